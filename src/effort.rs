@@ -1,0 +1,37 @@
+//! When an inner solve may stop.
+
+use std::time::Instant;
+
+/// An inner solve stops as soon as it has reached `accuracy`, spent `max_work` or passed `deadline`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Effort {
+    /// The accuracy wanted. Zero in work-controlled mode, where `max_work` is to be spent.
+    pub accuracy: f64,
+    /// The most work to spend, in the oracle's own unit. May be infinite.
+    pub max_work: f64,
+    /// When the solve's time runs out.
+    pub deadline: Option<Instant>,
+}
+
+impl Effort {
+    /// Work until `accuracy` is reached, or rounding prevents it.
+    pub fn to_accuracy(accuracy: f64) -> Self {
+        Self { accuracy, max_work: f64::INFINITY, deadline: None }
+    }
+
+    /// Spend `work`, whatever accuracy that gives.
+    pub fn for_work(work: f64) -> Self {
+        Self::to_accuracy(0.0).with_max_work(work)
+    }
+
+    /// The same, but spending at most `max_work`.
+    pub fn with_max_work(self, max_work: f64) -> Self {
+        Self { max_work, ..self }
+    }
+
+    /// Whether an inner solve that has spent `work` must stop, however inaccurate.
+    pub fn is_spent(&self, work: f64) -> bool {
+        work >= self.max_work || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+}

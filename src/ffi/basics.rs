@@ -1,0 +1,61 @@
+//! Versions, error codes and the types that every chapter of the header uses.
+
+use super::boundary;
+use libc::c_char;
+
+/// The header's version. Releases only add: no declaration, option name or number changes.
+pub const TOM_VERSION_MAJOR: i32 = 0;
+/// See TOM_VERSION_MAJOR.
+pub const TOM_VERSION_MINOR: i32 = 1;
+/// See TOM_VERSION_MAJOR.
+pub const TOM_VERSION_PATCH: i32 = 0;
+
+/// TOM_OK, or why a call was refused. After a refusal tom_last_error() has the message, and the
+/// call's outputs are untouched.
+pub type tom_error = i32;
+/// The call succeeded.
+pub const TOM_OK: tom_error = 0;
+/// An argument is NULL or outside its range.
+pub const TOM_ERROR_INVALID_ARGUMENT: tom_error = 1;
+/// Memory could not be allocated.
+pub const TOM_ERROR_OUT_OF_MEMORY: tom_error = 2;
+/// No option has that name. The message suggests the nearest one.
+pub const TOM_ERROR_UNKNOWN_OPTION: tom_error = 3;
+/// The handle is in no state for this call, and stays usable.
+pub const TOM_ERROR_OUT_OF_ORDER: tom_error = 4;
+/// The budget or target cannot be met. The message says what can.
+pub const TOM_ERROR_INFEASIBLE: tom_error = 5;
+/// A callback stopped or failed before there was a result.
+pub const TOM_ERROR_CALLBACK: tom_error = 6;
+/// A bug in this library. Free the handles that the call used.
+pub const TOM_ERROR_INTERNAL: tom_error = 7;
+
+/// How a dense matrix lies in memory.
+pub type tom_layout = i32;
+/// Row after row, as in C and NumPy.
+pub const TOM_ROW_MAJOR: tom_layout = 0;
+/// Column after column, as in Fortran, Julia, MATLAB and Eigen.
+pub const TOM_COL_MAJOR: tom_layout = 1;
+
+/// What a callback returns. Any other value counts as TOM_FAILED.
+pub type tom_signal = i32;
+/// Go on.
+pub const TOM_CONTINUE: tom_signal = 0;
+/// Stop on purpose.
+pub const TOM_STOP: tom_signal = 1;
+/// The callback could not do its job.
+pub const TOM_FAILED: tom_signal = 2;
+
+/// The loaded library's version, such as "0.1.0". The library owns the string.
+#[unsafe(no_mangle)]
+pub extern "C" fn tom_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}
+
+/// The message of this thread's last refused call, or "" before the first. It names the argument,
+/// index (from 0) and value. The library owns the string, which lasts until this thread's next
+/// refused call or its end.
+#[unsafe(no_mangle)]
+pub extern "C" fn tom_last_error() -> *const c_char {
+    boundary::last_message()
+}

@@ -1,0 +1,81 @@
+//! The one place where a Rust error or panic becomes a code and a message.
+
+use super::{TOM_OK, tom_error};
+use crate::{Error, ErrorKind, Result};
+use libc::c_char;
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
+
+const MESSAGE_CAPACITY: usize = 1024;
+
+// Neither has a destructor, which would keep the library from being unloaded.
+thread_local! {
+    static MESSAGE: Cell<[c_char; MESSAGE_CAPACITY]> = const { Cell::new([0; MESSAGE_CAPACITY]) };
+    static INSIDE_CALL: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs the body of an exported function.
+pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> tom_error {
+    silence_own_panics();
+    let was_inside = INSIDE_CALL.replace(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
+    INSIDE_CALL.set(was_inside);
+    let error = match outcome {
+        Ok(Ok(())) => return TOM_OK,
+        Ok(Err(error)) => error,
+        Err(payload) => {
+            let text = payload.downcast_ref::<String>().map(String::as_str);
+            let text = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("unknown");
+            Error::new(ErrorKind::Internal, format!("internal error, please report it: {text}"))
+        }
+    };
+    MESSAGE.set(c_string(error.message()));
+    error.kind() as tom_error
+}
+
+pub(super) fn last_message() -> *const c_char {
+    MESSAGE.with(|message| message.as_ptr().cast())
+}
+
+/// As many whole characters of `text` as fit before a terminating zero.
+pub(super) fn c_string<const N: usize>(text: &str) -> [c_char; N] {
+    let end = (0..N.min(text.len() + 1)).rfind(|&end| text.is_char_boundary(end)).unwrap_or(0);
+    std::array::from_fn(|i| if i < end { text.as_bytes()[i] as c_char } else { 0 })
+}
+
+/// Rust prints a panic by default. A Rust host's own panics still reach its hook.
+fn silence_own_panics() {
+    static INSTALLED: Once = Once::new();
+    if std::thread::panicking() {
+        return;
+    }
+    INSTALLED.call_once(|| {
+        let host_hook = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !INSIDE_CALL.get() {
+                host_hook(info);
+            }
+        }));
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::ffi::CStr;
+
+    #[test]
+    fn a_panic_becomes_an_internal_error() {
+        assert_eq!(guard(|| panic!("lost at step {}", 3)), crate::ffi::TOM_ERROR_INTERNAL);
+        // SAFETY: the message is zero-terminated and lasts until the next refused call.
+        let message = unsafe { CStr::from_ptr(last_message()) };
+        assert!(message.to_str().unwrap().ends_with("lost at step 3"));
+        assert_eq!(guard(|| Ok(())), TOM_OK);
+    }
+
+    #[test]
+    fn a_long_message_is_cut_between_characters() {
+        assert_eq!(c_string::<4>("aaé").map(|byte| byte as u8), *b"aa\0\0");
+    }
+}

@@ -1,0 +1,14 @@
+//! The C interface: pointers in, safe Rust called, error codes out.
+//!
+//! `include/tom.h` is generated from this module, in the order of the declarations below. Every
+//! function here has the one safety contract that opens the header: a pointer is NULL or valid
+//! for the length and time that its comment states.
+#![allow(non_camel_case_types, non_snake_case, clippy::missing_safety_doc)]
+
+// The blank lines keep rustfmt from sorting the header's chapters.
+mod basics;
+
+mod boundary;
+mod pointers;
+
+pub use basics::*;

@@ -1,0 +1,1 @@
+//! Proximal operators, exact and tunable.
