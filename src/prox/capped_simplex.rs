@@ -1,0 +1,81 @@
+//! The simplex with a cap on each entry: `x = clamp(point - t, 0, cap)` for the `t` with sum 1.
+//!
+//! With `m = ceil(1 / cap)`, `t` lies within `cap` below the `m`-th largest entry. Selecting that
+//! entry takes linear time and removes the point's magnitude; Newton's method does the rest.
+
+use super::simplex::SUM_TOLERANCE;
+use super::summation::{larger, smaller, sum_and_count};
+use crate::linalg::vectorized;
+
+/// The sum is neither convex nor concave in `t`, so after this many steps only bisection is used.
+const NEWTON_STEPS: usize = 24;
+const BISECTION_STEPS: usize = 64;
+
+/// Whether `d` entries can reach a sum of 1. A cap of `1 / d` can, however it was rounded.
+pub(super) fn is_feasible(cap: f64, d: usize) -> bool {
+    d as f64 * cap >= 1.0 - f64::EPSILON
+}
+
+/// The fewest entries that can reach a sum of 1.
+fn smallest_support(cap: f64, d: usize) -> usize {
+    ((1.0 / cap).ceil() as usize).min(d).max(1)
+}
+
+/// The entry that sorting would put at `rank`.
+fn select(values: &[f64], rank: usize, scratch: &mut [f64]) -> f64 {
+    scratch.copy_from_slice(values);
+    *scratch.select_nth_unstable_by(rank, f64::total_cmp).1
+}
+
+vectorized! {
+    /// Projects `point`, and returns the threshold `t`.
+    pub(super) fn project(point: &[f64], cap: f64, x: &mut [f64]) -> f64 {
+        let d = point.len();
+        let pivot = select(point, d - smallest_support(cap, d), x);
+        for (x, value) in x.iter_mut().zip(point) {
+            *x = value - pivot;
+        }
+        let coarse = find_threshold(x, cap, -cap);
+        // Every free entry repeats the rounding of `coarse`, which a search from there removes.
+        x.iter_mut().for_each(|x| *x -= coarse);
+        let fine = find_threshold(x, cap, 0.0);
+        x.iter_mut().for_each(|x| *x = smaller(larger(*x - fine, 0.0), cap));
+        pivot + (coarse + fine)
+    }
+}
+
+/// The threshold of `values`, which lies within `cap` of 0.
+#[inline(always)]
+fn find_threshold(values: &[f64], cap: f64, start: f64) -> f64 {
+    let (mut low, mut high, mut threshold) = (-cap, cap, start);
+    for attempt in 0..NEWTON_STEPS + BISECTION_STEPS {
+        let (sum, free) = sum_and_count(values, |value| {
+            let excess = value - threshold;
+            (smaller(larger(excess, 0.0), cap), (excess > 0.0) & (excess <= cap))
+        });
+        let newton = threshold + (sum - 1.0) / free as f64;
+        if (sum - 1.0).abs() <= SUM_TOLERANCE || newton == threshold {
+            break;
+        }
+        *(if sum > 1.0 { &mut low } else { &mut high }) = threshold;
+        let trusted = attempt < NEWTON_STEPS && low < newton && newton < high;
+        let next = if trusted { newton } else { 0.5 * (low + high) };
+        if next == low || next == high {
+            break;
+        }
+        threshold = next;
+    }
+    threshold
+}
+
+/// Fills the entries of least slope to the cap. Those that tie for last share what is left.
+pub(super) fn minimize_linear(slope: &[f64], cap: f64, x: &mut [f64]) {
+    let last = select(slope, smallest_support(cap, slope.len()) - 1, x);
+    let full = slope.iter().filter(|&&slope| slope < last).count();
+    let tied = slope.iter().filter(|&&slope| slope == last).count();
+    let share = smaller(larger((1.0 - full as f64 * cap) / tied as f64, 0.0), cap);
+    for (x, &slope) in x.iter_mut().zip(slope) {
+        let unless_full = if slope == last { share } else { 0.0 };
+        *x = if slope < last { cap } else { unless_full };
+    }
+}

@@ -1,0 +1,55 @@
+//! Sums that the vector kernels do not offer.
+
+/// A compensated running sum of non-negative terms, right to two roundings whatever their number.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Total {
+    sum: f64,
+    lost: f64,
+}
+
+impl Total {
+    #[inline(always)]
+    pub(super) fn add(&mut self, term: f64) {
+        let sum = self.sum + term;
+        let kept = sum - self.sum;
+        self.lost += (self.sum - (sum - kept)) + (term - kept);
+        self.sum = sum;
+    }
+
+    #[inline(always)]
+    pub(super) fn get(self) -> f64 {
+        if self.sum.is_finite() { self.sum + self.lost } else { self.sum }
+    }
+
+    #[inline(always)]
+    pub(super) fn of(terms: impl Iterator<Item = f64>) -> f64 {
+        let mut total = Self::default();
+        terms.for_each(|term| total.add(term));
+        total.get()
+    }
+}
+
+/// The sum of the non-negative amounts that `term` gives, and how many it marks.
+#[inline(always)]
+pub(super) fn sum_and_count(values: &[f64], term: impl Fn(f64) -> (f64, bool)) -> (f64, usize) {
+    // The second pass over a block reads from the first-level cache.
+    const BLOCK: usize = 2048;
+    let (mut total, mut count) = (Total::default(), 0);
+    for block in values.chunks(BLOCK) {
+        total.add(crate::linalg::sum_of([block], |[value]| term(value).0));
+        count += block.iter().filter(|&&value| term(value).1).count();
+    }
+    (total.get(), count)
+}
+
+/// The larger number, or `b` if either is NaN. Unlike `f64::max`, it is a single instruction.
+#[inline(always)]
+pub(super) fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// The smaller number, or `b` if either is NaN.
+#[inline(always)]
+pub(super) fn smaller(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
