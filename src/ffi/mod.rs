@@ -8,7 +8,19 @@
 // The blank lines keep rustfmt from sorting the header's chapters.
 mod basics;
 
+mod cost;
+
+mod schedule;
+
+mod online;
+
+mod method;
+
 mod boundary;
 mod pointers;
 
 pub use basics::*;
+pub use cost::*;
+pub use method::*;
+pub use online::*;
+pub use schedule::*;

@@ -2,6 +2,7 @@
 
 extern crate blas_src;
 
+pub(crate) mod elementary;
 mod vector;
 
 pub(crate) use vector::*;

@@ -1,0 +1,111 @@
+//! Vectorised passes over the steps. A missing second vector stands for all ones.
+
+use crate::linalg::{sum_of, vectorized};
+
+/// A closure for a pass, which vectorises only what is inlined into it.
+macro_rules! inlined {
+    (|$x:pat_param, $y:pat_param| $body:expr) => {
+        std::convert::identity(
+            #[inline(always)]
+            move |$x: f64, $y: f64| $body,
+        )
+    };
+}
+pub(super) use inlined;
+
+const BLOCK: usize = 256;
+static ONES: [f64; BLOCK] = [1.0; BLOCK];
+
+#[inline(always)]
+fn block_of(y: Option<&[f64]>, index: usize, length: usize) -> &[f64] {
+    &y.map_or(&ONES[..], |y| &y[index * BLOCK..])[..length]
+}
+
+/// A sum whose error does not grow with the number of terms.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Total {
+    sum: f64,
+    lost: f64,
+}
+
+impl Total {
+    #[inline(always)]
+    pub(super) fn add(&mut self, term: f64) {
+        let sum = self.sum + term;
+        let term_kept = sum - self.sum;
+        self.lost += (self.sum - (sum - term_kept)) + (term - term_kept);
+        self.sum = sum;
+    }
+
+    pub(super) fn value(self) -> f64 {
+        if self.sum.is_finite() { self.sum + self.lost } else { self.sum }
+    }
+}
+
+/// Turns a double's bits into an integer of the same order, and back.
+#[inline(always)]
+fn ordered(bits: i64) -> i64 {
+    bits ^ ((bits >> 63) & i64::MAX)
+}
+
+vectorized! {
+    /// The least and the greatest entry. If any entry is NaN, one of the two is.
+    pub(super) fn extent(x: &[f64]) -> (f64, f64) {
+        let (mut least, mut greatest) = (i64::MAX, i64::MIN);
+        for x in x {
+            let rank = ordered(x.to_bits() as i64);
+            (least, greatest) = (least.min(rank), greatest.max(rank));
+        }
+        (f64::from_bits(ordered(least) as u64), f64::from_bits(ordered(greatest) as u64))
+    }
+
+    /// `K` sums over the pairs `(x_k, y_k)` at once.
+    pub(super) fn sums<const K: usize, F: Fn(f64, f64) -> [f64; K]>(
+        x: &[f64],
+        y: Option<&[f64]>,
+        terms: F,
+    ) -> [f64; K] {
+        let mut totals = [Total::default(); K];
+        let mut buffers = [[0.0; BLOCK]; K];
+        for (index, x) in x.chunks(BLOCK).enumerate() {
+            let y = block_of(y, index, x.len());
+            for i in 0..x.len().min(BLOCK) {
+                for (buffer, term) in buffers.iter_mut().zip(terms(x[i], y[i])) {
+                    buffer[i] = term;
+                }
+            }
+            for (total, buffer) in totals.iter_mut().zip(&buffers) {
+                total.add(sum_of([&buffer[..x.len()]], |[term]| term));
+            }
+        }
+        totals.map(Total::value)
+    }
+
+    /// `out_k = f(x_k, y_k)`. Returns the extent of `out`, taken while it is in the cache.
+    pub(super) fn fill<F: Fn(f64, f64) -> f64>(
+        out: &mut [f64],
+        x: &[f64],
+        y: Option<&[f64]>,
+        f: F,
+    ) -> (f64, f64) {
+        let (mut least, mut greatest) = (f64::INFINITY, f64::NEG_INFINITY);
+        for (index, (out, x)) in out.chunks_mut(BLOCK).zip(x.chunks(BLOCK)).enumerate() {
+            for ((out, &x), &y) in out.iter_mut().zip(x).zip(block_of(y, index, x.len())) {
+                *out = f(x, y);
+            }
+            let (low, high) = extent(out);
+            (least, greatest) = (least.min(low), greatest.max(high));
+        }
+        (least, greatest)
+    }
+
+    /// `x_k = f(x_k, y_k)`.
+    pub(super) fn update<F: Fn(f64, f64) -> f64>(x: &mut [f64], y: Option<&[f64]>, f: F) {
+        for (index, x) in x.chunks_mut(BLOCK).enumerate() {
+            let y = block_of(y, index, x.len());
+            for (x, &y) in x.iter_mut().zip(y) {
+                *x = f(*x, y);
+            }
+        }
+    }
+}
