@@ -51,10 +51,55 @@
 #define TOM_VERSION_PATCH 0
 
 /**
+ * A cost model: a decreasing convex function h. Accuracy delta costs b[k] h(delta) at step k.
+ */
+typedef struct tom_cost tom_cost;
+
+/**
+ * A schedule for a method that does not know how many steps it will take.
+ */
+typedef struct tom_online tom_online;
+
+/**
  * TOM_OK, or why a call was refused. After a refusal tom_last_error() has the message, and the
  * call's outputs are untouched.
  */
 typedef int32_t tom_error;
+
+/**
+ * Facts about an optimal schedule.
+ */
+typedef struct tom_schedule_report {
+  /**
+   * sizeof(tom_schedule_report), set by the caller.
+   */
+  size_t size;
+  /**
+   * lambda, where -h'(delta[k]) = lambda a[k] / b[k] at each step inside its bounds. It may
+   * overflow or underflow.
+   */
+  double multiplier;
+  /**
+   * log(lambda), which does neither.
+   */
+  double log_multiplier;
+  /**
+   * How many entries of the schedule equal its lower bound.
+   */
+  size_t at_lower;
+  /**
+   * How many entries equal its upper bound and not the lower one.
+   */
+  size_t at_upper;
+  /**
+   * The budget: h(delta_ref) sum b[k], or total_work.
+   */
+  double budget;
+  /**
+   * sum a[k] delta[k], relative to that of the constant schedule with the same budget.
+   */
+  double relative_error;
+} tom_schedule_report;
 
 /**
  * How a dense matrix lies in memory.
@@ -65,6 +110,11 @@ typedef int32_t tom_layout;
  * What a callback returns. Any other value counts as TOM_FAILED.
  */
 typedef int32_t tom_signal;
+
+/**
+ * A first-order method.
+ */
+typedef int32_t tom_method;
 
 /**
  * The call succeeded.
@@ -131,6 +181,26 @@ typedef int32_t tom_signal;
  */
 #define TOM_FAILED 2
 
+/**
+ * The gradient method.
+ */
+#define TOM_METHOD_GM 0
+
+/**
+ * The fast gradient method.
+ */
+#define TOM_METHOD_FGM 1
+
+/**
+ * Accelerated forward-backward, with an inexact proximal step.
+ */
+#define TOM_METHOD_AFB 2
+
+/**
+ * The prox-linear method, for a convex loss of a smooth map.
+ */
+#define TOM_METHOD_PROX_LINEAR 3
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -146,6 +216,172 @@ const char *tom_version(void);
  * refused call or its end.
  */
 const char *tom_last_error(void);
+
+/**
+ * h = delta^-r for r > 0, and h = log(1/delta) for r = 0. An inner solver whose error falls as
+ * 1/w^s after w iterations has r = 1/s; one that converges linearly has r = 0.
+ */
+tom_error tom_cost_power(double r, struct tom_cost **out);
+
+/**
+ * h = log(1/delta)^p for p >= 1. With p > 1, delta_ref must be below 1, and no accuracy exceeds 1.
+ */
+tom_error tom_cost_polylog(double p, struct tom_cost **out);
+
+/**
+ * Frees a cost model. What was made from it stays valid.
+ */
+void tom_cost_free(struct tom_cost *cost);
+
+/**
+ * The n accuracies that minimise sum a[k] delta[k] for the cost of asking for delta_ref at every
+ * step: sum b[k] h(delta[k]) = h(delta_ref) sum b[k], with m <= delta[k] / delta_ref <= M.
+ *
+ * The impacts a, the cost factors b and delta_ref are positive. A common factor in a or in b
+ * changes nothing. m is from 0 to 1. M is at least 1 and may be INFINITY. b may be NULL (all
+ * ones), and so may report. With a built-in cost it takes O(n) time and allocates nothing.
+ *
+ * Every delta[k] is positive and finite: one beyond the doubles comes out as DBL_MIN or DBL_MAX.
+ */
+tom_error tom_schedule_offline(size_t n,
+                               const double *a,
+                               const double *b,
+                               const struct tom_cost *cost,
+                               double delta_ref,
+                               double m,
+                               double M,
+                               double *delta,
+                               struct tom_schedule_report *report);
+
+/**
+ * tom_schedule_offline from log(a[k]), each from -1e15 to 1e15, for impacts that outgrow a double.
+ */
+tom_error tom_schedule_offline_log(size_t n,
+                                   const double *log_a,
+                                   const double *b,
+                                   const struct tom_cost *cost,
+                                   double delta_ref,
+                                   double m,
+                                   double M,
+                                   double *delta,
+                                   struct tom_schedule_report *report);
+
+/**
+ * The work for each of n steps that minimises sum a[k] delta[k], where work[k] = b[k] h(delta[k]),
+ * sum work[k] = total_work and min_work <= work[k] <= max_work.
+ *
+ * a, b and total_work are positive. min_work may be 0 and max_work may be INFINITY; bounds that
+ * cannot add up to total_work give TOM_ERROR_INFEASIBLE. b may be NULL (all ones), and so may
+ * report. A common factor in b changes nothing for a power cost with r > 0; for any other cost b
+ * must be in the unit of work.
+ */
+tom_error tom_schedule_work(size_t n,
+                            const double *a,
+                            const double *b,
+                            const struct tom_cost *cost,
+                            double total_work,
+                            double min_work,
+                            double max_work,
+                            double *work,
+                            struct tom_schedule_report *report);
+
+/**
+ * tom_schedule_work from log(a[k]).
+ */
+tom_error tom_schedule_work_log(size_t n,
+                                const double *log_a,
+                                const double *b,
+                                const struct tom_cost *cost,
+                                double total_work,
+                                double min_work,
+                                double max_work,
+                                double *work,
+                                struct tom_schedule_report *report);
+
+/**
+ * An online schedule of accuracies. The arguments are those of tom_schedule_offline, for n_ref
+ * reference steps.
+ *
+ * The first n_ref steps get the offline schedule. Later ones keep h'(delta) b / a what it was at
+ * the last reference step strictly inside the bounds, with the a and b passed to tom_online_next
+ * at that step, and are clamped to the bounds. If every reference step is at a bound, the one at
+ * the costly bound that is nearest to leaving it serves instead, or else the nearest at the other.
+ */
+tom_error tom_online_new(size_t n_ref,
+                         const double *a,
+                         const double *b,
+                         const struct tom_cost *cost,
+                         double delta_ref,
+                         double m,
+                         double M,
+                         struct tom_online **out);
+
+/**
+ * tom_online_new from log(a[k]).
+ */
+tom_error tom_online_new_log(size_t n_ref,
+                             const double *log_a,
+                             const double *b,
+                             const struct tom_cost *cost,
+                             double delta_ref,
+                             double m,
+                             double M,
+                             struct tom_online **out);
+
+/**
+ * An online schedule of work: as tom_online_new, with the arguments of tom_schedule_work.
+ * total_work is that of the n_ref reference steps.
+ */
+tom_error tom_online_new_work(size_t n_ref,
+                              const double *a,
+                              const double *b,
+                              const struct tom_cost *cost,
+                              double total_work,
+                              double min_work,
+                              double max_work,
+                              struct tom_online **out);
+
+/**
+ * tom_online_new_work from log(a[k]).
+ */
+tom_error tom_online_new_work_log(size_t n_ref,
+                                  const double *log_a,
+                                  const double *b,
+                                  const struct tom_cost *cost,
+                                  double total_work,
+                                  double min_work,
+                                  double max_work,
+                                  struct tom_online **out);
+
+/**
+ * Takes a step with impact a > 0 and cost factor b > 0, and stores its accuracy, or its work, in
+ * *delta. An accuracy is positive and finite: one that underflows comes out as DBL_MIN. With a
+ * built-in cost this takes constant time and allocates nothing. A refused call takes no step.
+ */
+tom_error tom_online_next(struct tom_online *online, double a, double b, double *delta);
+
+/**
+ * tom_online_next from log(a). The two may be mixed, however the schedule was made.
+ */
+tom_error tom_online_next_log(struct tom_online *online, double log_a, double b, double *delta);
+
+/**
+ * What tom_online_next would store, without taking the step: for the trials of a line search.
+ */
+tom_error tom_online_peek(const struct tom_online *online, double a, double b, double *delta);
+
+/**
+ * tom_online_peek from log(a).
+ */
+tom_error tom_online_peek_log(const struct tom_online *online,
+                              double log_a,
+                              double b,
+                              double *delta);
+
+/**
+ * Frees an online schedule.
+ */
+void tom_online_free(struct tom_online *online);
 
 #ifdef __cplusplus
 }  // extern "C"
