@@ -14,6 +14,8 @@ mod schedule;
 
 mod online;
 
+mod prox;
+
 mod method;
 
 mod boundary;
@@ -23,4 +25,5 @@ pub use basics::*;
 pub use cost::*;
 pub use method::*;
 pub use online::*;
+pub use prox::*;
 pub use schedule::*;

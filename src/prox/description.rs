@@ -2,6 +2,7 @@
 
 use super::groups::Groups;
 use super::separable::{self, Bounds};
+use super::total_variation::TotalVariation;
 use super::{ProxWorkspace, capped_simplex};
 use crate::validate::{self, NON_NEGATIVE, POSITIVE};
 use crate::{Error, Result};
@@ -25,6 +26,8 @@ pub(super) enum Kind {
     L1Ball { radius: f64 },
     ElasticNet { l1: f64, l2: f64 },
     DisjointGroups(Groups),
+    OverlappingGroups(Arc<Groups>),
+    TotalVariation(TotalVariation),
 }
 
 impl Prox {
@@ -90,9 +93,23 @@ impl Prox {
         Ok(Self::new(Kind::DisjointGroups(Groups::new(groups, weights, false)?)))
     }
 
+    /// The same function as [`Prox::group_l2`], for groups that may share indices. Tunable.
+    pub fn overlapping_group_l2(groups: &[impl AsRef<[usize]>], weights: &[f64]) -> Result<Self> {
+        Ok(Self::new(Kind::OverlappingGroups(Arc::new(Groups::new(groups, weights, true)?))))
+    }
+
+    /// Isotropic total variation of an image that lies row after row. Tunable.
+    ///
+    /// This is `weight sum_ij sqrt((x[i+1,j] - x[i,j])^2 + (x[i,j+1] - x[i,j])^2)`, where a
+    /// difference past the last row or column is 0. For an image that lies column after column,
+    /// swap `rows` and `columns`.
+    pub fn total_variation(rows: usize, columns: usize, weight: f64) -> Result<Self> {
+        Ok(Self::new(Kind::TotalVariation(TotalVariation::new(rows, columns, weight)?)))
+    }
+
     /// Whether the prox is computed to rounding whatever the effort. If not, it is tunable.
     pub fn is_exact(&self) -> bool {
-        true
+        !matches!(self.kind(), Kind::OverlappingGroups(_) | Kind::TotalVariation(_))
     }
 
     /// Checks that `Psi` fits points of `d` entries, and allocates all that its prox needs.
@@ -113,6 +130,8 @@ impl Prox {
             )),
             Kind::Bounds(bounds) => bounds.check_dimension(d),
             Kind::DisjointGroups(groups) => groups.check_dimension(d),
+            Kind::OverlappingGroups(groups) => groups.check_dimension(d),
+            Kind::TotalVariation(image) => image.check_dimension(d),
             _ => Ok(()),
         }
     }
@@ -128,6 +147,8 @@ impl Prox {
         match self.kind() {
             &Kind::ElasticNet { l1, l2 } => separable::elastic_net(x, l1, l2),
             Kind::DisjointGroups(groups) => groups.value(x),
+            Kind::OverlappingGroups(groups) => groups.value(x),
+            Kind::TotalVariation(image) => image.value(x),
             _ => 0.0,
         }
     }
@@ -155,12 +176,13 @@ impl Prox {
             _ => f64::INFINITY,
         };
         match self.kind() {
-            Kind::None => f64::INFINITY,
+            Kind::None | Kind::TotalVariation(_) => f64::INFINITY,
             Kind::Simplex { cap } => (cap.sqrt() * ROUND_UP).min(1.0),
             Kind::Bounds(bounds) => bounds.radius(d) * ROUND_UP,
             &Kind::L2Ball { radius } | &Kind::L1Ball { radius } => radius,
             &Kind::ElasticNet { l1, l2 } => over(l1).min((2.0 * over(l2)).sqrt()) * ROUND_UP,
             Kind::DisjointGroups(groups) => over(groups.growth(d)) * ROUND_UP,
+            Kind::OverlappingGroups(groups) => over(groups.growth(d)) * ROUND_UP,
         }
     }
 

@@ -1,6 +1,6 @@
 //! Weighted sums of the l2 norms of groups of entries, and their prox when no two groups meet.
 
-use super::summation::Total;
+use super::summation::{Total, long_sum};
 use crate::validate::{self, NON_NEGATIVE};
 use crate::{Error, MAX_LENGTH, Result, memory};
 use std::ops::Range;
@@ -136,9 +136,8 @@ fn check_sharing(sharing: &[(u32, usize)], may_overlap: bool) -> Result<()> {
 }
 
 /// The norm of some entries of `x`, as two factors that neither overflow nor underflow.
-fn norm(x: &[f64], members: &[u32]) -> (f64, f64) {
-    let square = |&i: &u32| x[i as usize] * x[i as usize];
-    let squared = Total::of(members.chunks(8).map(|chunk| chunk.iter().map(square).sum()));
+pub(super) fn norm(x: &[f64], members: &[u32]) -> (f64, f64) {
+    let squared = long_sum(members, members, |i, _| x[i as usize] * x[i as usize]);
     if squared.is_nan() || (1e-100..1e100).contains(&squared) {
         return (1.0, squared.sqrt());
     }

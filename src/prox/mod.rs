@@ -17,9 +17,14 @@ mod balls;
 mod capped_simplex;
 mod description;
 mod groups;
+mod overlapping;
 mod separable;
 mod simplex;
 mod summation;
+#[cfg(test)]
+mod tests;
+mod total_variation;
+mod tunable;
 mod workspace;
 
 pub use description::Prox;

@@ -1,6 +1,6 @@
 //! Sums that the vector kernels do not offer.
 
-/// A compensated running sum of non-negative terms, right to two roundings whatever their number.
+/// A compensated running sum. Its error does not grow with the number of terms.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Total {
     sum: f64,
@@ -27,6 +27,14 @@ impl Total {
         terms.for_each(|term| total.add(term));
         total.get()
     }
+}
+
+/// The sum of `term` over two slices of one length. If a term is rounded once, the error is at most
+/// `5 EPSILON` times the sum of the terms' magnitudes. It is cheap to start, for short slices.
+#[inline(always)]
+pub(super) fn long_sum<A: Copy, B: Copy>(a: &[A], b: &[B], term: impl Fn(A, B) -> f64) -> f64 {
+    let plain = |(a, b): (&[A], &[B])| a.iter().zip(b).map(|(&a, &b)| term(a, b)).sum();
+    if a.len() <= 8 { plain((a, b)) } else { Total::of(a.chunks(8).zip(b.chunks(8)).map(plain)) }
 }
 
 /// The sum of the non-negative amounts that `term` gives, and how many it marks.

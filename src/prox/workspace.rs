@@ -1,7 +1,8 @@
 //! Evaluating a prox: the checks on a call, and the state kept between calls.
 
 use super::description::Kind;
-use super::{Prox, balls, capped_simplex, separable, simplex};
+use super::tunable::{self, DualMethod};
+use super::{Prox, balls, capped_simplex, overlapping, separable, simplex, total_variation};
 use crate::validate::{self, FINITE, NON_NEGATIVE_OR_INFINITE, POSITIVE};
 use crate::{Effort, Result, linalg};
 
@@ -24,11 +25,20 @@ pub struct ProxOutcome {
 pub struct ProxWorkspace {
     prox: Prox,
     d: usize,
+    /// Only a tunable prox has one.
+    method: Option<Box<dyn DualMethod>>,
 }
 
 impl ProxWorkspace {
     pub(super) fn new(prox: Prox, d: usize) -> Result<Self> {
-        Ok(Self { prox, d })
+        let method: Option<Box<dyn DualMethod>> = match prox.kind() {
+            Kind::OverlappingGroups(groups) => {
+                Some(Box::new(overlapping::Solver::new(groups.clone(), d)?))
+            }
+            &Kind::TotalVariation(image) => Some(Box::new(total_variation::Solver::new(image)?)),
+            _ => None,
+        };
+        Ok(Self { prox, d, method })
     }
 
     /// Sets `x` to `argmin_x step Psi(x) + |x - point|^2 / 2`, without allocating.
@@ -69,12 +79,39 @@ impl ProxWorkspace {
             &Kind::L1Ball { radius } => balls::project_l1(point, radius, step, x, dual),
             &Kind::ElasticNet { l1, l2 } => separable::shrink(point, l1, l2, step, x, dual),
             Kind::DisjointGroups(groups) => return Ok(exact(groups.shrink(point, step, x, dual))),
+            Kind::OverlappingGroups(_) | Kind::TotalVariation(_) => {
+                return Ok(self.iterate(point, step, effort, x, dual));
+            }
         }
         Ok(exact(self.prox.value(x)))
     }
 
+    fn iterate(
+        &mut self,
+        point: &[f64],
+        step: f64,
+        effort: Effort,
+        x: &mut [f64],
+        dual: &mut [f64],
+    ) -> ProxOutcome {
+        let method = self.method.as_deref_mut();
+        method
+            .and_then(|method| tunable::solve(method, point, step, effort, x, dual))
+            .unwrap_or_else(|| {
+                // With a dual point of 0 the gap is known at any magnitude.
+                balls::keep(point, x, dual);
+                let value = self.prox.value(x);
+                let accuracy = step * (value * (1.0 + 3.0 * linalg::SUM_ROUNDING)).next_up();
+                ProxOutcome { value, accuracy: accuracy.next_up(), work: 0.0 }
+            })
+    }
+
     /// Forgets the warm start, so that the next call acts as the first did.
-    pub fn reset(&mut self) {}
+    pub fn reset(&mut self) {
+        if let Some(method) = &mut self.method {
+            method.reset();
+        }
+    }
 
     /// Sets `x` to `argmin <slope, x>` if `Psi` is a bounded set, and otherwise returns false.
     pub(crate) fn linear_minimizer(&mut self, slope: &[f64], x: &mut [f64]) -> bool {

@@ -1,0 +1,116 @@
+//! What only the methods see of a prox. The public interface is tested in `tests/api/prox.rs`.
+
+use super::{Prox, project_simplex};
+use crate::Effort;
+use crate::linalg::{dot, norm, norm_l1};
+
+const D: usize = 7;
+
+fn bounded_sets() -> Vec<Prox> {
+    let lower: Vec<f64> = (0..D).map(|i| i as f64 - 5.0).collect();
+    vec![
+        Prox::simplex(),
+        Prox::capped_simplex(0.3).unwrap(),
+        Prox::capped_simplex(0.25).unwrap(),
+        Prox::capped_simplex(1.0 / D as f64).unwrap(),
+        Prox::bounds(&lower, &[2.0]).unwrap(),
+        Prox::bounds(&[-1.0], &[3.0]).unwrap(),
+        Prox::l1_ball(2.0).unwrap(),
+        Prox::l2_ball(2.0).unwrap(),
+    ]
+}
+
+fn project(prox: &Prox, point: &[f64]) -> [f64; D] {
+    let (mut x, mut dual) = ([0.0; D], [0.0; D]);
+    let mut workspace = prox.workspace(D).unwrap();
+    workspace.apply(point, 1.0, Effort::to_accuracy(0.0), &mut x, &mut dual).unwrap();
+    x
+}
+
+#[test]
+fn linear_minimizers_match_a_huge_projected_step_and_respect_the_size_bounds() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for prox in bounded_sets() {
+        assert!(prox.is_indicator());
+        for trial in 0..50 {
+            // Small integers tie often, and the first slope is 0.
+            let slope: [f64; D] = std::array::from_fn(|_| f64::from(rng.i32(-trial..=trial)));
+            let (mut x, mut opposite) = ([f64::NAN; D], [f64::NAN; D]);
+            let mut workspace = prox.workspace(D).unwrap();
+            assert!(workspace.linear_minimizer(&slope, &mut x));
+            assert!(workspace.linear_minimizer(&slope.map(|g| -g), &mut opposite));
+            let far = project(&prox, &slope.map(|g| -1e12 * g));
+            assert!((dot(&slope, &x) - dot(&slope, &far)).abs() < 1e-12, "{prox:?} {slope:?}");
+            assert!(project(&prox, &x).iter().zip(x).all(|(a, b)| (a - b).abs() < 1e-15));
+            assert!(norm(&x) <= prox.sublevel_radius(0.0, D) * (1.0 + 1e-15));
+            let across: [f64; D] = std::array::from_fn(|i| x[i] - opposite[i]);
+            assert!(norm_l1(&across) <= prox.l1_diameter(D) * (1.0 + 1e-15));
+        }
+    }
+}
+
+#[test]
+fn unbounded_domains_have_no_linear_minimizer() {
+    for prox in [Prox::none(), Prox::non_negative(), Prox::l1(1.0).unwrap()] {
+        assert!(!prox.workspace(D).unwrap().linear_minimizer(&[1.0; D], &mut [0.0; D]));
+        assert_eq!(prox.l1_diameter(D), f64::INFINITY);
+    }
+}
+
+#[test]
+fn sublevel_radii_are_tight_upper_bounds() {
+    let pairs = [[0, 1], [1, 2]];
+    let cases = [
+        (Prox::l1(2.0), 3, 4.0),
+        (Prox::elastic_net(0.0, 4.0), 3, 2.0),
+        (Prox::group_l2(&[[0], [1]], &[4.0, 2.0]), 2, 4.0),
+        (Prox::overlapping_group_l2(&pairs, &[4.0, 1.0]), 3, 8.0),
+        (Prox::overlapping_group_l2(&pairs, &[4.0, 1.0]), 4, f64::INFINITY),
+        (Prox::overlapping_group_l2(&pairs, &[4.0, 0.0]), 3, f64::INFINITY),
+        (Prox::l1(0.0), 3, f64::INFINITY),
+        (Prox::total_variation(2, 2, 1.0), 4, f64::INFINITY),
+    ];
+    for (prox, d, expected) in cases {
+        let radius = prox.unwrap().sublevel_radius(8.0, d);
+        assert!(expected <= radius && radius <= expected * (1.0 + 1e-14), "{radius} {expected}");
+    }
+}
+
+#[test]
+fn values_are_right_at_any_magnitude() {
+    let cases = [
+        (Prox::l1(2.0), 14.0),
+        (Prox::group_l2(&[[1, 2]], &[2.0]), 10.0),
+        (Prox::overlapping_group_l2(&[[1, 2], [2, 3]], &[2.0, 1.0]), 14.0),
+        (Prox::total_variation(2, 2, 0.5), 6.0),
+    ];
+    for (prox, expected) in cases {
+        let prox = prox.unwrap();
+        assert!(!prox.is_indicator());
+        for unit in [1e-300, 1e-160, 1.0, 1e160, 1e300] {
+            let value = prox.value(&[0.0, 3.0 * unit, 4.0 * unit, 0.0]);
+            assert!((value / unit - expected).abs() < 1e-14, "{prox:?} at {unit}: {value}");
+        }
+    }
+}
+
+#[test]
+fn only_the_right_functions_are_simplices_or_strongly_convex() {
+    let net = Prox::elastic_net(1.0, 3.0).unwrap();
+    assert_eq!((net.simplex_cap(), net.strong_convexity()), (None, 3.0));
+    assert_eq!(Prox::simplex().simplex_cap(), Some(f64::INFINITY));
+    let capped = Prox::capped_simplex(0.5).unwrap();
+    assert_eq!((capped.simplex_cap(), capped.strong_convexity()), (Some(0.5), 0.0));
+}
+
+#[test]
+fn the_simplex_projection_returns_on_any_input() {
+    let special = [f64::NAN, f64::INFINITY, f64::NEG_INFINITY, f64::MAX, f64::MIN, 0.0, 0.5];
+    let mut rng = fastrand::Rng::with_seed(2);
+    for length in [0, 1, 2, 3, 300].repeat(100) {
+        let point: Vec<f64> = (0..length).map(|_| rng.choice(special).unwrap()).collect();
+        let mut x = vec![f64::NAN; length];
+        project_simplex(&point, &mut x, &mut vec![0.0; length]);
+        assert!(x.iter().all(|x| (0.0..=1.0).contains(x)));
+    }
+}

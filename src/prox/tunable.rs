@@ -1,0 +1,120 @@
+//! The prox of `Psi(x) = sum_g w_g |K_g x|_2`, by accelerated projected gradient on its dual.
+//!
+//! The dual variable `u` has `|u_g| <= w_g`, so it stays feasible when the step changes. It gives
+//! `v = K^T u` in the domain of `Psi*`, where `Psi*` is 0, and the primal-dual gap
+//!
+//! ```text
+//! step sum_g (w_g |K_g x| - <u_g, K_g x>) + |x - point + step v|^2 / 2
+//! ```
+//!
+//! in which every term is non-negative. Momentum restarts when it opposes the gradient.
+
+use super::ProxOutcome;
+use crate::{Effort, linalg};
+use std::fmt::Debug;
+
+/// Between this and its reciprocal, sums of squares neither overflow nor underflow.
+pub(super) const SAFE_MAGNITUDE: f64 = 1e130;
+
+/// One evaluation of the prox.
+pub(super) struct Task<'a> {
+    pub(super) point: &'a [f64],
+    pub(super) step: f64,
+    /// `|point|_1`.
+    pub(super) mass: f64,
+}
+
+impl Task<'_> {
+    /// The radius to keep `u_g` in. Some optimal `u` has every `step |u_g|` below `2 |point|_1`, so
+    /// a larger radius would only add rounding. A tiny one cannot be enforced, and becomes 0.
+    pub(super) fn radius(&self, weight: f64) -> f64 {
+        let radius = weight.min(2.0 * self.mass / self.step);
+        if radius < 1.0 / SAFE_MAGNITUDE { 0.0 } else { radius }
+    }
+
+    /// What underflow can hide of a gap that is a sum of `terms` products.
+    pub(super) fn underflow(&self, terms: usize) -> f64 {
+        (self.step * f64::EPSILON).max(1.0) * f64::MIN_POSITIVE * 4.0 * terms as f64
+    }
+}
+
+/// The state of a dual method after a pass.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Progress {
+    /// `Psi(x)`.
+    pub(super) value: f64,
+    /// An upper bound on the gap.
+    pub(super) gap: f64,
+    /// A gap this small is rounding for certain.
+    pub(super) floor: f64,
+    /// Whether the momentum opposed the gradient.
+    pub(super) overshot: bool,
+}
+
+/// The passes over one operator `K`, and the iterates that they keep between tasks.
+pub(super) trait DualMethod: Debug + Send + Sync {
+    /// Takes up a task at the dual point of the last one.
+    fn start(&mut self, task: &Task) -> Progress;
+    /// One projected gradient step from `u + momentum (u - previous u)`.
+    fn iterate(&mut self, task: &Task, momentum: f64) -> Progress;
+    /// The order of the gap that the rounding of `x` may cause.
+    fn noise(&self, task: &Task) -> f64;
+    /// Writes `x` and `v`.
+    fn write(&self, x: &mut [f64], dual: &mut [f64]);
+    /// Sets `u` to 0.
+    fn reset(&mut self);
+}
+
+/// Iterates as long as `effort` asks. Returns `None`, with the outputs untouched, if the task's
+/// magnitudes are too extreme for the gap to be computed.
+pub(super) fn solve(
+    method: &mut dyn DualMethod,
+    point: &[f64],
+    step: f64,
+    effort: Effort,
+    x: &mut [f64],
+    dual: &mut [f64],
+) -> Option<ProxOutcome> {
+    let task = Task { point, step, mass: linalg::norm_l1(point) };
+    if task.mass.max(task.mass.max(1.0) / step) > SAFE_MAGNITUDE {
+        return None;
+    }
+    let mut progress = method.start(&task);
+    let mut record = Record { gap: progress.gap, work: 0.0 };
+    let (mut work, mut momentum, mut t) = (0.0, 0.0, 1.0_f64);
+    while progress.gap > effort.accuracy.max(progress.floor) && !effort.is_spent(work) {
+        if record.has_stalled(progress.gap, work, point.len(), || method.noise(&task)) {
+            break;
+        }
+        progress = method.iterate(&task, momentum);
+        work += 1.0;
+        let previous = if progress.overshot { 1.0 } else { t };
+        t = 0.5 + (0.25 + previous * previous).sqrt();
+        momentum = (previous - 1.0) / t;
+    }
+    if !progress.gap.is_finite() {
+        method.reset();
+        return None;
+    }
+    method.write(x, dual);
+    Some(ProxOutcome { value: progress.value, accuracy: progress.gap, work })
+}
+
+/// The last time that the gap fell by a tenth.
+struct Record {
+    gap: f64,
+    work: f64,
+}
+
+impl Record {
+    /// The gap of a healthy run may pause while a change crosses all `d` entries. So a short pause
+    /// ends the run only if the gap is small enough to be noise.
+    fn has_stalled(&mut self, gap: f64, work: f64, d: usize, noise: impl Fn() -> f64) -> bool {
+        if gap < 0.9 * self.gap {
+            *self = Self { gap, work };
+        }
+        let pause = work - self.work;
+        pause >= 20.0 + 0.25 * self.work
+            && (gap <= 100.0 * noise() || pause >= 1000.0 + 10.0 * d as f64 + 3.0 * self.work)
+    }
+}
