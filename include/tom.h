@@ -61,6 +61,18 @@ typedef struct tom_cost tom_cost;
 typedef struct tom_online tom_online;
 
 /**
+ * A convex function Psi, or a convex set (Psi is 0 on it), whose prox the library can compute. It
+ * never changes. The prox is exact unless the constructor calls it tunable. Whether it fits a
+ * dimension d is checked where it is used.
+ */
+typedef struct tom_prox tom_prox;
+
+/**
+ * The memory to evaluate one prox in one dimension, and its warm start.
+ */
+typedef struct tom_prox_workspace tom_prox_workspace;
+
+/**
  * TOM_OK, or why a call was refused. After a refusal tom_last_error() has the message, and the
  * call's outputs are untouched.
  */
@@ -105,6 +117,30 @@ typedef struct tom_schedule_report {
  * How a dense matrix lies in memory.
  */
 typedef int32_t tom_layout;
+
+/**
+ * What tom_prox_workspace_apply achieved.
+ */
+typedef struct tom_prox_report {
+  /**
+   * The size of this struct, set by you. Use TOM_INIT.
+   */
+  size_t size;
+  /**
+   * Psi(x).
+   */
+  double value;
+  /**
+   * An upper bound, rounding included, on the primal-dual gap
+   * step (Psi(x) + Psi*(dual) - <dual, x>) + |x - point + step dual|^2 / 2.
+   * x is within sqrt(2 accuracy) of the true prox. An exact prox reports 0.
+   */
+  double accuracy;
+  /**
+   * Inner iterations: 0 for an exact prox, or if the warm start was good enough.
+   */
+  double work;
+} tom_prox_report;
 
 /**
  * What a callback returns. Any other value counts as TOM_FAILED.
@@ -382,6 +418,129 @@ tom_error tom_online_peek_log(const struct tom_online *online,
  * Frees an online schedule.
  */
 void tom_online_free(struct tom_online *online);
+
+/**
+ * Psi = 0: no constraint and no penalty.
+ */
+tom_error tom_prox_none(struct tom_prox **out);
+
+/**
+ * The set x >= 0, sum x = 1.
+ */
+tom_error tom_prox_simplex(struct tom_prox **out);
+
+/**
+ * The set 0 <= x <= cap, sum x = 1, for cap >= 1/d.
+ */
+tom_error tom_prox_capped_simplex(double cap, struct tom_prox **out);
+
+/**
+ * The set lower <= x <= upper. Each array has n entries, where n is d, or 1 for the same bounds on
+ * every entry. A lower bound may be -INFINITY, and an upper bound INFINITY.
+ */
+tom_error tom_prox_box(size_t n, const double *lower, const double *upper, struct tom_prox **out);
+
+/**
+ * The set x >= 0.
+ */
+tom_error tom_prox_non_negative(struct tom_prox **out);
+
+/**
+ * The set |x|_2 <= radius, for radius >= 0.
+ */
+tom_error tom_prox_l2_ball(double radius, struct tom_prox **out);
+
+/**
+ * The set |x|_1 <= radius, for radius >= 0.
+ */
+tom_error tom_prox_l1_ball(double radius, struct tom_prox **out);
+
+/**
+ * Psi = weight |x|_1, for weight >= 0.
+ */
+tom_error tom_prox_l1(double weight, struct tom_prox **out);
+
+/**
+ * Psi = l1 |x|_1 + l2/2 |x|_2^2, for l1, l2 >= 0.
+ */
+tom_error tom_prox_elastic_net(double l1, double l2, struct tom_prox **out);
+
+/**
+ * Psi = sum_g weights[g] |x restricted to group g|_2, for disjoint groups that are not empty.
+ *
+ * Group g is indices[offsets[g]] to indices[offsets[g + 1] - 1]; offsets has n_groups + 1 entries
+ * and starts with 0. weights has n_groups entries >= 0, or is NULL for all ones. An entry of x in
+ * no group is not penalised.
+ */
+tom_error tom_prox_group_l2(size_t n_groups,
+                            const size_t *offsets,
+                            const size_t *indices,
+                            const double *weights,
+                            struct tom_prox **out);
+
+/**
+ * The same Psi as tom_prox_group_l2, for groups that may share indices. Tunable.
+ */
+tom_error tom_prox_overlapping_group_l2(size_t n_groups,
+                                        const size_t *offsets,
+                                        const size_t *indices,
+                                        const double *weights,
+                                        struct tom_prox **out);
+
+/**
+ * Isotropic total variation of an image of d = rows * columns pixels, for weight >= 0. Tunable.
+ *
+ * Psi = weight sum_ij sqrt((x[i+1,j] - x[i,j])^2 + (x[i,j+1] - x[i,j])^2), where a difference past
+ * the last row or column is 0.
+ */
+tom_error tom_prox_total_variation(size_t rows,
+                                   size_t columns,
+                                   tom_layout layout,
+                                   double weight,
+                                   struct tom_prox **out);
+
+/**
+ * Frees a prox. What was built from it stays usable.
+ */
+void tom_prox_free(struct tom_prox *prox);
+
+/**
+ * Checks that prox fits points of d entries, and allocates all that evaluating it needs.
+ */
+tom_error tom_prox_workspace_new(const struct tom_prox *prox,
+                                 size_t d,
+                                 struct tom_prox_workspace **out);
+
+/**
+ * Sets x to argmin step Psi(x) + |x - point|^2 / 2, for step > 0.
+ *
+ * point, x and dual have the workspace's d entries, and must not overlap. dual receives a point of
+ * the domain of Psi*, about (point - x) / step. dual and report may be NULL.
+ *
+ * A tunable prox starts from the last call's dual point. It stops when the primal-dual gap is at
+ * most accuracy, after ceil(max_work) iterations, or when rounding prevents progress. Pass
+ * max_work = INFINITY to ask for an accuracy alone, and accuracy = 0 to spend max_work. An exact
+ * prox needs neither, but both must be >= 0.
+ */
+tom_error tom_prox_workspace_apply(struct tom_prox_workspace *workspace,
+                                   size_t d,
+                                   const double *point,
+                                   double step,
+                                   double accuracy,
+                                   double max_work,
+                                   double *x,
+                                   double *dual,
+                                   struct tom_prox_report *report);
+
+/**
+ * Forgets the warm start, so that the next call acts as the first did.
+ */
+tom_error tom_prox_workspace_reset(struct tom_prox_workspace *workspace);
+
+/**
+ * Frees a workspace.
+ */
+void tom_prox_workspace_free(struct tom_prox_workspace *workspace);
 
 #ifdef __cplusplus
 }  // extern "C"
