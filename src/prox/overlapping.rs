@@ -142,9 +142,10 @@ impl DualMethod for Solver {
         f64::EPSILON * task.step * self.groups.value(task.point)
     }
 
-    fn write(&self, x: &mut [f64], dual: &mut [f64]) {
+    fn finish(&self, _: &Task, last: &Progress, x: &mut [f64], dual: &mut [f64]) -> f64 {
         x.copy_from_slice(&self.x);
         dual.copy_from_slice(&self.v);
+        last.value
     }
 
     fn reset(&mut self) {

@@ -40,13 +40,22 @@ pub(super) fn long_sum<A: Copy, B: Copy>(a: &[A], b: &[B], term: impl Fn(A, B) -
 /// The sum of the non-negative amounts that `term` gives, and how many it marks.
 #[inline(always)]
 pub(super) fn sum_and_count(values: &[f64], term: impl Fn(f64) -> (f64, bool)) -> (f64, usize) {
-    // The second pass over a block reads from the first-level cache.
-    const BLOCK: usize = 2048;
-    let (mut total, mut count) = (Total::default(), 0);
-    for block in values.chunks(BLOCK) {
-        total.add(crate::linalg::sum_of([block], |[value]| term(value).0));
-        count += block.iter().filter(|&&value| term(value).1).count();
+    const LANES: usize = 8;
+    let (chunks, rest) = values.as_chunks::<LANES>();
+    let (mut total, mut counts) = (Total::default(), [0_usize; LANES]);
+    for block in chunks.chunks(16) {
+        let mut sums = [0.0; LANES];
+        for chunk in block {
+            for lane in 0..LANES {
+                let (amount, marked) = term(chunk[lane]);
+                sums[lane] += amount;
+                counts[lane] = counts[lane].wrapping_add(usize::from(marked));
+            }
+        }
+        total.add(sums.iter().sum());
     }
+    total.add(rest.iter().map(|&value| term(value).0).sum());
+    let count = counts.iter().sum::<usize>() + rest.iter().filter(|&&value| term(value).1).count();
     (total.get(), count)
 }
 

@@ -14,7 +14,7 @@ use crate::{Effort, linalg};
 use std::fmt::Debug;
 
 /// Between this and its reciprocal, sums of squares neither overflow nor underflow.
-pub(super) const SAFE_MAGNITUDE: f64 = 1e130;
+const SAFE_MAGNITUDE: f64 = 1e130;
 
 /// One evaluation of the prox.
 pub(super) struct Task<'a> {
@@ -59,8 +59,8 @@ pub(super) trait DualMethod: Debug + Send + Sync {
     fn iterate(&mut self, task: &Task, momentum: f64) -> Progress;
     /// The order of the gap that the rounding of `x` may cause.
     fn noise(&self, task: &Task) -> f64;
-    /// Writes `x` and `v`.
-    fn write(&self, x: &mut [f64], dual: &mut [f64]);
+    /// Writes `x` and `v`, and returns `Psi(x)`.
+    fn finish(&self, task: &Task, last: &Progress, x: &mut [f64], dual: &mut [f64]) -> f64;
     /// Sets `u` to 0.
     fn reset(&mut self);
 }
@@ -96,8 +96,8 @@ pub(super) fn solve(
         method.reset();
         return None;
     }
-    method.write(x, dual);
-    Some(ProxOutcome { value: progress.value, accuracy: progress.gap, work })
+    let value = method.finish(&task, &progress, x, dual);
+    Some(ProxOutcome { value, accuracy: progress.gap, work })
 }
 
 /// The last time that the gap fell by a tenth.

@@ -12,18 +12,25 @@ pub(super) struct Stencil<'a> {
     pub(super) here: &'a [f64],
     pub(super) right: &'a [f64],
     pub(super) below: &'a [f64],
+    /// 0 in the last column, and 1 elsewhere.
+    pub(super) has_right: &'a [f64],
 }
 
 impl Stencil<'_> {
     /// Tells the compiler that indices below `n` need no check.
     #[inline(always)]
     fn first(self, n: usize) -> Self {
-        Self { here: &self.here[..n], right: &self.right[..n], below: &self.below[..n] }
+        Self {
+            here: &self.here[..n],
+            right: &self.right[..n],
+            below: &self.below[..n],
+            has_right: &self.has_right[..n],
+        }
     }
 
     #[inline(always)]
     fn differences(self, i: usize) -> [f64; 2] {
-        [self.right[i] - self.here[i], self.below[i] - self.here[i]]
+        [self.has_right[i] * (self.right[i] - self.here[i]), self.below[i] - self.here[i]]
     }
 }
 
@@ -67,24 +74,56 @@ pub(super) struct Step {
     pub(super) momentum: f64,
 }
 
-/// `K^T u` at each of `n` pixels. `field` starts one column and one row before them.
+/// `K^T u` at each of `n` pixels, from the field there and at the pixels to the left and above.
 #[inline(always)]
-fn adjoint_entries<'a>(
-    [across, down]: [&'a [f64]; 2],
-    columns: usize,
-    n: usize,
-) -> impl Iterator<Item = f64> + 'a {
-    let horizontal = across[..n].iter().zip(&across[1..]);
-    let vertical = down[..n].iter().zip(&down[columns..]);
-    horizontal.zip(vertical).map(|((left, right), (above, below))| (left - right) + (above - below))
+fn adjoint([across, down, left, above]: [&[f64]; 4], n: usize) -> impl Fn(usize) -> f64 {
+    let (across, down, left, above) = (&across[..n], &down[..n], &left[..n], &above[..n]);
+    move |i| (left[i] - across[i]) + (above[i] - down[i])
 }
 
 vectorized! {
-    /// A projected gradient step from the extrapolated field. `images` are the current and the
-    /// previous one. `across` and `down` bring the previous field and take the next.
+    /// `x = point - step K^T u`.
+    pub(super) fn image(point: &[f64], step: f64, field: [&[f64]; 4], x: &mut [f64]) {
+        let (point, v) = (&point[..x.len()], adjoint(field, x.len()));
+        for i in 0..x.len() {
+            x[i] = point[i] - step * v(i);
+        }
+    }
+
+    /// The same `x`, and `dual = K^T u`.
+    pub(super) fn image_and_adjoint(
+        point: &[f64],
+        step: f64,
+        field: [&[f64]; 4],
+        x: &mut [f64],
+        dual: &mut [f64],
+    ) {
+        let (point, dual, v) = (&point[..x.len()], &mut dual[..x.len()], adjoint(field, x.len()));
+        for i in 0..x.len() {
+            dual[i] = v(i);
+            x[i] = point[i] - step * dual[i];
+        }
+    }
+
+    /// [`image`] of the field that is extrapolated from the current and the previous one.
+    pub(super) fn extrapolated_image(
+        point: &[f64],
+        step: f64,
+        fields: [[&[f64]; 4]; 2],
+        momentum: f64,
+        x: &mut [f64],
+    ) {
+        let n = x.len();
+        let (point, v, old_v) = (&point[..n], adjoint(fields[0], n), adjoint(fields[1], n));
+        for i in 0..n {
+            x[i] = point[i] - step * (v(i) + momentum * (v(i) - old_v(i)));
+        }
+    }
+
+    /// A projected gradient step from the extrapolated field, whose image is `x`. `across` and
+    /// `down` bring the previous field and take the next.
     pub(super) fn step_dual(
-        images: [Stencil<'_>; 2],
-        has_right: &[f64],
+        x: Stencil<'_>,
         field: [&[f64]; 2],
         step: Step,
         across: &mut [f64],
@@ -92,56 +131,31 @@ vectorized! {
         overshoot: &mut [f64],
     ) {
         let n = overshoot.len();
-        let (image, old_image, has_right) = (images[0].first(n), images[1].first(n), &has_right[..n]);
-        let (field, across, down) = ([&field[0][..n], &field[1][..n]], &mut across[..n], &mut down[..n]);
-        let ahead = |now: [f64; 2], old: [f64; 2]| {
-            [now[0] + step.momentum * (now[0] - old[0]), now[1] + step.momentum * (now[1] - old[1])]
-        };
+        let (x, field) = (x.first(n), [&field[0][..n], &field[1][..n]]);
+        let (across, down) = (&mut across[..n], &mut down[..n]);
+        let ahead = |now: f64, old: f64| now + step.momentum * (now - old);
         for i in 0..n {
-            let u = [field[0][i], field[1][i]];
-            let y = ahead(u, [across[i], down[i]]);
-            let slope = ahead(image.differences(i), old_image.differences(i));
-            let moved = [y[0] + step.rate * has_right[i] * slope[0], y[1] + step.rate * slope[1]];
-            let next = step.disc.project(moved);
-            overshoot[i] = (y[0] - next[0]) * (next[0] - u[0]) + (y[1] - next[1]) * (next[1] - u[1]);
-            [across[i], down[i]] = next;
+            let (u, slope) = ([field[0][i], field[1][i]], x.differences(i));
+            let y = [ahead(u[0], across[i]), ahead(u[1], down[i])];
+            let to = step.disc.project([y[0] + step.rate * slope[0], y[1] + step.rate * slope[1]]);
+            overshoot[i] = (y[0] - to[0]) * (to[0] - u[0]) + (y[1] - to[1]) * (to[1] - u[1]);
+            [across[i], down[i]] = to;
         }
-    }
-
-    /// `x = point - step K^T u`.
-    pub(super) fn step_primal(
-        point: &[f64],
-        step: f64,
-        field: [&[f64]; 2],
-        columns: usize,
-        x: &mut [f64],
-    ) {
-        let entries = adjoint_entries(field, columns, x.len());
-        for ((x, point), v) in x.iter_mut().zip(point).zip(entries) {
-            *x = point - step * v;
-        }
-    }
-
-    pub(super) fn adjoint(field: [&[f64]; 2], columns: usize, v: &mut [f64]) {
-        let entries = adjoint_entries(field, columns, v.len());
-        v.iter_mut().zip(entries).for_each(|(v, entry)| *v = entry);
     }
 
     /// `|K x|` and `weight |K x| - <u, K x>` at each pixel.
     pub(super) fn measure(
-        image: Stencil<'_>,
-        has_right: &[f64],
+        x: Stencil<'_>,
         field: [&[f64]; 2],
         weight: f64,
         lengths: &mut [f64],
         slacks: &mut [f64],
     ) {
         let n = lengths.len();
-        let (image, has_right, slacks) = (image.first(n), &has_right[..n], &mut slacks[..n]);
-        let (across, down) = (&field[0][..n], &field[1][..n]);
+        let (x, across, down) = (x.first(n), &field[0][..n], &field[1][..n]);
+        let slacks = &mut slacks[..n];
         for i in 0..n {
-            let [a, b] = image.differences(i);
-            let a = a * has_right[i];
+            let [a, b] = x.differences(i);
             lengths[i] = (a * a + b * b).sqrt();
             slacks[i] = weight * lengths[i] - (across[i] * a + down[i] * b);
         }

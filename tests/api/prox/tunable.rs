@@ -83,9 +83,9 @@ impl Twin {
     }
 }
 
-/// The images have rows shorter and longer than the blocks that they are swept in.
+/// The images have rows shorter and longer than a sweep's blocks, and some outgrow its window.
 fn twins() -> Vec<Twin> {
-    let shapes = [(1, 1), (1, 300), (300, 1), (2, 2), (17, 19), (3, 256), (2, 270), (140, 2)];
+    let shapes = [(1, 1), (1, 300), (300, 1), (2, 2), (17, 19), (3, 256), (9, 270), (900, 2)];
     let mut twins: Vec<_> = shapes.map(|(rows, columns)| Twin::image(rows, columns, 0.2)).into();
     twins.push(Twin::random_groups(1, 30, 4, 50));
     twins.push(Twin::random_groups(2, 12, 40, 100));
