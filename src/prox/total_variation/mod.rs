@@ -44,6 +44,7 @@ impl TotalVariation {
     }
 
     pub(super) fn value(&self, x: &[f64]) -> f64 {
+        // A single column is summed as one row, which vectorises.
         let rows = x.chunks(if self.columns == 1 { self.pixels } else { self.columns });
         let pairs = rows.clone().zip(rows.clone().skip(1).chain(rows.last()));
         let mut length = Total::of(pairs.clone().map(|(row, below)| kernels::length(row, below)));
