@@ -61,6 +61,18 @@ typedef struct tom_cost tom_cost;
 typedef struct tom_online tom_online;
 
 /**
+ * The settings of a solve, set by name. docs/options.md and tom_option_describe list them. The
+ * main ones are `tolerance` (absolute, on the certified gap; 1e-6), `max_iterations` and
+ * `time_limit` (seconds).
+ */
+typedef struct tom_options tom_options;
+
+/**
+ * A problem: minimise F(x) = f(x) + Psi(x) over d numbers. A constructor sets f and a default Psi.
+ */
+typedef struct tom_problem tom_problem;
+
+/**
  * A convex function Psi, or a convex set (Psi is 0 on it), whose prox the library can compute. It
  * never changes. The prox is exact unless the constructor calls it tunable. Whether it fits a
  * dimension d is checked where it is used.
@@ -71,6 +83,13 @@ typedef struct tom_prox tom_prox;
  * The memory to evaluate one prox in one dimension, and its warm start.
  */
 typedef struct tom_prox_workspace tom_prox_workspace;
+
+/**
+ * A solve under way. It answers what is built in or has a callback, and asks you for the rest, so
+ * your oracle can live in any language or on any machine. Its iterates are those of the one-call
+ * form, bit for bit. A call on it from one of its own callbacks is TOM_ERROR_OUT_OF_ORDER.
+ */
+typedef struct tom_solver tom_solver;
 
 /**
  * TOM_OK, or why a call was refused. After a refusal tom_last_error() has the message, and the
@@ -143,9 +162,318 @@ typedef struct tom_prox_report {
 } tom_prox_report;
 
 /**
+ * A matrix in compressed sparse column form, as SciPy, Julia and MATLAB keep it, with indices
+ * from 0. A column's entries may be in any order, and repeated entries add up.
+ */
+typedef struct tom_sparse_matrix {
+  /**
+   * The size of this struct. Use TOM_INIT.
+   */
+  size_t size;
+  /**
+   * The number of rows.
+   */
+  size_t rows;
+  /**
+   * The number of columns.
+   */
+  size_t columns;
+  /**
+   * columns + 1 numbers, from 0 upwards. Column j has the entries from column_starts[j] up to,
+   * but not including, column_starts[j + 1].
+   */
+  const size_t *column_starts;
+  /**
+   * The row of each entry. May be NULL if there are no entries.
+   */
+  const size_t *row_indices;
+  /**
+   * The value of each entry. May be NULL if there are no entries.
+   */
+  const double *values;
+} tom_sparse_matrix;
+
+/**
  * What a callback returns. Any other value counts as TOM_FAILED.
  */
 typedef int32_t tom_signal;
+
+/**
+ * What a solver wants.
+ */
+typedef int32_t tom_request_kind;
+
+/**
+ * A question to an oracle. Stop the inner solve as soon as it reaches `accuracy`, `max_work` or
+ * `max_seconds`. Under work control `accuracy` is 0, and `max_work` is the work to spend. An
+ * `accuracy` of 0 with infinite `max_work` asks for an exact answer.
+ */
+typedef struct tom_request {
+  /**
+   * The size of this struct. Use TOM_INIT.
+   */
+  size_t size;
+  /**
+   * What is asked for.
+   */
+  tom_request_kind kind;
+  /**
+   * Always 0.
+   */
+  int32_t reserved;
+  /**
+   * The length of `point`.
+   */
+  size_t d;
+  /**
+   * Where. The solver owns it, and it lasts until the request is answered or withdrawn.
+   */
+  const double *point;
+  /**
+   * The step of a prox request; otherwise 0.
+   */
+  double step;
+  /**
+   * The accuracy wanted.
+   */
+  double accuracy;
+  /**
+   * The most work to spend, in your own unit. May be infinite.
+   */
+  double max_work;
+  /**
+   * What is left of the time limit. May be infinite.
+   */
+  double max_seconds;
+  /**
+   * How many outer iterations are complete.
+   */
+  uint64_t iteration;
+} tom_request;
+
+/**
+ * An oracle's reply. Only the arrays that the request's kind names are used. A callback is given
+ * arrays of the solver's to fill, and must not change the pointers. For tom_solver_tell, point
+ * them at your own arrays, which are copied. If a number is NaN or infinite, the solver backs off.
+ */
+typedef struct tom_answer {
+  /**
+   * The size of this struct. Use TOM_INIT.
+   */
+  size_t size;
+  /**
+   * See the request's kind.
+   */
+  double value;
+  /**
+   * The accuracy achieved, better or worse than asked. Certificates rely on it. 0 means exact,
+   * and INFINITY unknown.
+   */
+  double accuracy;
+  /**
+   * The work spent, at least 0, in your own unit.
+   */
+  double work;
+  /**
+   * d numbers.
+   */
+  double *gradient;
+  /**
+   * d numbers.
+   */
+  double *prox;
+  /**
+   * d numbers. If NULL or left alone, it is (point - prox) / step.
+   */
+  double *dual;
+  /**
+   * One number for each residual.
+   */
+  double *residual;
+  /**
+   * residuals x d numbers, in the layout that the problem states.
+   */
+  double *jacobian;
+} tom_answer;
+
+/**
+ * Answers a request. `answer` arrives with accuracy and work 0. TOM_STOP and TOM_FAILED end the
+ * solve with the best point so far, and the answer is ignored. Both structs last for the call only.
+ */
+typedef tom_signal (*tom_oracle_callback)(void *user,
+                                          const struct tom_request *request,
+                                          struct tom_answer *answer);
+
+/**
+ * The outer function l of a composite problem.
+ */
+typedef int32_t tom_loss;
+
+/**
+ * How a solve, or a check of an oracle, ended. Later releases may add values.
+ */
+typedef int32_t tom_status;
+
+/**
+ * What the option `tolerance` is compared with. Later releases may add values.
+ */
+typedef int32_t tom_measure;
+
+/**
+ * The state after an outer iteration.
+ */
+typedef struct tom_iteration {
+  /**
+   * The size of this struct. Use TOM_INIT.
+   */
+  size_t size;
+  /**
+   * Counted from 1, and 0 before the first.
+   */
+  uint64_t iteration;
+  /**
+   * F at the best point so far, from above.
+   */
+  double objective;
+  /**
+   * Its certified gap. INFINITY if there is none.
+   */
+  double gap;
+  /**
+   * What the tolerance is compared with.
+   */
+  double measure_value;
+  /**
+   * The accuracy asked of this step. 0 under work control.
+   */
+  double accuracy_asked;
+  /**
+   * The accuracy that it achieved.
+   */
+  double accuracy_achieved;
+  /**
+   * The inexactness term of the method's guarantee since the last restart, from the accuracies
+   * achieved.
+   */
+  double accumulated_error;
+  /**
+   * The work of this step, rejected trials included.
+   */
+  double work;
+  /**
+   * The work so far.
+   */
+  double inner_work;
+  /**
+   * The L of this step.
+   */
+  double lipschitz;
+  /**
+   * The time so far.
+   */
+  double seconds;
+} tom_iteration;
+
+/**
+ * Called after each outer iteration. `iteration` lasts for the call only. TOM_STOP and TOM_FAILED
+ * end the solve with the best point so far.
+ */
+typedef tom_signal (*tom_progress_callback)(void *user, const struct tom_iteration *iteration);
+
+/**
+ * Receives one line of the iteration table, without a newline. `line` lasts for the call only.
+ * TOM_STOP and TOM_FAILED end the solve with the best point so far.
+ */
+typedef tom_signal (*tom_log_callback)(void *user, const char *line);
+
+/**
+ * One row of the option table, as zero-terminated text.
+ */
+typedef struct tom_option_info {
+  /**
+   * The size of this struct, set by you. Use TOM_INIT.
+   */
+  size_t size;
+  /**
+   * The name that sets it.
+   */
+  char name[64];
+  /**
+   * Its default.
+   */
+  char default_value[64];
+  /**
+   * The values that it takes.
+   */
+  char accepted[256];
+  /**
+   * What it does.
+   */
+  char description[512];
+} tom_option_info;
+
+/**
+ * The result of a solve, about the very point x returned.
+ */
+typedef struct tom_report {
+  /**
+   * The size of this struct, set by you. Use TOM_INIT.
+   */
+  size_t size;
+  /**
+   * How it ended.
+   */
+  tom_status status;
+  /**
+   * What the tolerance was compared with.
+   */
+  tom_measure measure;
+  /**
+   * F(x), from above. Only an estimate if the oracle is random or gives no accuracy, and NaN if
+   * x was never evaluated.
+   */
+  double objective;
+  /**
+   * The certified gap: a true bound on objective - F*. INFINITY if there is none.
+   */
+  double gap;
+  /**
+   * The value of `measure`.
+   */
+  double measure_value;
+  /**
+   * Outer iterations.
+   */
+  uint64_t iterations;
+  /**
+   * Gradient and residual requests, and prox requests that were told an accuracy or work.
+   */
+  uint64_t oracle_calls;
+  /**
+   * The sum of the work reported.
+   */
+  double inner_work;
+  /**
+   * Steps that were less accurate than asked.
+   */
+  uint64_t missed_accuracies;
+  /**
+   * How often the momentum was dropped.
+   */
+  uint64_t restarts;
+  /**
+   * Newton steps of the robust hull's polish, which are not in inner_work.
+   */
+  uint64_t polish_steps;
+  /**
+   * Wall-clock time, the oracle's included.
+   */
+  double seconds;
+  /**
+   * The status in words, zero-terminated. After a check, the evidence.
+   */
+  char message[256];
+} tom_report;
 
 /**
  * A first-order method.
@@ -236,6 +564,153 @@ typedef int32_t tom_method;
  * The prox-linear method, for a convex loss of a smooth map.
  */
 #define TOM_METHOD_PROX_LINEAR 3
+
+/**
+ * Nothing: the solve has ended.
+ */
+#define TOM_REQUEST_FINISHED 0
+
+/**
+ * Nothing yet: the slice of tom_solver_run is used up.
+ */
+#define TOM_REQUEST_PAUSED 1
+
+/**
+ * `value` and `gradient` of f at `point` = y. Accuracy delta means that for all feasible z,
+ * mu/2 |z-y|^2 <= f(z) - value - <gradient, z-y> <= L/2 |z-y|^2 + delta.
+ * So `value` never exceeds f(y). Only AFB asks at points that may be infeasible.
+ */
+#define TOM_REQUEST_GRADIENT 2
+
+/**
+ * `prox` = x, the minimiser of step Psi(x) + |x - point|^2 / 2, and `value` = Psi(x), which is 0
+ * for a set. x must be feasible. Accuracy is the primal-dual gap with `dual` = v,
+ * step (Psi(x) + Psi*(v) - <v, x>) + |x - point + step v|^2 / 2.
+ */
+#define TOM_REQUEST_PROX 3
+
+/**
+ * `residual` = c and its `jacobian` at `point`, exactly.
+ */
+#define TOM_REQUEST_RESIDUAL 4
+
+/**
+ * The sum of magnitudes.
+ */
+#define TOM_LOSS_L1 0
+
+/**
+ * The Euclidean norm, not squared.
+ */
+#define TOM_LOSS_L2 1
+
+/**
+ * The solve has not ended.
+ */
+#define TOM_STATUS_RUNNING 0
+
+/**
+ * The measure is within the tolerance.
+ */
+#define TOM_STATUS_CONVERGED 1
+
+/**
+ * max_iterations was reached.
+ */
+#define TOM_STATUS_ITERATION_LIMIT 2
+
+/**
+ * max_work was reached.
+ */
+#define TOM_STATUS_WORK_LIMIT 3
+
+/**
+ * time_limit was reached.
+ */
+#define TOM_STATUS_TIME_LIMIT 4
+
+/**
+ * A callback returned TOM_STOP, or tom_solver_stop was given it.
+ */
+#define TOM_STATUS_STOPPED 5
+
+/**
+ * A callback returned TOM_FAILED, or tom_solver_stop was given it.
+ */
+#define TOM_STATUS_ORACLE_FAILED 6
+
+/**
+ * Rounding keeps the measure above the tolerance: loosen it, or rescale the data.
+ */
+#define TOM_STATUS_ROUNDING_LIMIT 7
+
+/**
+ * Progress has stopped: the oracle is too inaccurate, L is too small, or the problem is unbounded
+ * or badly scaled.
+ */
+#define TOM_STATUS_STALLED 8
+
+/**
+ * Answers or iterates were NaN or infinite, and shorter steps did not help.
+ */
+#define TOM_STATUS_NOT_FINITE 9
+
+/**
+ * The answers contradict each other, so nothing is certified. tom_problem_check may say why.
+ */
+#define TOM_STATUS_INCONSISTENT 10
+
+/**
+ * The check found no fault at the points that it tried.
+ */
+#define TOM_STATUS_CHECK_PASSED 11
+
+/**
+ * The check found a gradient or Jacobian that does not fit the values.
+ */
+#define TOM_STATUS_WRONG_GRADIENT 12
+
+/**
+ * The check found a prox whose point, dual point or value is wrong.
+ */
+#define TOM_STATUS_WRONG_PROX 13
+
+/**
+ * The check found more curvature than the Lipschitz constant allows.
+ */
+#define TOM_STATUS_LIPSCHITZ_TOO_SMALL 14
+
+/**
+ * The check found less curvature than mu claims.
+ */
+#define TOM_STATUS_MU_TOO_LARGE 15
+
+/**
+ * The check found an answer that is less accurate than it claims.
+ */
+#define TOM_STATUS_FALSE_ACCURACY 16
+
+/**
+ * Nothing: the problem is stochastic, or this was a check.
+ */
+#define TOM_MEASURE_NONE 0
+
+/**
+ * A true bound on F(x) - F*, rounding included. It exists if mu > 0, or the set or the solution
+ * is known to be bounded.
+ */
+#define TOM_MEASURE_CERTIFIED_GAP 1
+
+/**
+ * A bound on how much lower F is within a distance of 1 from x. With an exact gradient and no Psi,
+ * it is the gradient's norm.
+ */
+#define TOM_MEASURE_LOCAL_GAP 2
+
+/**
+ * A bound on what the prox-linear model can gain from x.
+ */
+#define TOM_MEASURE_MODEL_DECREASE 3
 
 #ifdef __cplusplus
 extern "C" {
@@ -541,6 +1016,375 @@ tom_error tom_prox_workspace_reset(struct tom_prox_workspace *workspace);
  * Frees a workspace.
  */
 void tom_prox_workspace_free(struct tom_prox_workspace *workspace);
+
+/**
+ * Robust optimisation over the convex hull of n scenarios of d numbers each, the rows of `scenarios`:
+ * f(x) = mu/2 |x|^2 + max over t in the hull of <t, x> - sigma/2 |t - anchor|^2, on the simplex.
+ * `anchor` has d numbers, or is NULL for the mean scenario. sigma > 0 and mu >= 0.
+ * Its oracle is tunable, and a unit of work is one inner iteration.
+ */
+tom_error tom_problem_robust_hull(size_t n,
+                                  size_t d,
+                                  const double *scenarios,
+                                  tom_layout layout,
+                                  const double *anchor,
+                                  double sigma,
+                                  double mu,
+                                  struct tom_problem **out);
+
+/**
+ * tom_problem_robust_hull for sparse scenarios, one to a row.
+ */
+tom_error tom_problem_robust_hull_sparse(const struct tom_sparse_matrix *scenarios,
+                                         const double *anchor,
+                                         double sigma,
+                                         double mu,
+                                         struct tom_problem **out);
+
+/**
+ * The smoothed worst of n scenarios t of d numbers each, the rows of `scenarios`:
+ * f(x) = mu/2 |x|^2 + log(mean of exp(upsilon <t, x>)) / upsilon, on the simplex.
+ * upsilon > 0 and mu >= 0. Smoothing costs at most log(n) / upsilon. Its oracle is exact.
+ */
+tom_error tom_problem_softmax(size_t n,
+                              size_t d,
+                              const double *scenarios,
+                              tom_layout layout,
+                              double upsilon,
+                              double mu,
+                              struct tom_problem **out);
+
+/**
+ * tom_problem_softmax for sparse scenarios, one to a row.
+ */
+tom_error tom_problem_softmax_sparse(const struct tom_sparse_matrix *scenarios,
+                                     double upsilon,
+                                     double mu,
+                                     struct tom_problem **out);
+
+/**
+ * f(x) = |A x - b|^2 / 2 + mu/2 |x|^2, unconstrained, for an n x d matrix `a`, n numbers `b` and
+ * mu >= 0. `a` may be NULL for the identity, with n = d. Its oracle is exact.
+ */
+tom_error tom_problem_least_squares(size_t n,
+                                    size_t d,
+                                    const double *a,
+                                    tom_layout layout,
+                                    const double *b,
+                                    double mu,
+                                    struct tom_problem **out);
+
+/**
+ * tom_problem_least_squares for a sparse matrix. `b` has one number for each of its rows.
+ */
+tom_error tom_problem_least_squares_sparse(const struct tom_sparse_matrix *a,
+                                           const double *b,
+                                           double mu,
+                                           struct tom_problem **out);
+
+/**
+ * f(x) = max over u of <c, u> - <u, Q u>/2 + <A u, x>, unconstrained, for a d x n matrix `a`, a
+ * symmetric positive definite n x n matrix `q` and n numbers `c`. It is strongly convex if A has
+ * rank d. Its oracle is tunable, and a unit of work is one conjugate-gradient iteration.
+ */
+tom_error tom_problem_saddle_point(size_t d,
+                                   size_t n,
+                                   const double *a,
+                                   tom_layout layout,
+                                   const double *q,
+                                   const double *c,
+                                   struct tom_problem **out);
+
+/**
+ * Your own convex f, unconstrained, which is asked TOM_REQUEST_GRADIENT. `lipschitz` is the L of
+ * that request, or 0 if unknown, which turns the line search on. mu is from 0 to L, and
+ * certificates rely on it. `oracle` may be NULL if you answer by tom_solver_tell. `user` is
+ * passed to it, may be NULL, and must last as long as any solve of the problem.
+ */
+tom_error tom_problem_custom(size_t d,
+                             double lipschitz,
+                             double mu,
+                             tom_oracle_callback oracle,
+                             void *user,
+                             struct tom_problem **out);
+
+/**
+ * tom_problem_custom for random answers, such as mini-batch gradients, with lipschitz > 0. Bounds
+ * hold only in expectation, so nothing is certified: the solve takes fixed steps without restarts
+ * up to a limit, and returns its last iterate. Use it with the option control = work.
+ */
+tom_error tom_problem_stochastic(size_t d,
+                                 double lipschitz,
+                                 double mu,
+                                 tom_oracle_callback oracle,
+                                 void *user,
+                                 struct tom_problem **out);
+
+/**
+ * f(x) = loss(c(x)), unconstrained, for tom_prox_linear_solve. Your smooth c has `residuals`
+ * entries and is asked TOM_REQUEST_RESIDUAL, with its Jacobian in `layout`. `jacobian_lipschitz`
+ * is a Lipschitz constant of the Jacobian in the operator norm, or 0 if unknown. `oracle` and
+ * `user` are as for tom_problem_custom. A unit of work is one iteration on the subproblem's dual.
+ */
+tom_error tom_problem_composite(size_t d,
+                                size_t residuals,
+                                tom_loss loss,
+                                tom_layout layout,
+                                double jacobian_lipschitz,
+                                tom_oracle_callback oracle,
+                                void *user,
+                                struct tom_problem **out);
+
+/**
+ * Replaces Psi by a copy of `prox`, which must fit the dimension. A tunable one needs tom_afb_solve.
+ */
+tom_error tom_problem_set_prox(struct tom_problem *problem,
+                               const struct tom_prox *prox);
+
+/**
+ * Replaces Psi by your own convex function, which is asked TOM_REQUEST_PROX. AFB tells it an
+ * accuracy; the other methods ask for it exactly. The first request has a tiny step, and makes the
+ * start feasible. `oracle` and `user` are as for tom_problem_custom.
+ */
+tom_error tom_problem_set_custom_prox(struct tom_problem *problem,
+                                      tom_oracle_callback oracle,
+                                      void *user);
+
+/**
+ * States that some minimiser has a Euclidean norm of at most `radius`, which is positive and may be
+ * INFINITY, the default. Certificates rely on it. It gives one where mu = 0 and the library cannot
+ * tell that the set is bounded.
+ */
+tom_error tom_problem_set_solution_radius(struct tom_problem *problem, double radius);
+
+/**
+ * Calls a built-in problem's oracle for f once, without a warm start, at the d numbers `x` and to
+ * `accuracy` >= 0 as TOM_REQUEST_GRADIENT defines it. Sets value, accuracy and work in `answer`,
+ * and writes d numbers to answer->gradient unless that is NULL.
+ */
+tom_error tom_problem_evaluate(const struct tom_problem *problem,
+                               size_t d,
+                               const double *x,
+                               double accuracy,
+                               struct tom_answer *answer);
+
+/**
+ * Frees a problem. Solvers made from it stay valid.
+ */
+void tom_problem_free(struct tom_problem *problem);
+
+/**
+ * A stable name such as "converged", or "unknown". The library owns the string.
+ */
+const char *tom_status_name(tom_status status);
+
+/**
+ * A stable name such as "certified_gap", or "unknown". The library owns the string.
+ */
+const char *tom_measure_name(tom_measure measure);
+
+/**
+ * Options with every default.
+ */
+tom_error tom_options_new(struct tom_options **out);
+
+/**
+ * Sets an option that takes a number. A switch takes 1 or 0, and a limit may be INFINITY.
+ */
+tom_error tom_options_set_number(struct tom_options *options, const char *name, double value);
+
+/**
+ * Sets an option that takes a word, such as "on", "auto" or a policy's name.
+ */
+tom_error tom_options_set_text(struct tom_options *options, const char *name, const char *value);
+
+/**
+ * Sets an option that takes an array, such as `schedule`, to n numbers.
+ */
+tom_error tom_options_set_array(struct tom_options *options,
+                                const char *name,
+                                size_t n,
+                                const double *values);
+
+/**
+ * Sets the progress callback, or removes it with NULL. `user` is passed to it, may be NULL, and
+ * must last as long as any solve with these options.
+ */
+tom_error tom_options_set_progress(struct tom_options *options,
+                                   tom_progress_callback progress,
+                                   void *user);
+
+/**
+ * Sets the log callback, which implies the option `verbose`, or removes it with NULL. `user` is
+ * as for tom_options_set_progress.
+ */
+tom_error tom_options_set_log(struct tom_options *options, tom_log_callback log, void *user);
+
+/**
+ * Frees options. Solvers made with them stay valid.
+ */
+void tom_options_free(struct tom_options *options);
+
+/**
+ * The number of options.
+ */
+size_t tom_option_count(void);
+
+/**
+ * Describes the option at `index`, which is below tom_option_count(). The order may change
+ * between releases.
+ */
+tom_error tom_option_describe(size_t index, struct tom_option_info *info);
+
+/**
+ * Minimises by the fast gradient method: a tunable gradient and an exact prox.
+ *
+ * `x` has the problem's d numbers: the start on entry, projected if infeasible, and the solution
+ * on return. `options` may be NULL for the defaults. However the solve ends, even at a limit or by
+ * a callback's failure, the call returns TOM_OK with the best point so far. `report` may be NULL,
+ * but then you cannot see the status.
+ */
+tom_error tom_fgm_solve(const struct tom_problem *problem,
+                        const struct tom_options *options,
+                        size_t d,
+                        double *x,
+                        struct tom_report *report);
+
+/**
+ * Minimises by the gradient method with an averaged iterate: slower than tom_fgm_solve, whose
+ * arguments it shares, but errors do not accumulate.
+ */
+tom_error tom_gm_solve(const struct tom_problem *problem,
+                       const struct tom_options *options,
+                       size_t d,
+                       double *x,
+                       struct tom_report *report);
+
+/**
+ * Minimises by accelerated forward-backward (AFB), whose prox may be tunable. f must be defined
+ * outside the feasible set too. The arguments are those of tom_fgm_solve.
+ */
+tom_error tom_afb_solve(const struct tom_problem *problem,
+                        const struct tom_options *options,
+                        size_t d,
+                        double *x,
+                        struct tom_report *report);
+
+/**
+ * Finds a stationary point of a tom_problem_composite by the prox-linear method. The problem need
+ * not be convex, so no gap is certified. The arguments are those of tom_fgm_solve.
+ */
+tom_error tom_prox_linear_solve(const struct tom_problem *problem,
+                                const struct tom_options *options,
+                                size_t d,
+                                double *x,
+                                struct tom_report *report);
+
+/**
+ * Tests your oracle and prox against their own claims, by a few hundred requests at feasible points
+ * around the d numbers `x`. report->status is TOM_STATUS_CHECK_PASSED or the fault found, and
+ * report->message the evidence. A fault is a counterexample; a pass proves nothing about other
+ * points. `options` may be NULL.
+ */
+tom_error tom_problem_check(const struct tom_problem *problem,
+                            const struct tom_options *options,
+                            size_t d,
+                            const double *x,
+                            struct tom_report *report);
+
+/**
+ * A solver that starts at the problem's d numbers `x`, projected if infeasible. `options` may be
+ * NULL for the defaults.
+ */
+tom_error tom_solver_new(tom_method method,
+                         const struct tom_problem *problem,
+                         const struct tom_options *options,
+                         size_t d,
+                         const double *x,
+                         struct tom_solver **out);
+
+/**
+ * A solver that solves nothing, but makes the requests of tom_problem_check and reports as it does.
+ */
+tom_error tom_solver_new_checker(const struct tom_problem *problem,
+                                 const struct tom_options *options,
+                                 size_t d,
+                                 const double *x,
+                                 struct tom_solver **out);
+
+/**
+ * Runs until it needs an answer from you, or until the solve ends with TOM_REQUEST_FINISHED.
+ * Asking again before tom_solver_tell or tom_solver_stop is TOM_ERROR_OUT_OF_ORDER.
+ */
+tom_error tom_solver_ask(struct tom_solver *solver, struct tom_request *request);
+
+/**
+ * tom_solver_ask, but it also returns, with TOM_REQUEST_PAUSED, after `iterations` >= 1 more outer
+ * iterations or `seconds` > 0, which may be INFINITY. It pauses between oracle calls only.
+ * Slicing changes no iterate.
+ */
+tom_error tom_solver_run(struct tom_solver *solver,
+                         uint64_t iterations,
+                         double seconds,
+                         struct tom_request *request);
+
+/**
+ * Answers the open request. Without one it is TOM_ERROR_OUT_OF_ORDER. After any refusal the
+ * request stays open.
+ */
+tom_error tom_solver_tell(struct tom_solver *solver, const struct tom_answer *answer);
+
+/**
+ * Ends a running solve, and withdraws any open request. `reason` is TOM_STOP or TOM_FAILED. A
+ * solve that has ended keeps its status.
+ */
+tom_error tom_solver_stop(struct tom_solver *solver, tom_signal reason);
+
+/**
+ * Changes the option "tolerance", "max_iterations", "max_work", "time_limit" or "patience".
+ * Limits count from the very start. After the solve has ended, call tom_solver_resume too.
+ */
+tom_error tom_solver_set_limit(struct tom_solver *solver, const char *name, double value);
+
+/**
+ * Lets an ended solve go on from where it was, with its momentum and warm starts. A request that
+ * was withdrawn is made again. It does nothing to a running solve.
+ */
+tom_error tom_solver_resume(struct tom_solver *solver);
+
+/**
+ * Writes the best point so far to the problem's d numbers `x`, and the report on it, at any time.
+ * Either of `x` and `report` may be NULL.
+ */
+tom_error tom_solver_result(struct tom_solver *solver,
+                            size_t d,
+                            double *x,
+                            struct tom_report *report);
+
+/**
+ * Writes the state after the last complete iteration.
+ */
+tom_error tom_solver_progress(struct tom_solver *solver, struct tom_iteration *iteration);
+
+/**
+ * Writes the state after iteration `index` + 1. The option `history` must be on, and `index`
+ * below the count of iterations. In a one-call solve, the progress callback gets the same records.
+ */
+tom_error tom_solver_history(struct tom_solver *solver,
+                             size_t index,
+                             struct tom_iteration *iteration);
+
+/**
+ * Sets `*text` to the lines of the iteration table since the last call, each with its newline, or
+ * to "". It needs the option `verbose` and no log callback. The solver owns the text, which lasts
+ * until the next tom_solver_take_log or tom_solver_free.
+ */
+tom_error tom_solver_take_log(struct tom_solver *solver, const char **text);
+
+/**
+ * Frees a solver, in any state. From one of its own callbacks it does nothing.
+ */
+void tom_solver_free(struct tom_solver *solver);
 
 #ifdef __cplusplus
 }  // extern "C"

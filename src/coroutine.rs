@@ -68,6 +68,10 @@ impl<M: Send + 'static, T> Coroutine<M, T> {
         Self { slot, message: Some(Box::new(message)), body: Some(Box::pin(body)) }
     }
 
+    pub(crate) fn has_returned(&self) -> bool {
+        self.body.is_none()
+    }
+
     /// Runs the body until it suspends (`None`) or returns. After that it does nothing.
     pub(crate) fn resume(&mut self) -> Option<T> {
         let body = self.body.as_mut()?;

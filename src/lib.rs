@@ -10,10 +10,24 @@ pub mod ffi;
 #[allow(unsafe_code)]
 mod linalg;
 mod memory;
+mod method;
+mod options;
+mod oracle;
+mod policy;
+mod problem;
 pub mod prox;
 pub mod schedule;
+mod solve;
 mod validate;
 
 pub use effort::Effort;
 pub use error::{Error, ErrorKind, Result};
+pub use linalg::Matrix;
 pub use memory::MAX_LENGTH;
+pub use ndarray;
+pub use options::{OptionInfo, Options};
+pub use oracle::{Answer, Composite, Loss, Request, RequestKind, Signal};
+pub use problem::{Evaluation, Problem};
+pub use prox::Prox;
+pub use schedule::Method;
+pub use solve::{Iteration, Measure, Report, Slice, Solver, Status, Turn, solve};

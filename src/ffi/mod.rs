@@ -18,6 +18,19 @@ mod prox;
 
 mod method;
 
+mod oracle;
+
+mod problem;
+
+mod report;
+
+mod options;
+
+mod solve;
+
+mod solver;
+
+mod attended;
 mod boundary;
 mod pointers;
 
@@ -25,5 +38,11 @@ pub use basics::*;
 pub use cost::*;
 pub use method::*;
 pub use online::*;
+pub use options::*;
+pub use oracle::*;
+pub use problem::*;
 pub use prox::*;
+pub use report::*;
 pub use schedule::*;
+pub use solve::*;
+pub use solver::*;

@@ -147,3 +147,20 @@ impl<T: SizedStruct> StructOut<T> {
         }
     }
 }
+
+pub(super) fn is_column_major(name: &str, layout: super::tom_layout) -> Result<bool> {
+    match layout {
+        super::TOM_ROW_MAJOR => Ok(false),
+        super::TOM_COL_MAJOR => Ok(true),
+        _ => Err(Error::invalid(format!(
+            "{name} must be TOM_ROW_MAJOR or TOM_COL_MAJOR, but is {layout}"
+        ))),
+    }
+}
+
+pub(super) fn check_dimension(d: usize, of_problem: usize) -> Result<usize> {
+    if d == of_problem {
+        return Ok(d);
+    }
+    Err(Error::invalid(format!("d must be the problem's dimension, {of_problem}, but is {d}")))
+}

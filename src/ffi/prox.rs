@@ -2,7 +2,7 @@
 
 use super::boundary::guard;
 use super::pointers::{self, SizedStruct, StructOut};
-use super::{TOM_COL_MAJOR, TOM_ROW_MAJOR, tom_error, tom_layout};
+use super::{tom_error, tom_layout};
 use crate::prox::{Prox, ProxWorkspace};
 use crate::{Effort, Error, Result, memory, validate};
 
@@ -198,12 +198,10 @@ pub unsafe extern "C" fn tom_prox_total_variation(
     let build = || {
         // Checked here so that a message names the caller's argument, not the transposed one.
         let (rows, columns) = (validate::size("rows", rows)?, validate::size("columns", columns)?);
-        match layout {
-            TOM_ROW_MAJOR => Prox::total_variation(rows, columns, weight),
-            TOM_COL_MAJOR => Prox::total_variation(columns, rows, weight),
-            _ => Err(Error::invalid(format!(
-                "layout must be TOM_ROW_MAJOR or TOM_COL_MAJOR, but is {layout}"
-            ))),
+        if pointers::is_column_major("layout", layout)? {
+            Prox::total_variation(columns, rows, weight)
+        } else {
+            Prox::total_variation(rows, columns, weight)
         }
     };
     // SAFETY: the header's contract.

@@ -2,9 +2,21 @@
 
 extern crate blas_src;
 
+mod blas;
+mod dense;
 pub(crate) mod elementary;
+mod matrix;
+mod sparse;
+mod spectrum;
+mod threads;
 mod vector;
 
+pub(crate) use blas::*;
+pub(crate) use dense::{combine_rows, count_nonzero};
+pub use matrix::Matrix;
+pub(crate) use sparse::entry_count;
+pub(crate) use spectrum::{eigenvalue_bounds, scatter};
+pub(crate) use threads::Threads;
 pub(crate) use vector::*;
 
 /// Compiles a function once for each instruction set, and picks one at run time.

@@ -12,6 +12,11 @@ const BLOCK: usize = 16 * LANES;
 /// blocks, whatever the length. That leaves ten roundings for computing the term.
 pub(crate) const SUM_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
+/// Bounds the error of a sum of so many products in any order, as BLAS's, relative to their magnitudes.
+pub(crate) fn product_rounding(terms: usize) -> f64 {
+    (terms + 4) as f64 * 0.5 * f64::EPSILON
+}
+
 /// The sum of `term` over the entries of `N` vectors, as far as the first one reaches.
 #[inline(always)]
 pub(crate) fn sum_of<const N: usize>(vectors: [&[f64]; N], term: impl Fn([f64; N]) -> f64) -> f64 {
@@ -31,7 +36,7 @@ pub(crate) fn sum_of<const N: usize>(vectors: [&[f64]; N], term: impl Fn([f64; N
         for i in 0..block[0].1.len() {
             rest += term(std::array::from_fn(|v| block[v].1[i]));
         }
-        let part = fold_lanes(lanes, |a, b| a + b) + rest;
+        let part = fold_lanes(&lanes, |a, b| a + b) + rest;
         let sum = total + part;
         lost += if total.abs() >= part.abs() { (total - sum) + part } else { (part - sum) + total };
         total = sum;
@@ -39,14 +44,12 @@ pub(crate) fn sum_of<const N: usize>(vectors: [&[f64]; N], term: impl Fn([f64; N
     if total.is_finite() { total + lost } else { total }
 }
 
-#[inline(always)]
-fn fold_lanes(mut lanes: [f64; LANES], combine: impl Fn(f64, f64) -> f64) -> f64 {
-    for width in [8, 4, 2, 1] {
-        for lane in 0..width {
-            lanes[lane] = combine(lanes[lane], lanes[lane + width]);
-        }
-    }
-    lanes[0]
+/// Inlined, this tree makes the compiler split the lanes of the loop before it into mixed widths.
+#[inline(never)]
+fn fold_lanes(lanes: &[f64; LANES], combine: impl Fn(f64, f64) -> f64) -> f64 {
+    let half: [f64; 8] = std::array::from_fn(|i| combine(lanes[i], lanes[i + 8]));
+    let quarter: [f64; 4] = std::array::from_fn(|i| combine(half[i], half[i + 4]));
+    combine(combine(quarter[0], quarter[2]), combine(quarter[1], quarter[3]))
 }
 
 /// The largest `term`, skipping NaN. Minus infinity if there is none.
@@ -60,7 +63,7 @@ pub(crate) fn max_of(x: &[f64], term: impl Fn(f64) -> f64) -> f64 {
             *largest = larger(*largest, term(value));
         }
     }
-    rest.iter().fold(fold_lanes(lanes, larger), |largest, &value| larger(largest, term(value)))
+    rest.iter().fold(fold_lanes(&lanes, larger), |largest, &value| larger(largest, term(value)))
 }
 
 vectorized! {
@@ -104,11 +107,41 @@ vectorized! {
         }
     }
 
-    /// `out = from + fraction * (to - from)`.
+    /// `out = from + fraction * (to - from)`, for a fraction from 0 to 1.
+    ///
+    /// Rounding never takes an entry past its ends, so bounds stay met. An entry that closes in on
+    /// its target arrives before it turns subnormal, which is slow.
     pub(crate) fn interpolate(out: &mut [f64], from: &[f64], to: &[f64], fraction: f64) {
-        for ((out, from), to) in out.iter_mut().zip(from).zip(to) {
-            *out = from + fraction * (to - from);
+        let arrived = if fraction < 1.0 { 1e-290 } else { f64::INFINITY };
+        for ((out, &from), &to) in out.iter_mut().zip(from).zip(to) {
+            let between = from + fraction * (to - from);
+            let remaining = if from < to { to - between } else { between - to };
+            *out = if remaining < arrived { to } else { between };
         }
+    }
+
+    /// `out = next + momentum * (next - previous)`.
+    pub(crate) fn extrapolate(out: &mut [f64], previous: &[f64], next: &[f64], momentum: f64) {
+        for ((out, previous), next) in out.iter_mut().zip(previous).zip(next) {
+            *out = next + momentum * (next - previous);
+        }
+    }
+
+    /// `out = from + step * direction`.
+    pub(crate) fn step_along(out: &mut [f64], from: &[f64], step: f64, direction: &[f64]) {
+        for ((out, from), direction) in out.iter_mut().zip(from).zip(direction) {
+            *out = from + step * direction;
+        }
+    }
+
+    /// `<a - b, c - d>`.
+    pub(crate) fn dot_of_differences(a: &[f64], b: &[f64], c: &[f64], d: &[f64]) -> f64 {
+        sum_of([a, b, c, d], |[a, b, c, d]| (a - b) * (c - d))
+    }
+
+    /// The sum of the magnitudes of the terms of `<x, y>`.
+    pub(crate) fn dot_abs(x: &[f64], y: &[f64]) -> f64 {
+        sum_of([x, y], |[x, y]| (x * y).abs())
     }
 
     pub(crate) fn scale(x: &mut [f64], factor: f64) {

@@ -1,0 +1,439 @@
+//! Problems.
+
+use super::boundary::guard;
+use super::oracle::OracleCallback;
+use super::pointers::{self, SizedStruct};
+use super::{tom_error, tom_layout, tom_oracle_callback, tom_prox};
+use crate::{Composite, Error, Loss, Matrix, Problem, Result, linalg, validate};
+use libc::c_void;
+use ndarray::{ArrayView2, ShapeBuilder};
+
+/// A problem: minimise F(x) = f(x) + Psi(x) over d numbers. A constructor sets f and a default Psi.
+pub struct tom_problem {
+    pub(super) problem: Problem,
+    pub(super) smooth_callback: OracleCallback,
+    pub(super) prox_callback: OracleCallback,
+    pub(super) has_own_oracle: bool,
+}
+
+/// A matrix in compressed sparse column form, as SciPy, Julia and MATLAB keep it, with indices
+/// from 0. A column's entries may be in any order, and repeated entries add up.
+#[repr(C)]
+#[derive(Clone, Copy, Debug)]
+pub struct tom_sparse_matrix {
+    /// The size of this struct. Use TOM_INIT.
+    pub size: usize,
+    /// The number of rows.
+    pub rows: usize,
+    /// The number of columns.
+    pub columns: usize,
+    /// columns + 1 numbers, from 0 upwards. Column j has the entries from column_starts[j] up to,
+    /// but not including, column_starts[j + 1].
+    pub column_starts: *const usize,
+    /// The row of each entry. May be NULL if there are no entries.
+    pub row_indices: *const usize,
+    /// The value of each entry. May be NULL if there are no entries.
+    pub values: *const f64,
+}
+
+// SAFETY: it starts with its size, and holds only numbers and raw pointers.
+unsafe impl SizedStruct for tom_sparse_matrix {}
+
+/// The outer function l of a composite problem.
+pub type tom_loss = i32;
+/// The sum of magnitudes.
+pub const TOM_LOSS_L1: tom_loss = 0;
+/// The Euclidean norm, not squared.
+pub const TOM_LOSS_L2: tom_loss = 1;
+
+/// Each size comes with the name of its argument.
+unsafe fn dense(
+    name: &str,
+    entries: *const f64,
+    rows: (&str, usize),
+    columns: (&str, usize),
+    layout: tom_layout,
+) -> Result<Matrix> {
+    let shape = (validate::size(rows.0, rows.1)?, validate::size(columns.0, columns.1)?);
+    let column_major = pointers::is_column_major("layout", layout)?;
+    let too_large = || {
+        Error::invalid(format!(
+            "{name} cannot have {} = {} by {} = {} entries: the size overflows",
+            rows.0, rows.1, columns.0, columns.1
+        ))
+    };
+    let length = shape
+        .0
+        .checked_mul(shape.1)
+        .filter(|&length| length <= isize::MAX as usize / size_of::<f64>())
+        .ok_or_else(too_large)?;
+    // SAFETY: the matrix has that many entries by the header's contract.
+    let entries = unsafe { pointers::array(name, entries, length)? };
+    let view = ArrayView2::from_shape(shape.set_f(column_major), entries);
+    Matrix::dense_named(name, view.map_err(|_| too_large())?)
+}
+
+unsafe fn sparse(name: &str, matrix: *const tom_sparse_matrix) -> Result<Matrix> {
+    // SAFETY: the struct and its arrays have their stated lengths by the header's contract.
+    let matrix = unsafe { pointers::read_struct(name, matrix)? };
+    let convert = || {
+        let columns = validate::size("columns", matrix.columns)?;
+        // SAFETY: as above.
+        let starts =
+            unsafe { pointers::array("column_starts", matrix.column_starts, columns + 1)? };
+        let (rows, values) = match linalg::entry_count(starts)? {
+            0 => (&[][..], &[][..]),
+            // SAFETY: as above.
+            count => unsafe {
+                (
+                    pointers::array("row_indices", matrix.row_indices, count)?,
+                    pointers::array("values", matrix.values, count)?,
+                )
+            },
+        };
+        Matrix::sparse(matrix.rows, starts, rows, values)
+    };
+    convert().map_err(|error| match error.kind() {
+        crate::ErrorKind::InvalidArgument => Error::invalid(format!("{name}.{error}")),
+        _ => error,
+    })
+}
+
+unsafe fn create(
+    out: *mut *mut tom_problem,
+    callback: Option<OracleCallback>,
+    build: impl FnOnce() -> Result<Problem>,
+) -> tom_error {
+    let wrap = |problem| tom_problem {
+        problem,
+        smooth_callback: callback.unwrap_or(OracleCallback::ABSENT),
+        prox_callback: OracleCallback::ABSENT,
+        has_own_oracle: callback.is_some(),
+    };
+    // SAFETY: `out` is NULL or writable by the header's contract.
+    guard(|| unsafe { pointers::create(out, || build().map(wrap)) })
+}
+
+/// Robust optimisation over the convex hull of n scenarios of d numbers each, the rows of `scenarios`:
+/// f(x) = mu/2 |x|^2 + max over t in the hull of <t, x> - sigma/2 |t - anchor|^2, on the simplex.
+/// `anchor` has d numbers, or is NULL for the mean scenario. sigma > 0 and mu >= 0.
+/// Its oracle is tunable, and a unit of work is one inner iteration.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_robust_hull(
+    n: usize,
+    d: usize,
+    scenarios: *const f64,
+    layout: tom_layout,
+    anchor: *const f64,
+    sigma: f64,
+    mu: f64,
+    out: *mut *mut tom_problem,
+) -> tom_error {
+    // SAFETY: the header's contract.
+    unsafe {
+        create(out, None, || {
+            let scenarios = dense("scenarios", scenarios, ("n", n), ("d", d), layout)?;
+            Problem::robust_hull(
+                scenarios,
+                pointers::optional_array("anchor", anchor, d)?,
+                sigma,
+                mu,
+            )
+        })
+    }
+}
+
+/// tom_problem_robust_hull for sparse scenarios, one to a row.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_robust_hull_sparse(
+    scenarios: *const tom_sparse_matrix,
+    anchor: *const f64,
+    sigma: f64,
+    mu: f64,
+    out: *mut *mut tom_problem,
+) -> tom_error {
+    // SAFETY: the header's contract.
+    unsafe {
+        create(out, None, || {
+            let scenarios = sparse("scenarios", scenarios)?;
+            let anchor = pointers::optional_array("anchor", anchor, scenarios.columns())?;
+            Problem::robust_hull(scenarios, anchor, sigma, mu)
+        })
+    }
+}
+
+/// The smoothed worst of n scenarios t of d numbers each, the rows of `scenarios`:
+/// f(x) = mu/2 |x|^2 + log(mean of exp(upsilon <t, x>)) / upsilon, on the simplex.
+/// upsilon > 0 and mu >= 0. Smoothing costs at most log(n) / upsilon. Its oracle is exact.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_softmax(
+    n: usize,
+    d: usize,
+    scenarios: *const f64,
+    layout: tom_layout,
+    upsilon: f64,
+    mu: f64,
+    out: *mut *mut tom_problem,
+) -> tom_error {
+    // SAFETY: the header's contract.
+    unsafe {
+        create(out, None, || {
+            Problem::softmax(
+                dense("scenarios", scenarios, ("n", n), ("d", d), layout)?,
+                upsilon,
+                mu,
+            )
+        })
+    }
+}
+
+/// tom_problem_softmax for sparse scenarios, one to a row.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_softmax_sparse(
+    scenarios: *const tom_sparse_matrix,
+    upsilon: f64,
+    mu: f64,
+    out: *mut *mut tom_problem,
+) -> tom_error {
+    // SAFETY: the header's contract.
+    unsafe { create(out, None, || Problem::softmax(sparse("scenarios", scenarios)?, upsilon, mu)) }
+}
+
+/// f(x) = |A x - b|^2 / 2 + mu/2 |x|^2, unconstrained, for an n x d matrix `a`, n numbers `b` and
+/// mu >= 0. `a` may be NULL for the identity, with n = d. Its oracle is exact.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_least_squares(
+    n: usize,
+    d: usize,
+    a: *const f64,
+    layout: tom_layout,
+    b: *const f64,
+    mu: f64,
+    out: *mut *mut tom_problem,
+) -> tom_error {
+    // SAFETY: the header's contract.
+    unsafe {
+        create(out, None, || {
+            let (n, d) = (validate::size("n", n)?, validate::size("d", d)?);
+            pointers::is_column_major("layout", layout)?;
+            if a.is_null() && n != d {
+                return Err(Error::invalid(format!(
+                    "a must not be NULL unless n = d, but n is {n} and d is {d}"
+                )));
+            }
+            let a =
+                (!a.is_null()).then(|| dense("a", a, ("n", n), ("d", d), layout)).transpose()?;
+            Problem::least_squares(a, pointers::array("b", b, n)?, mu)
+        })
+    }
+}
+
+/// tom_problem_least_squares for a sparse matrix. `b` has one number for each of its rows.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_least_squares_sparse(
+    a: *const tom_sparse_matrix,
+    b: *const f64,
+    mu: f64,
+    out: *mut *mut tom_problem,
+) -> tom_error {
+    // SAFETY: the header's contract.
+    unsafe {
+        create(out, None, || {
+            let a = sparse("a", a)?;
+            let b = pointers::array("b", b, a.rows())?;
+            Problem::least_squares(Some(a), b, mu)
+        })
+    }
+}
+
+/// f(x) = max over u of <c, u> - <u, Q u>/2 + <A u, x>, unconstrained, for a d x n matrix `a`, a
+/// symmetric positive definite n x n matrix `q` and n numbers `c`. It is strongly convex if A has
+/// rank d. Its oracle is tunable, and a unit of work is one conjugate-gradient iteration.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_saddle_point(
+    d: usize,
+    n: usize,
+    a: *const f64,
+    layout: tom_layout,
+    q: *const f64,
+    c: *const f64,
+    out: *mut *mut tom_problem,
+) -> tom_error {
+    // SAFETY: the header's contract.
+    unsafe {
+        create(out, None, || {
+            let a = dense("a", a, ("d", d), ("n", n), layout)?;
+            Problem::saddle_point(
+                a,
+                dense("q", q, ("n", n), ("n", n), layout)?,
+                pointers::array("c", c, n)?,
+            )
+        })
+    }
+}
+
+/// Your own convex f, unconstrained, which is asked TOM_REQUEST_GRADIENT. `lipschitz` is the L of
+/// that request, or 0 if unknown, which turns the line search on. mu is from 0 to L, and
+/// certificates rely on it. `oracle` may be NULL if you answer by tom_solver_tell. `user` is
+/// passed to it, may be NULL, and must last as long as any solve of the problem.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_custom(
+    d: usize,
+    lipschitz: f64,
+    mu: f64,
+    oracle: tom_oracle_callback,
+    user: *mut c_void,
+    out: *mut *mut tom_problem,
+) -> tom_error {
+    // SAFETY: the header's contract.
+    unsafe {
+        create(out, Some(OracleCallback { function: oracle, user }), || {
+            Problem::custom(d, lipschitz, mu)
+        })
+    }
+}
+
+/// tom_problem_custom for random answers, such as mini-batch gradients, with lipschitz > 0. Bounds
+/// hold only in expectation, so nothing is certified: the solve takes fixed steps without restarts
+/// up to a limit, and returns its last iterate. Use it with the option control = work.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_stochastic(
+    d: usize,
+    lipschitz: f64,
+    mu: f64,
+    oracle: tom_oracle_callback,
+    user: *mut c_void,
+    out: *mut *mut tom_problem,
+) -> tom_error {
+    // SAFETY: the header's contract.
+    unsafe {
+        create(out, Some(OracleCallback { function: oracle, user }), || {
+            Problem::stochastic(d, lipschitz, mu)
+        })
+    }
+}
+
+/// f(x) = loss(c(x)), unconstrained, for tom_prox_linear_solve. Your smooth c has `residuals`
+/// entries and is asked TOM_REQUEST_RESIDUAL, with its Jacobian in `layout`. `jacobian_lipschitz`
+/// is a Lipschitz constant of the Jacobian in the operator norm, or 0 if unknown. `oracle` and
+/// `user` are as for tom_problem_custom. A unit of work is one iteration on the subproblem's dual.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_composite(
+    d: usize,
+    residuals: usize,
+    loss: tom_loss,
+    layout: tom_layout,
+    jacobian_lipschitz: f64,
+    oracle: tom_oracle_callback,
+    user: *mut c_void,
+    out: *mut *mut tom_problem,
+) -> tom_error {
+    let build = || {
+        let loss = match loss {
+            TOM_LOSS_L1 => Loss::L1,
+            TOM_LOSS_L2 => Loss::L2,
+            _ => {
+                return Err(Error::invalid(format!(
+                    "loss must be a TOM_LOSS_ constant, but is {loss}"
+                )));
+            }
+        };
+        let column_major = pointers::is_column_major("layout", layout)?;
+        Problem::composite(d, Composite { residuals, loss, jacobian_lipschitz, column_major })
+    };
+    // SAFETY: the header's contract.
+    unsafe { create(out, Some(OracleCallback { function: oracle, user }), build) }
+}
+
+/// Replaces Psi by a copy of `prox`, which must fit the dimension. A tunable one needs tom_afb_solve.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_set_prox(
+    problem: *mut tom_problem,
+    prox: *const tom_prox,
+) -> tom_error {
+    guard(|| {
+        // SAFETY: the header's contract.
+        let (problem, prox) =
+            unsafe { (pointers::handle_mut("problem", problem)?, pointers::handle("prox", prox)?) };
+        problem.problem.set_prox(prox.0.clone())?;
+        problem.prox_callback = OracleCallback::ABSENT;
+        Ok(())
+    })
+}
+
+/// Replaces Psi by your own convex function, which is asked TOM_REQUEST_PROX. AFB tells it an
+/// accuracy; the other methods ask for it exactly. The first request has a tiny step, and makes the
+/// start feasible. `oracle` and `user` are as for tom_problem_custom.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_set_custom_prox(
+    problem: *mut tom_problem,
+    oracle: tom_oracle_callback,
+    user: *mut c_void,
+) -> tom_error {
+    guard(|| {
+        // SAFETY: the header's contract.
+        let problem = unsafe { pointers::handle_mut("problem", problem)? };
+        problem.problem.set_custom_prox();
+        problem.prox_callback = OracleCallback { function: oracle, user };
+        Ok(())
+    })
+}
+
+/// States that some minimiser has a Euclidean norm of at most `radius`, which is positive and may be
+/// INFINITY, the default. Certificates rely on it. It gives one where mu = 0 and the library cannot
+/// tell that the set is bounded.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_set_solution_radius(
+    problem: *mut tom_problem,
+    radius: f64,
+) -> tom_error {
+    guard(|| {
+        // SAFETY: the header's contract.
+        unsafe { pointers::handle_mut("problem", problem) }?
+            .problem
+            .set_solution_radius(radius)
+            .map(drop)
+    })
+}
+
+/// Calls a built-in problem's oracle for f once, without a warm start, at the d numbers `x` and to
+/// `accuracy` >= 0 as TOM_REQUEST_GRADIENT defines it. Sets value, accuracy and work in `answer`,
+/// and writes d numbers to answer->gradient unless that is NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_evaluate(
+    problem: *const tom_problem,
+    d: usize,
+    x: *const f64,
+    accuracy: f64,
+    answer: *mut super::tom_answer,
+) -> tom_error {
+    // SAFETY: the header's contract.
+    guard(|| unsafe {
+        let problem = pointers::handle("problem", problem)?;
+        let x =
+            pointers::array("x", x, pointers::check_dimension(d, problem.problem.dimension())?)?;
+        let (given, out) = (
+            pointers::read_struct("answer", answer)?,
+            pointers::StructOut::required("answer", answer)?,
+        );
+        let found = problem.problem.evaluate(x, accuracy)?;
+        if !given.gradient.is_null() {
+            pointers::array_mut("answer.gradient", given.gradient, d)?
+                .copy_from_slice(&found.gradient);
+        }
+        out.write(super::tom_answer {
+            value: found.value,
+            accuracy: found.accuracy,
+            work: found.work,
+            ..given
+        });
+        Ok(())
+    })
+}
+
+/// Frees a problem. Solvers made from it stay valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_problem_free(problem: *mut tom_problem) {
+    // SAFETY: the header's contract.
+    unsafe { pointers::destroy(problem) }
+}

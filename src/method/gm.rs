@@ -1,0 +1,91 @@
+//! The gradient method, for a `(delta, L, mu)` oracle and an exact prox.
+//!
+//! ```text
+//! ask for g at x;   x <- prox of Psi/L at x - g/L
+//! ```
+//!
+//! Its iterate is the average of `x_1..x_N` with weights `w_k = (1 - mu/L)^-k / L`, for which
+//! `F - F* <= (R^2/2 + sum w_{k+1} delta_k) / sum w_k`. Errors are averaged, and never accumulate.
+
+use super::exchange::{Evaluation, Line, Outcome};
+use super::{Algorithm, Impact, Role, Settings, Step, StepSize};
+use crate::linalg::{interpolate, step_along};
+use crate::schedule::weight::Weight;
+use crate::{Result, memory};
+use std::mem::swap;
+
+pub(super) fn next_step(weight: Weight, lipschitz: f64, mu: f64) -> (Weight, Impact) {
+    let weight @ Weight { log_total, share } = weight.after_gm(lipschitz, mu);
+    let log_impact = log_total + share.ln();
+    (weight, Impact { log_impact, log_cost: 0.0, share, error_scale: share, objective_unit: 1.0 })
+}
+
+pub(super) struct Gm {
+    mu: f64,
+    weight: Weight,
+    x: Vec<f64>,
+    psi_x: f64,
+    at_x: Evaluation,
+    next: Vec<f64>,
+    average: Vec<f64>,
+    psi_average: f64,
+}
+
+impl Gm {
+    pub(super) fn new(settings: &Settings) -> Result<Self> {
+        let vector = || memory::zeros(settings.dimension);
+        Ok(Self {
+            mu: settings.mu,
+            weight: Weight::ZERO,
+            x: vector()?,
+            psi_x: 0.0,
+            at_x: Evaluation::new(settings.dimension)?,
+            next: vector()?,
+            average: vector()?,
+            psi_average: 0.0,
+        })
+    }
+}
+
+impl Algorithm for Gm {
+    fn start_at(&mut self, point: &[f64], psi: f64) {
+        self.x.copy_from_slice(point);
+        self.average.copy_from_slice(point);
+        (self.psi_x, self.psi_average, self.weight) = (psi, psi, Weight::ZERO);
+    }
+
+    async fn step(&mut self, line: &mut Line, size: &mut StepSize) -> Outcome<Step> {
+        let effort = line.plan(next_step(self.weight, size.lipschitz, self.mu).1).await;
+        self.at_x.keep(line.gradient(&self.x, self.psi_x, effort, Role::Search).await?);
+        self.psi_x = loop {
+            let step = size.lipschitz.recip();
+            step_along(line.prox_point(), &self.x, -step, &self.at_x.gradient);
+            let prox = line.exact_prox(step).await?;
+            swap(&mut self.next, &mut prox.vector);
+            let psi = prox.value;
+            if !size.searches {
+                break psi;
+            }
+            let at_next = line.gradient(&self.next, psi, effort, Role::Probe).await?;
+            if size.accepts(&self.x, &self.at_x, &self.next, at_next) {
+                break psi;
+            }
+        };
+        swap(&mut self.x, &mut self.next);
+
+        self.weight = self.weight.after_gm(size.lipschitz, self.mu);
+        interpolate(&mut self.next, &self.average, &self.x, self.weight.share);
+        swap(&mut self.average, &mut self.next);
+        self.psi_average += self.weight.share * (self.psi_x - self.psi_average);
+        Ok(Step {
+            accuracy: self.at_x.accuracy,
+            lipschitz: size.finish(),
+            restarted: false,
+            descent: None,
+        })
+    }
+
+    fn iterate(&self) -> (&[f64], f64) {
+        (&self.average, self.psi_average)
+    }
+}

@@ -1,0 +1,119 @@
+//! The methods, each an ask/tell state machine that knows no problem, policy or stopping rule.
+
+mod afb;
+mod check;
+mod exchange;
+mod fgm;
+mod gm;
+mod prox_linear;
+mod step_size;
+mod subproblem;
+
+pub(crate) use check::{Finding, Flaw};
+pub(crate) use exchange::{Event, Exchange, Impact, Role, Step};
+
+use crate::coroutine::Coroutine;
+use crate::schedule::Method;
+use crate::schedule::weight::Weight;
+use crate::{Composite, Result, memory};
+use exchange::{Abandoned, Line};
+use step_size::StepSize;
+
+/// A running method. Only the oracle check ever returns.
+pub(crate) type Machine = Coroutine<Exchange, Finding>;
+
+/// What a method is told of the problem and the options.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    pub(crate) dimension: usize,
+    /// 0 if unknown.
+    pub(crate) lipschitz: f64,
+    pub(crate) mu: f64,
+    pub(crate) line_search: bool,
+    pub(crate) step_growth: f64,
+    pub(crate) restart: bool,
+    pub(crate) composite: Option<Composite>,
+}
+
+impl Settings {
+    /// The `L` of the first step.
+    pub(crate) fn first_lipschitz(&self) -> f64 {
+        if self.lipschitz > 0.0 { self.lipschitz.max(self.mu) } else { (2.0 * self.mu).max(1.0) }
+    }
+}
+
+trait Algorithm: Send + 'static {
+    /// Forgets the past, and starts at a feasible point where `Psi` is at most `psi`.
+    fn start_at(&mut self, point: &[f64], psi: f64);
+
+    /// One outer iteration.
+    fn step(
+        &mut self,
+        line: &mut Line,
+        size: &mut StepSize,
+    ) -> impl Future<Output = exchange::Outcome<Step>> + Send;
+
+    /// The point that the method's guarantee is about, and an upper bound on `Psi` there.
+    fn iterate(&self) -> (&[f64], f64);
+}
+
+/// The machine starts at the point of its exchange, on the first `resume`.
+pub(crate) fn machine(method: Method, settings: Settings) -> Result<Machine> {
+    let exchange = Exchange::new(&settings)?;
+    Ok(match (method, settings.composite) {
+        (_, Some(form)) => {
+            spawn(prox_linear::ProxLinear::new(&settings, form)?, exchange, &settings)
+        }
+        (Method::Gm, _) => spawn(gm::Gm::new(&settings)?, exchange, &settings),
+        (Method::Afb, _) => spawn(afb::Afb::new(&settings)?, exchange, &settings),
+        _ => spawn(fgm::Fgm::new(&settings)?, exchange, &settings),
+    })
+}
+
+/// `log a_k` for so many steps of the first length, without restarts.
+pub(crate) fn nominal_log_impacts(
+    method: Method,
+    settings: &Settings,
+    steps: usize,
+) -> Result<Vec<f64>> {
+    let mut log_impacts = memory::zeros(steps)?;
+    let next_step = match method {
+        Method::Gm => gm::next_step,
+        Method::Fgm => fgm::next_step,
+        Method::Afb => afb::next_step,
+        Method::ProxLinear => return Ok(log_impacts),
+    };
+    let mut weight = Weight::ZERO;
+    for log_impact in &mut log_impacts {
+        let impact;
+        (weight, impact) = next_step(weight, settings.first_lipschitz(), settings.mu);
+        *log_impact = impact.log_impact;
+    }
+    Ok(log_impacts)
+}
+
+pub(crate) fn checker(settings: Settings, tests_prox: bool) -> Result<Machine> {
+    let checker = check::Checker::new(settings, tests_prox)?;
+    Ok(Coroutine::new(Exchange::new(&settings)?, move |port| checker.run(Line(port))))
+}
+
+fn spawn(mut algorithm: impl Algorithm, exchange: Exchange, settings: &Settings) -> Machine {
+    let mut size = StepSize::new(settings);
+    Coroutine::new(exchange, move |port| async move {
+        let mut line = Line(port);
+        loop {
+            if let Some((point, psi)) = line.take_restart() {
+                algorithm.start_at(point, psi);
+            }
+            match algorithm.step(&mut line, &mut size).await {
+                Ok(step) => line.publish(step, algorithm.iterate()).await,
+                Err(Abandoned) => size.back_off(),
+            }
+        }
+    })
+}
+
+/// Whether a step from `y` to `next` went against the move from `previous`: the gradient test for a restart.
+fn overshoots(y: &[f64], previous: &[f64], next: &[f64]) -> bool {
+    crate::linalg::dot_of_differences(y, next, next, previous) > 0.0
+}

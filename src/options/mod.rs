@@ -1,0 +1,84 @@
+//! Named options.
+
+mod setting;
+mod table;
+
+pub(crate) use setting::{Control, CostModel, InnerSolver, PolicyName, ReturnPoint};
+pub use table::Options;
+
+use crate::linalg::Threads;
+use crate::validate::{self, Range};
+use crate::{Error, ErrorKind, Result};
+use setting::{Offer, Setting};
+
+/// One row of the option table.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct OptionInfo {
+    /// The name that sets it.
+    pub name: &'static str,
+    /// Its default, as text.
+    pub default: String,
+    /// The values that it takes, in words.
+    pub accepted: String,
+    /// What it does.
+    pub description: &'static str,
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets an option that takes a number. A switch takes 1 or 0.
+    pub fn set_number(&mut self, name: &str, value: f64) -> Result<&mut Self> {
+        self.set(name, Offer::Number(value))
+    }
+
+    /// Sets an option that takes a word, such as `on`, `auto` or a policy's name.
+    pub fn set_text(&mut self, name: &str, value: &str) -> Result<&mut Self> {
+        self.set(name, Offer::Text(value))
+    }
+
+    /// Sets an option that takes an array.
+    pub fn set_array(&mut self, name: &str, values: &[f64]) -> Result<&mut Self> {
+        self.set(name, Offer::Array(values))
+    }
+
+    fn set(&mut self, name: &str, offer: Offer<'_>) -> Result<&mut Self> {
+        self.assign(name, offer).unwrap_or_else(|| Err(unknown(name)))?;
+        Ok(self)
+    }
+
+    pub(crate) fn thread_limit(&self) -> Threads {
+        Threads(self.threads.map(|threads| threads as usize))
+    }
+}
+
+fn read<T: Setting>(name: &str, offer: Offer<'_>, range: Range) -> Result<T> {
+    let offered = match offer {
+        Offer::Number(number) => format!("{number:?}"),
+        Offer::Text(text) => format!("\"{}\"", text.chars().take(80).collect::<String>()),
+        Offer::Array(_) => "an array".into(),
+    };
+    let refusal =
+        || Error::invalid(format!("{name} must be {}, but is {offered}", T::accepted(range)));
+    let value = T::read(offer, range).ok_or_else(refusal)?;
+    if let Offer::Array(entries) = offer {
+        validate::size(&format!("the length of {name}"), entries.len())?;
+        range.check_all(name, entries)?;
+    }
+    Ok(value)
+}
+
+fn unknown(name: &str) -> Error {
+    let shown: String = name.chars().take(80).collect();
+    let wanted = shown.to_lowercase();
+    let likeness = |known: &&&str| (1e6 * strsim::jaro_winkler(known, &wanted)) as u32;
+    let nearest = Options::NAMES.iter().max_by_key(likeness).unwrap_or(&"");
+    Error::new(
+        ErrorKind::UnknownOption,
+        format!("name \"{shown}\" is no option; did you mean \"{nearest}\"?"),
+    )
+}

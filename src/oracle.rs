@@ -1,0 +1,149 @@
+//! What a solver asks of an oracle, and what the oracle answers.
+
+use crate::{Effort, Result, memory};
+
+/// What is asked for at a point.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RequestKind {
+    /// The value `f~` and gradient `g` of `f` at `y`, to an accuracy `delta`: for all feasible `z`,
+    /// `mu/2 |z-y|^2 <= f(z) - f~ - <g, z-y> <= L/2 |z-y|^2 + delta`.
+    Gradient,
+    /// The minimiser `x` of `step Psi(x) + |x - point|^2 / 2`, with `Psi(x)` as the value, to a
+    /// primal-dual gap.
+    Prox,
+    /// The residual `c` and its Jacobian, exactly.
+    Residual,
+}
+
+/// A question to the oracle.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Request<'a> {
+    /// What is asked for.
+    pub kind: RequestKind,
+    /// Where.
+    pub point: &'a [f64],
+    /// The step of a prox request; otherwise 0.
+    pub step: f64,
+    /// The accuracy wanted, or the work to spend.
+    pub effort: Effort,
+    /// How many outer iterations are complete.
+    pub iteration: u64,
+}
+
+/// The oracle's reply, filled in place.
+#[derive(Debug)]
+pub struct Answer {
+    /// `f~` for a gradient request and `Psi(x)` for a prox request (0 for a set).
+    pub value: f64,
+    /// The accuracy achieved, which certificates rely on. Starts as 0, for exact; infinite if unknown.
+    pub accuracy: f64,
+    /// The work spent, in the oracle's own unit. Starts as 0.
+    pub work: f64,
+    /// The gradient, or the prox.
+    pub(crate) vector: Vec<f64>,
+    pub(crate) dual: Vec<f64>,
+    pub(crate) residual: Vec<f64>,
+    pub(crate) jacobian: Vec<f64>,
+    /// A bound on the Euclidean rounding error of the gradient or dual point.
+    pub(crate) slope_rounding: f64,
+    /// The part of `accuracy` that no work can remove.
+    pub(crate) accuracy_floor: f64,
+}
+
+impl Answer {
+    pub(crate) fn new(dimension: usize, residuals: usize) -> Result<Self> {
+        Ok(Self {
+            value: f64::NAN,
+            accuracy: 0.0,
+            work: 0.0,
+            vector: memory::zeros(dimension)?,
+            dual: memory::zeros(dimension)?,
+            residual: memory::zeros(residuals)?,
+            jacobian: memory::zeros(residuals.saturating_mul(dimension))?,
+            slope_rounding: 0.0,
+            accuracy_floor: 0.0,
+        })
+    }
+
+    pub(crate) fn reset(&mut self) {
+        (self.value, self.accuracy, self.work) = (f64::NAN, 0.0, 0.0);
+        (self.slope_rounding, self.accuracy_floor) = (0.0, 0.0);
+    }
+
+    /// The arrays that a request of this kind fills.
+    pub(crate) fn outputs_mut(&mut self, kind: RequestKind) -> [&mut [f64]; 2] {
+        match kind {
+            RequestKind::Gradient => [&mut self.vector, &mut []],
+            RequestKind::Prox => [&mut self.vector, &mut self.dual],
+            RequestKind::Residual => [&mut self.residual, &mut self.jacobian],
+        }
+    }
+
+    /// Where the gradient goes.
+    pub fn gradient(&mut self) -> &mut [f64] {
+        &mut self.vector
+    }
+
+    /// Where the prox `x` and its dual point go. A dual point left alone is `(point - x) / step`.
+    pub fn prox_and_dual(&mut self) -> (&mut [f64], &mut [f64]) {
+        (&mut self.vector, &mut self.dual)
+    }
+
+    /// Where the residual and its Jacobian go.
+    pub fn residual_and_jacobian(&mut self) -> (&mut [f64], &mut [f64]) {
+        (&mut self.residual, &mut self.jacobian)
+    }
+}
+
+/// What a callback wants to happen next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Signal {
+    /// Go on.
+    Continue,
+    /// Stop on purpose.
+    Stop,
+    /// The callback could not do its job.
+    Failed,
+}
+
+/// The outer function `l` of a composite problem `l(c(x))`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Loss {
+    /// The sum of magnitudes.
+    L1,
+    /// The Euclidean norm, not squared.
+    L2,
+}
+
+/// The form of a composite problem `l(c(x)) + Psi(x)`.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Composite {
+    /// The length of `c`.
+    pub residuals: usize,
+    /// The outer function.
+    pub loss: Loss,
+    /// A Lipschitz constant of the Jacobian in the operator norm. 0 if unknown, for a line search.
+    pub jacobian_lipschitz: f64,
+    /// Whether answers hold the Jacobian column after column, not row after row.
+    pub column_major: bool,
+}
+
+impl Composite {
+    /// A row-major Jacobian whose Lipschitz constant is unknown.
+    pub fn new(residuals: usize, loss: Loss) -> Self {
+        Self { residuals, loss, jacobian_lipschitz: 0.0, column_major: false }
+    }
+
+    /// The Lipschitz constant of the loss.
+    pub(crate) fn loss_lipschitz(&self) -> f64 {
+        match self.loss {
+            Loss::L1 => (self.residuals as f64).sqrt(),
+            Loss::L2 => 1.0,
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! Which accuracy, or how much work, to ask for next.
+
+mod auto;
+mod tunable;
+
+use crate::method::{Impact, Settings};
+use crate::options::{Control, PolicyName};
+use crate::problem::Constants;
+use crate::schedule::Method;
+use crate::{Effort, Error, Options, Result, memory};
+use auto::Auto;
+use tunable::Tunable;
+
+/// Keeps a request finite when a rule overflows.
+const LARGEST_LEVEL: f64 = 1e300;
+
+/// Where the solve stands before a step.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Feedback {
+    /// Completed iterations.
+    pub(crate) iteration: u64,
+    /// The certified gap, or the measure that stands in for it. Infinite at first.
+    pub(crate) gap: f64,
+    /// How far the last step moved the objective. Infinite at first.
+    pub(crate) objective_change: f64,
+    /// The objective after the last step. NaN at first.
+    pub(crate) last_estimate: f64,
+    /// The inexactness term of the method's guarantee, from the accuracies achieved.
+    pub(crate) accumulated_error: f64,
+    pub(crate) tolerance: f64,
+}
+
+/// How a step went.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outcome {
+    pub(crate) impact: Impact,
+    pub(crate) achieved: f64,
+    pub(crate) work: f64,
+    /// Whether the method starts its weights afresh.
+    pub(crate) restarted: bool,
+}
+
+enum Rule {
+    Auto(Auto),
+    /// The reference times `(k + 1)^-exponent rate^k`, which covers constant, polynomial and geometric.
+    Decay {
+        exponent: f64,
+        rate: f64,
+    },
+    Listed(Vec<f64>),
+    Online(Tunable),
+    Gap {
+        fraction: f64,
+    },
+    Decrease {
+        fraction: f64,
+    },
+}
+
+pub(crate) struct Policy {
+    rule: Rule,
+    control: Control,
+    reference: f64,
+    min_accuracy: f64,
+    max_inner_work: f64,
+}
+
+impl Policy {
+    pub(crate) fn new(
+        options: &Options,
+        method: Method,
+        settings: &Settings,
+        constants: &Constants,
+    ) -> Result<Self> {
+        let by_work = options.control == Control::Work;
+        let fraction = options.progress_fraction;
+        let rule = match options.policy {
+            PolicyName::Auto => Rule::Auto(Auto::new(options)),
+            PolicyName::Constant => Rule::Decay { exponent: 0.0, rate: 1.0 },
+            PolicyName::Polynomial => Rule::Decay { exponent: options.decay_exponent, rate: 1.0 },
+            PolicyName::Geometric => {
+                let from_theory =
+                    (1.0 - (settings.mu / settings.first_lipschitz()).sqrt()).max(0.1);
+                let rate = options.decay_rate.unwrap_or(if settings.mu > 0.0 {
+                    from_theory
+                } else {
+                    0.99
+                });
+                Rule::Decay { exponent: 0.0, rate }
+            }
+            PolicyName::Given if options.schedule.is_empty() => {
+                return Err(Error::invalid("schedule must be set for the policy given"));
+            }
+            PolicyName::Given => Rule::Listed(memory::copied(&options.schedule)?),
+            PolicyName::Offline => {
+                Rule::Listed(tunable::offline(options, method, settings, constants)?)
+            }
+            PolicyName::Online => Rule::Online(Tunable::new(options, method, settings, constants)?),
+            PolicyName::Gap | PolicyName::Decrease if by_work => {
+                return Err(Error::invalid(
+                    "control must be accuracy for the policies gap and decrease, but is work",
+                ));
+            }
+            PolicyName::Gap => Rule::Gap { fraction },
+            PolicyName::Decrease => Rule::Decrease { fraction },
+        };
+        Ok(Self {
+            rule,
+            control: options.control,
+            reference: if by_work { options.reference_work } else { options.reference_accuracy },
+            min_accuracy: options.min_accuracy,
+            max_inner_work: options.max_inner_work,
+        })
+    }
+
+    /// The effort for the coming step. A line search may ask several times.
+    pub(crate) fn effort(&self, impact: &Impact, feedback: &Feedback) -> Effort {
+        let k = feedback.iteration as f64;
+        let fraction_of = |fraction: f64, progress: f64| {
+            if progress.is_finite() {
+                fraction * progress / impact.objective_unit
+            } else {
+                self.reference
+            }
+        };
+        let level = match &self.rule {
+            Rule::Auto(auto) => auto.level(impact, feedback),
+            Rule::Decay { exponent, rate } => {
+                let decay = (k + 1.0).powf(-exponent) * rate.powf(k);
+                if self.control == Control::Work {
+                    self.reference / decay
+                } else {
+                    self.reference * decay
+                }
+            }
+            Rule::Listed(levels) => levels[(feedback.iteration as usize).min(levels.len() - 1)],
+            Rule::Online(tunable) => tunable.level(impact).unwrap_or(self.reference),
+            Rule::Gap { fraction } => fraction_of(*fraction, feedback.gap),
+            Rule::Decrease { fraction } => fraction_of(*fraction, feedback.objective_change),
+        };
+        let level = level.min(LARGEST_LEVEL);
+        match self.control {
+            Control::Accuracy => {
+                Effort::to_accuracy(level.max(self.min_accuracy)).with_max_work(self.max_inner_work)
+            }
+            Control::Work => Effort::for_work(level.round().max(1.0)),
+        }
+    }
+
+    /// Takes note of a completed step. `feedback` is from after it.
+    pub(crate) fn advance(&mut self, outcome: &Outcome, feedback: &Feedback) {
+        match &mut self.rule {
+            Rule::Auto(auto) => auto.learn(outcome, feedback),
+            Rule::Online(tunable) => tunable.advance(outcome),
+            _ => {}
+        }
+    }
+}

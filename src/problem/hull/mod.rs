@@ -1,0 +1,159 @@
+//! Robust optimisation over the convex hull of scenarios.
+//!
+//! With offsets `C` and the anchor's offset `b`, the inner problem at `y` is to maximise
+//! `q(w) = <C^T w, y> - sigma/2 |C^T w - b|^2` over weights `w` in the simplex: the projection of
+//! `b + y/sigma` on the hull. An inner gap `e` gives a `(2e, 2/sigma + mu, mu)` oracle.
+
+mod accelerated;
+mod active_set;
+mod interior_point;
+mod mixture;
+mod polish;
+mod restricted;
+
+use super::scenarios::Scenarios;
+use super::{Constants, Model, Oracle, Proposal, Standing};
+use crate::linalg::{Threads, step_along};
+use crate::options::{InnerSolver, PolicyName};
+use crate::prox::Prox;
+use crate::validate::{self, FINITE, NON_NEGATIVE, POSITIVE};
+use crate::{Answer, Effort, Matrix, Options, Result, memory};
+use accelerated::Accelerated;
+use active_set::ActiveSet;
+use mixture::Mixture;
+use polish::Polish;
+use std::sync::Arc;
+
+#[derive(Debug)]
+pub(super) struct RobustHull {
+    scenarios: Scenarios,
+    /// The anchor, less the scenarios' origin.
+    anchor: Vec<f64>,
+    sigma: f64,
+    mu: f64,
+}
+
+impl RobustHull {
+    pub(super) fn new(
+        scenarios: Matrix,
+        anchor: Option<&[f64]>,
+        sigma: f64,
+        mu: f64,
+    ) -> Result<Self> {
+        let (sigma, mu) = (POSITIVE.check("sigma", sigma)?, NON_NEGATIVE.check("mu", mu)?);
+        if let Some(anchor) = anchor {
+            validate::length("anchor", anchor.len(), scenarios.columns())?;
+            FINITE.check_all("anchor", anchor)?;
+        }
+        let scenarios = Scenarios::new(scenarios)?;
+        let mut offset = memory::copied(&scenarios.mean_offset)?;
+        if let Some(anchor) = anchor {
+            step_along(&mut offset, anchor, -1.0, &scenarios.origin);
+        }
+        Ok(Self { scenarios, anchor: offset, sigma, mu })
+    }
+
+    fn is_wide(&self) -> bool {
+        self.scenarios.count() <= self.scenarios.dimension()
+    }
+
+    /// With many more scenarios than dimensions, the inner problem is too degenerate for FISTA.
+    /// The active set's factor has up to `d^2` entries, which must not dwarf sparse data.
+    fn suits_active_set(&self) -> bool {
+        let (n, d) = (self.scenarios.count(), self.scenarios.dimension());
+        n >= 3 * d && d * d <= self.scenarios.offsets.entries().len()
+    }
+}
+
+impl Model for RobustHull {
+    /// `L` is that of `f` itself, half the oracle's worst case: faster, and no certificate relies on it.
+    fn constants(&self) -> Constants {
+        let cost_exponent = if self.is_wide() { 0.0 } else { 0.5 };
+        Constants { cost_exponent, ..Constants::new(self.sigma.recip() + self.mu, self.mu) }
+    }
+
+    fn oracle(self: Arc<Self>, prox: Option<&Prox>, options: &Options) -> Result<Box<dyn Oracle>> {
+        let threads = options.thread_limit();
+        let inner = match options.inner_solver {
+            InnerSolver::ActiveSet => Inner::ActiveSet(ActiveSet::new(&self)?),
+            InnerSolver::Auto if self.suits_active_set() => {
+                Inner::ActiveSet(ActiveSet::new(&self)?)
+            }
+            InnerSolver::Fista => Inner::Accelerated(Accelerated::plain(&self, threads)?),
+            _ => Inner::Accelerated(Accelerated::adaptive(&self, threads)?),
+        };
+        let polishes = options.polish.unwrap_or(options.policy == PolicyName::Auto);
+        let polish = match prox {
+            Some(prox) if polishes => Polish::new(&self, prox, threads)?,
+            _ => None,
+        };
+        Ok(Box::new(HullOracle {
+            mixture: Mixture::new(&self, threads)?,
+            inner,
+            polish,
+            hull: self,
+        }))
+    }
+}
+
+enum Inner {
+    Accelerated(Accelerated),
+    ActiveSet(ActiveSet),
+}
+
+/// How an inner solve ended.
+struct Solved {
+    /// Bounds the inner gap, rounding included.
+    gap: f64,
+    work: f64,
+    /// Matrix entries read, or their equal in time: the unit in which the polish is budgeted.
+    cost: f64,
+}
+
+struct HullOracle {
+    hull: Arc<RobustHull>,
+    mixture: Mixture,
+    inner: Inner,
+    polish: Option<Polish>,
+}
+
+impl Oracle for HullOracle {
+    fn evaluate(&mut self, point: &[f64], effort: Effort, answer: &mut Answer) {
+        let hull = &*self.hull;
+        if let Some(polished) = self.polish.as_mut().and_then(Polish::take_mixture) {
+            polished.reprice(hull, point);
+            return polished.answer(hull, point, polished.gap(hull, 0.0), answer);
+        }
+        let wanted = 0.5 * effort.accuracy - 2.0 * self.mixture.floor(hull, point);
+        let effort = Effort { accuracy: wanted, ..effort };
+        let solved = match &mut self.inner {
+            Inner::Accelerated(solver) => solver.solve(hull, point, effort, &mut self.mixture),
+            Inner::ActiveSet(solver) => solver.solve(hull, point, effort, &mut self.mixture),
+        };
+        self.mixture.answer(hull, point, solved.gap, answer);
+        answer.work = solved.work;
+        if let Some(polish) = &mut self.polish {
+            polish.watch(&self.mixture, solved.cost);
+        }
+    }
+
+    fn propose(&mut self, standing: &Standing<'_>, point: &mut [f64]) -> Option<Proposal> {
+        let gram = match &self.inner {
+            Inner::Accelerated(solver) => solver.gram(),
+            Inner::ActiveSet(_) => None,
+        };
+        self.polish.as_mut()?.propose(&self.hull, gram, &self.mixture, standing, point)
+    }
+}
+
+/// The Gram matrix of the offsets, where it is smaller than they are.
+fn gram_if_small(hull: &RobustHull, threads: Threads) -> Result<Option<Vec<f64>>> {
+    let (offsets, n) = (&hull.scenarios.offsets, hull.scenarios.count());
+    if !(hull.is_wide() && offsets.is_dense()) {
+        return Ok(None);
+    }
+    let mut gram = memory::zeros(n * n)?;
+    crate::linalg::add_row_gram(offsets.entries(), n, &mut gram, threads);
+    crate::linalg::mirror_lower(&mut gram, n);
+    Ok(Some(gram))
+}

@@ -1,0 +1,104 @@
+//! Least squares with a ridge. Its oracle is exact up to rounding.
+
+use super::{Constants, Model, Oracle};
+use crate::linalg::{SUM_ROUNDING, Threads, add_scaled, dot, norm, product_rounding, step_along};
+use crate::prox::Prox;
+use crate::validate::{self, FINITE, NON_NEGATIVE};
+use crate::{Answer, Effort, Matrix, Options, Result, memory};
+use std::sync::Arc;
+
+#[derive(Debug)]
+pub(super) struct LeastSquares {
+    /// `None` is the identity.
+    design: Option<Design>,
+    b: Vec<f64>,
+    mu: f64,
+}
+
+#[derive(Debug)]
+struct Design {
+    matrix: Matrix,
+    squared_norm_estimate: f64,
+    /// Bounds the Euclidean norm of the matrix of magnitudes.
+    magnitude: f64,
+    row_length: usize,
+    column_length: usize,
+}
+
+impl LeastSquares {
+    pub(super) fn new(a: Option<Matrix>, b: &[f64], mu: f64) -> Result<Self> {
+        NON_NEGATIVE.check("mu", mu)?;
+        validate::length("b", b.len(), a.as_ref().map_or(b.len(), Matrix::rows))?;
+        FINITE.check_all("b", b)?;
+        let describe = |matrix: Matrix| -> Result<Design> {
+            let column_length = matrix.max_column_length()?;
+            Ok(Design {
+                squared_norm_estimate: matrix.squared_norm_estimate(Threads::ONE)?,
+                magnitude: norm(matrix.entries())
+                    .min((column_length as f64).sqrt() * matrix.max_row_norm()),
+                row_length: matrix.max_row_length(),
+                column_length,
+                matrix,
+            })
+        };
+        Ok(Self { design: a.map(describe).transpose()?, b: memory::copied(b)?, mu })
+    }
+}
+
+impl Model for LeastSquares {
+    fn constants(&self) -> Constants {
+        let constants = match &self.design {
+            None => Constants::new(1.0 + self.mu, 1.0 + self.mu),
+            Some(design) => Constants {
+                lipschitz_is_loose: true,
+                ..Constants::new(design.squared_norm_estimate + self.mu, self.mu)
+            },
+        };
+        Constants { floor: 0.0, ..constants }
+    }
+
+    fn oracle(self: Arc<Self>, _: Option<&Prox>, options: &Options) -> Result<Box<dyn Oracle>> {
+        Ok(Box::new(Residual {
+            residual: memory::zeros(self.b.len())?,
+            threads: options.thread_limit(),
+            model: self,
+        }))
+    }
+}
+
+struct Residual {
+    model: Arc<LeastSquares>,
+    residual: Vec<f64>,
+    threads: Threads,
+}
+
+impl Oracle for Residual {
+    fn evaluate(&mut self, point: &[f64], _: Effort, answer: &mut Answer) {
+        let LeastSquares { design, b, mu } = &*self.model;
+        let length = norm(point);
+        let mut residual_error = 0.0;
+        if let Some(design) = design {
+            design.matrix.multiply(point, &mut self.residual, self.threads);
+            add_scaled(&mut self.residual, -1.0, b);
+            design.matrix.combine_rows(&self.residual, &mut answer.vector, self.threads);
+            add_scaled(&mut answer.vector, *mu, point);
+            residual_error = product_rounding(design.row_length) * design.magnitude * length;
+        } else {
+            step_along(&mut self.residual, point, -1.0, b);
+            step_along(&mut answer.vector, &self.residual, *mu, point);
+        }
+        // Any residual gives a lower model, so the error of this one leaves the gradient valid.
+        let squared_misfit = dot(&self.residual, &self.residual);
+        let misfit = squared_misfit.sqrt();
+        let of_product = design
+            .as_ref()
+            .map_or(f64::EPSILON, |d| product_rounding(d.column_length) * d.magnitude);
+        answer.slope_rounding =
+            (of_product + f64::EPSILON) * misfit + 2.0 * f64::EPSILON * mu * length;
+
+        let value = 0.5 * (squared_misfit + mu * length * length);
+        let rounding = 2.0 * SUM_ROUNDING * value + residual_error * (misfit + residual_error);
+        (answer.value, answer.accuracy, answer.accuracy_floor) =
+            (value - rounding, 2.0 * rounding, 2.0 * rounding);
+    }
+}

@@ -1,0 +1,165 @@
+//! `f(x) = max_u G(u) + <A u, x>` with `G(u) = <c, u> - <u, Q u>/2`, by warm-started conjugate gradients.
+//!
+//! An inner gap `e` gives a `(3e, 2 L_f, mu_f / 2)` oracle whose value is lowered by `e`
+//! (Devolder, Glineur and Nesterov). A product with `Q` inside the iteration is one unit of work.
+
+use super::{Constants, Model, Oracle};
+use crate::linalg::{
+    self, Threads, add_scaled, dot, eigenvalue_bounds, norm, product_rounding, step_along,
+};
+use crate::prox::Prox;
+use crate::validate::{self, FINITE};
+use crate::{Answer, Effort, Error, Matrix, Options, Result, memory};
+use std::sync::Arc;
+
+#[derive(Debug)]
+pub(super) struct Saddle {
+    a: Matrix,
+    q: Matrix,
+    c: Vec<f64>,
+    /// A proven lower bound on the eigenvalues of `Q`.
+    concavity: f64,
+    constants: Constants,
+    /// The Frobenius norms of `A` and `Q`.
+    magnitudes: (f64, f64),
+}
+
+impl Saddle {
+    pub(super) fn new(a: Matrix, q: Matrix, c: &[f64]) -> Result<Self> {
+        let (d, n) = (a.rows(), a.columns());
+        if !a.is_dense() || !q.is_dense() {
+            return Err(Error::invalid("a and q must be dense"));
+        }
+        if (q.rows(), q.columns()) != (n, n) {
+            return Err(Error::invalid(format!(
+                "q must be {n} x {n}, but is {} x {}",
+                q.rows(),
+                q.columns()
+            )));
+        }
+        validate::length("c", c.len(), n)?;
+        FINITE.check_all("c", c)?;
+        let q = symmetric_part(&q)?;
+        let (concavity, curvature) = eigenvalue_bounds(q.entries(), n)?;
+        if concavity == 0.0 {
+            return Err(Error::invalid(
+                "q must be positive definite, but has an eigenvalue that is not above rounding",
+            ));
+        }
+        let magnitudes = (norm(a.entries()), norm(q.entries()));
+        let (smallest, largest) = if d <= n {
+            let mut gram = memory::zeros(d * d)?;
+            linalg::add_row_gram(a.entries(), d, &mut gram, Threads::ONE);
+            linalg::mirror_lower(&mut gram, d);
+            eigenvalue_bounds(&gram, d)?
+        } else {
+            (0.0, a.squared_norm_estimate(Threads::ONE)?)
+        };
+        let smallest = (smallest - product_rounding(n) * magnitudes.0.powi(2)).max(0.0);
+        let constants = Constants::new(2.0 * largest / concavity, 0.5 * smallest / curvature);
+        let constants = Constants { cost_exponent: 0.0, lipschitz_is_loose: true, ..constants };
+        Ok(Self { a, q, c: memory::copied(c)?, concavity, constants, magnitudes })
+    }
+}
+
+/// Forgives the asymmetry that rounding leaves in a product, and refuses more.
+fn symmetric_part(q: &Matrix) -> Result<Matrix> {
+    let (n, entries) = (q.rows(), q.entries());
+    let allowed = 1e-10 * linalg::max_abs(entries);
+    let mut symmetric = memory::copied(entries)?;
+    for (k, entry) in symmetric.iter_mut().enumerate() {
+        let (i, j) = (k / n, k % n);
+        let mirrored = entries[j * n + i];
+        if (*entry - mirrored).abs() > allowed {
+            return Err(Error::invalid(format!(
+                "q must be symmetric, but q[{i}, {j}] is {entry:?} and q[{j}, {i}] is {mirrored:?}"
+            )));
+        }
+        *entry = 0.5 * *entry + 0.5 * mirrored;
+    }
+    Ok(Matrix::from_rows(symmetric, n))
+}
+
+impl Model for Saddle {
+    fn constants(&self) -> Constants {
+        self.constants
+    }
+
+    fn oracle(self: Arc<Self>, _: Option<&Prox>, options: &Options) -> Result<Box<dyn Oracle>> {
+        let vector = || memory::zeros(self.c.len());
+        Ok(Box::new(ConjugateGradients {
+            u: vector()?,
+            q_times_u: vector()?,
+            linear: vector()?,
+            residual: vector()?,
+            direction: vector()?,
+            image: vector()?,
+            threads: options.thread_limit(),
+            model: self,
+        }))
+    }
+}
+
+struct ConjugateGradients {
+    model: Arc<Saddle>,
+    u: Vec<f64>,
+    q_times_u: Vec<f64>,
+    /// `c + A^T x`.
+    linear: Vec<f64>,
+    residual: Vec<f64>,
+    direction: Vec<f64>,
+    image: Vec<f64>,
+    threads: Threads,
+}
+
+impl ConjugateGradients {
+    /// Returns the work spent.
+    fn iterate(&mut self, effort: Effort) -> f64 {
+        step_along(&mut self.residual, &self.linear, -1.0, &self.q_times_u);
+        self.direction.copy_from_slice(&self.residual);
+        let floor = (f64::EPSILON * norm(&self.linear)).powi(2);
+        let wanted = (0.6 * self.model.concavity * effort.accuracy).max(floor);
+        let (mut squared, mut work) = (dot(&self.residual, &self.residual), 0.0);
+        while squared > wanted && squared.is_finite() && !effort.is_spent(work) {
+            self.model.q.multiply(&self.direction, &mut self.image, self.threads);
+            let step = squared / dot(&self.direction, &self.image);
+            add_scaled(&mut self.u, step, &self.direction);
+            add_scaled(&mut self.residual, -step, &self.image);
+            let previous = std::mem::replace(&mut squared, dot(&self.residual, &self.residual));
+            linalg::scale(&mut self.direction, squared / previous);
+            add_scaled(&mut self.direction, 1.0, &self.residual);
+            work += 1.0;
+        }
+        work
+    }
+}
+
+impl Oracle for ConjugateGradients {
+    fn evaluate(&mut self, point: &[f64], effort: Effort, answer: &mut Answer) {
+        if !linalg::all_finite(&self.q_times_u) {
+            self.u.fill(0.0);
+            self.q_times_u.fill(0.0);
+        }
+        self.model.a.combine_rows(point, &mut self.linear, self.threads);
+        add_scaled(&mut self.linear, 1.0, &self.model.c);
+        answer.work = self.iterate(effort);
+
+        // The recurrence's residual drifts, so the gap is taken from the true one.
+        let Saddle { a, q, c, concavity, magnitudes: (of_a, of_q), .. } = &*self.model;
+        if answer.work > 0.0 {
+            q.multiply(&self.u, &mut self.q_times_u, self.threads);
+        }
+        a.multiply(&self.u, &mut answer.vector, self.threads);
+        let (length, per_product) = (norm(&self.u), product_rounding(c.len().max(point.len())));
+        let residual_error = per_product * (of_q * length + of_a * norm(point) + norm(c));
+        let residual = linalg::squared_distance(&self.linear, &self.q_times_u).sqrt();
+        let gap = (1.0 + per_product) * (residual + residual_error).powi(2) / (2.0 * concavity);
+        let rounding = 3.0 * residual_error * length;
+
+        answer.value =
+            dot(&self.linear, &self.u) - 0.5 * dot(&self.q_times_u, &self.u) - gap - rounding;
+        answer.accuracy = 3.0 * gap + 2.0 * rounding;
+        answer.accuracy_floor = 1.5 * residual_error.powi(2) / concavity + 2.0 * rounding;
+        answer.slope_rounding = per_product * of_a * length;
+    }
+}

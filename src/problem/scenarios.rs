@@ -1,0 +1,80 @@
+//! Scenarios as offsets from a common origin.
+
+use crate::linalg::{
+    self, SUM_ROUNDING, Threads, add_scaled, dot, dot_abs, norm, product_rounding, step_along,
+};
+use crate::{Answer, Matrix, Result, memory};
+
+/// Scenario `i` is `origin + row i`.
+///
+/// Dense scenarios are centred, so that a large common offset costs no accuracy in their
+/// differences. Sparse ones keep the origin at zero.
+#[derive(Debug)]
+pub(super) struct Scenarios {
+    pub(super) offsets: Matrix,
+    pub(super) origin: Vec<f64>,
+    /// The mean scenario, less the origin.
+    pub(super) mean_offset: Vec<f64>,
+    /// The largest norm of an offset.
+    pub(super) radius: f64,
+    row_length: usize,
+}
+
+impl Scenarios {
+    pub(super) fn new(mut offsets: Matrix) -> Result<Self> {
+        let (n, d) = (offsets.rows(), offsets.columns());
+        let (mut origin, mut mean_offset) = (memory::zeros(d)?, memory::zeros(d)?);
+        offsets.combine_rows(&memory::filled(n, 1.0 / n as f64)?, &mut mean_offset, Threads::ONE);
+        // Differences from a mean this large could overflow.
+        if linalg::max_abs(&mean_offset) < 1e290 && offsets.shift_rows(&mean_offset) {
+            std::mem::swap(&mut origin, &mut mean_offset);
+        }
+        Ok(Self {
+            radius: offsets.max_row_norm(),
+            row_length: offsets.max_row_length(),
+            offsets,
+            origin,
+            mean_offset,
+        })
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.offsets.rows()
+    }
+
+    pub(super) fn dimension(&self) -> usize {
+        self.origin.len()
+    }
+
+    /// Bounds the error of an offset's product with a vector of this norm.
+    pub(super) fn score_rounding(&self, norm: f64) -> f64 {
+        product_rounding(self.row_length) * self.radius * norm
+    }
+
+    /// Bounds the error of a mixture of so many offsets, whose weights sum to 1 up to rounding.
+    pub(super) fn mixture_rounding(&self, support: usize) -> f64 {
+        (product_rounding(support) + SUM_ROUNDING) * self.radius
+    }
+
+    /// Adds `mu/2 |y|^2 + <origin, y>` to an answer about the offsets, whose gradient is `mixture`,
+    /// and widens it by `rounding` on each side.
+    pub(super) fn complete(
+        &self,
+        y: &[f64],
+        mu: f64,
+        mixture: &[f64],
+        rounding: f64,
+        answer: &mut Answer,
+    ) {
+        let ridge = 0.5 * mu * dot(y, y);
+        let rounding =
+            rounding + SUM_ROUNDING * (ridge + dot_abs(&self.origin, y) + answer.value.abs());
+        answer.value += ridge + dot(&self.origin, y) - rounding;
+        answer.accuracy += 2.0 * rounding;
+        answer.accuracy_floor += 2.0 * rounding;
+        step_along(&mut answer.vector, mixture, mu, y);
+        answer.slope_rounding +=
+            f64::EPSILON * (norm(&answer.vector) + norm(mixture) + norm(&self.origin));
+        add_scaled(&mut answer.vector, 1.0, &self.origin);
+    }
+}

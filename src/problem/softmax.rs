@@ -1,0 +1,104 @@
+//! The smoothed worst scenario. Its oracle is exact up to rounding.
+
+use super::scenarios::Scenarios;
+use super::{Constants, Model, Oracle};
+use crate::linalg::{self, SUM_ROUNDING, Threads, norm, vectorized};
+use crate::prox::Prox;
+use crate::validate::{NON_NEGATIVE, POSITIVE};
+use crate::{Answer, Effort, Matrix, Options, Result, memory};
+use std::sync::Arc;
+
+/// Weights below `exp` of this are dropped, and their rows never read. 2^31 of them sum to under 1e-18.
+const NEGLIGIBLE_EXPONENT: f64 = -64.0;
+
+#[derive(Debug)]
+pub(super) struct Softmax {
+    scenarios: Scenarios,
+    upsilon: f64,
+    mu: f64,
+}
+
+impl Softmax {
+    pub(super) fn new(scenarios: Matrix, upsilon: f64, mu: f64) -> Result<Self> {
+        let (upsilon, mu) = (POSITIVE.check("upsilon", upsilon)?, NON_NEGATIVE.check("mu", mu)?);
+        Ok(Self { scenarios: Scenarios::new(scenarios)?, upsilon, mu })
+    }
+}
+
+impl Model for Softmax {
+    fn constants(&self) -> Constants {
+        // The Hessian is `upsilon` times a covariance of the scenarios.
+        let lipschitz = self.upsilon * self.scenarios.radius.powi(2) + self.mu;
+        Constants { lipschitz_is_loose: true, ..Constants::new(lipschitz, self.mu) }
+    }
+
+    fn oracle(self: Arc<Self>, _: Option<&Prox>, options: &Options) -> Result<Box<dyn Oracle>> {
+        Ok(Box::new(SoftmaxOracle {
+            weights: memory::zeros(self.scenarios.count())?,
+            mixture: memory::zeros(self.scenarios.dimension())?,
+            threads: options.thread_limit(),
+            model: self,
+        }))
+    }
+}
+
+struct SoftmaxOracle {
+    model: Arc<Softmax>,
+    weights: Vec<f64>,
+    mixture: Vec<f64>,
+    threads: Threads,
+}
+
+impl Oracle for SoftmaxOracle {
+    fn evaluate(&mut self, point: &[f64], _: Effort, answer: &mut Answer) {
+        let Softmax { scenarios, upsilon, mu } = &*self.model;
+        scenarios.offsets.multiply(point, &mut self.weights, self.threads);
+        let log_count = (scenarios.count() as f64).ln();
+        let (largest, log_sum) = into_softmax(&mut self.weights, *upsilon);
+        scenarios.offsets.combine_rows(&self.weights, &mut self.mixture, self.threads);
+        answer.value = largest + (log_sum - log_count) / upsilon;
+        answer.slope_rounding = scenarios.mixture_rounding(linalg::count_nonzero(&self.weights));
+        // Any weights give a lower model. These are exact for scores within rounding of the true ones.
+        let of_logarithms = SUM_ROUNDING * (largest.abs() + 4.0 * log_count / upsilon);
+        let rounding = 2.0 * scenarios.score_rounding(norm(point)) + of_logarithms;
+        scenarios.complete(point, *mu, &self.mixture, rounding, answer);
+    }
+}
+
+/// Turns scores into weights proportional to `exp(upsilon score)`. Returns the largest score, and
+/// the logarithm of the sum of `exp(upsilon (score - largest))`.
+fn into_softmax(scores: &mut [f64], upsilon: f64) -> (f64, f64) {
+    let largest = linalg::max(scores);
+    let top = scores.iter().position(|&score| score == largest).unwrap_or(0);
+    exponentiate(scores, largest, upsilon);
+    // Leaving out the 1 keeps what is far smaller than it.
+    scores[top] = 0.0;
+    let others = linalg::sum(scores);
+    scores[top] = 1.0;
+    linalg::scale(scores, (1.0 + others).recip());
+    (largest, others.ln_1p())
+}
+
+vectorized! {
+    fn exponentiate(scores: &mut [f64], largest: f64, upsilon: f64) {
+        for score in scores {
+            let exponent = upsilon * (*score - largest);
+            *score = if exponent < NEGLIGIBLE_EXPONENT { 0.0 } else { linalg::elementary::exp(exponent) };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn log_sum_exp_keeps_a_tiny_term_and_survives_huge_ones() {
+        let (largest, log_sum) = into_softmax(&mut [0.0, -40.0], 1.0);
+        assert!(((largest + log_sum) / 4.248354255291589e-18 - 1.0).abs() < 1e-15);
+
+        let mut scores = [1e308, -1e308, 1e308];
+        assert_eq!(into_softmax(&mut scores, 1.0), (1e308, 2f64.ln()));
+        assert_eq!(scores, [0.5, 0.0, 0.5]);
+    }
+}

@@ -1,0 +1,121 @@
+//! The record of each iteration, kept as a history and written as a table.
+
+use super::Report;
+use crate::{Options, memory};
+use std::fmt::Write;
+
+/// The state after an outer iteration.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Iteration {
+    /// Counted from 1.
+    pub iteration: u64,
+    /// The objective of the best point so far, from above.
+    pub objective: f64,
+    /// Its certified gap. Infinite if there is none.
+    pub gap: f64,
+    /// What the tolerance is compared with.
+    pub measure_value: f64,
+    /// The accuracy asked of this step. 0 under work control.
+    pub accuracy_asked: f64,
+    /// The accuracy that it achieved.
+    pub accuracy_achieved: f64,
+    /// The inexactness term of the method's guarantee since the last restart, from the accuracies achieved.
+    pub accumulated_error: f64,
+    /// The work of this step, rejected trials included.
+    pub work: f64,
+    /// The work so far.
+    pub inner_work: f64,
+    /// The `L` of this step.
+    pub lipschitz: f64,
+    /// The time so far.
+    pub seconds: f64,
+}
+
+pub(super) struct Journal {
+    pub(super) last: Iteration,
+    pub(super) history: Vec<Iteration>,
+    keeps_history: bool,
+    /// Lines that have not been taken.
+    pub(super) log: String,
+    pub(super) is_verbose: bool,
+    last_logged: u64,
+}
+
+impl Journal {
+    pub(super) fn new(options: &Options) -> Self {
+        Self {
+            last: Iteration {
+                objective: f64::NAN,
+                gap: f64::INFINITY,
+                measure_value: f64::INFINITY,
+                ..Iteration::default()
+            },
+            history: Vec::new(),
+            keeps_history: options.history,
+            log: String::new(),
+            is_verbose: options.verbose,
+            last_logged: 0,
+        }
+    }
+
+    /// Makes room for the next record, before the step, so that running out of memory loses nothing.
+    pub(super) fn reserve(&mut self) -> crate::Result<()> {
+        memory::reserve(&mut self.history, usize::from(self.keeps_history))
+    }
+
+    pub(super) fn record(&mut self, iteration: Iteration) {
+        self.last = iteration;
+        if self.keeps_history {
+            self.history.push(iteration);
+        }
+        // 1 to 10, then 20 to 100 by tens, and so on.
+        let k = iteration.iteration;
+        if self.is_verbose && k.is_multiple_of(10u64.pow(k.ilog10())) {
+            self.write_row();
+        }
+    }
+
+    fn write_row(&mut self) {
+        let row = self.last;
+        if self.last_logged == 0 {
+            self.log += "     iter          objective       gap     asked  achieved       work         L   seconds\n";
+        }
+        self.last_logged = row.iteration;
+        let _ = writeln!(
+            self.log,
+            "{:9} {:18.10e} {:9.2e} {:9.2e} {:9.2e} {:10.0} {:9.2e} {:9.3}",
+            row.iteration,
+            row.objective,
+            row.measure_value,
+            row.accuracy_asked,
+            row.accuracy_achieved,
+            row.inner_work,
+            row.lipschitz,
+            row.seconds,
+        );
+    }
+
+    pub(super) fn write_summary(&mut self, report: &Report) {
+        if self.last.iteration > self.last_logged {
+            self.write_row();
+        }
+        let Report {
+            status,
+            message,
+            objective,
+            measure,
+            measure_value,
+            iterations,
+            inner_work,
+            ..
+        } = report;
+        let _ = writeln!(self.log, "{}: {message}", status.name());
+        let _ = writeln!(
+            self.log,
+            "objective {objective:.10e}, {} {measure_value:.2e}, {iterations} iterations, work {inner_work:.0}, {} missed accuracies",
+            measure.name(),
+            report.missed_accuracies,
+        );
+    }
+}

@@ -1,0 +1,172 @@
+//! Lower bounds on the optimum: the minimum of a minorant of `f` plus `Psi`.
+
+use super::minorant::Minorant;
+use crate::linalg::{SUM_ROUNDING, add_scaled, dot, dot_abs, norm, squared_distance, step_along};
+use crate::prox::{Prox, ProxWorkspace};
+use crate::{Effort, Problem, Result, memory};
+
+/// A bound, already lowered by the `rounding` that it was allowed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Bound {
+    pub(super) value: f64,
+    pub(super) rounding: f64,
+}
+
+impl Bound {
+    pub(super) const NONE: Self = Self { value: f64::NEG_INFINITY, rounding: 0.0 };
+
+    fn new(computed: f64, rounding: f64) -> Self {
+        let value = (computed - rounding).next_down();
+        if value.is_finite() { Self { value, rounding } } else { Self::NONE }
+    }
+
+    pub(super) fn higher(self, other: Self) -> Self {
+        if other.value > self.value { other } else { self }
+    }
+}
+
+pub(super) struct LowerBounds {
+    prox: Option<Prox>,
+    /// Present where a minorant plus the true `Psi` can be minimised exactly.
+    exact: Option<ProxWorkspace>,
+    diameter: f64,
+    stated_radius: f64,
+    floor: f64,
+    target: Vec<f64>,
+    minimizer: Vec<f64>,
+    dual: Vec<f64>,
+}
+
+impl LowerBounds {
+    pub(super) fn new(problem: &Problem) -> Result<Self> {
+        let (d, constants) = (problem.dimension(), problem.constants());
+        let diameter = problem.prox().map_or(f64::INFINITY, |prox| prox.l1_diameter(d));
+        let exact = problem
+            .prox()
+            .filter(|prox| prox.is_exact() && (constants.mu > 0.0 || diameter.is_finite()));
+        Ok(Self {
+            prox: problem.prox().cloned(),
+            exact: exact.map(|prox| prox.workspace(d)).transpose()?,
+            diameter,
+            stated_radius: problem.solution_radius(),
+            floor: constants.floor,
+            target: memory::zeros(d)?,
+            minimizer: memory::zeros(d)?,
+            dual: memory::zeros(d)?,
+        })
+    }
+
+    /// Whether bounds use a minorant of `Psi` in place of `Psi` itself.
+    pub(super) fn needs_psi_minorant(&self) -> bool {
+        self.exact.is_none()
+    }
+
+    /// `objective` is an upper bound on the optimum.
+    pub(super) fn bound(&mut self, f: &Minorant, psi: &Minorant, objective: f64) -> Bound {
+        if !f.is_known() {
+            Bound::NONE
+        } else if self.exact.is_some() {
+            self.with_true_psi(f).unwrap_or(Bound::NONE)
+        } else {
+            self.with_minorant(f, psi, objective)
+        }
+    }
+
+    fn with_true_psi(&mut self, f: &Minorant) -> Option<Bound> {
+        let (exact, mu) = (self.exact.as_mut()?, f.curvature);
+        let mut psi = None;
+        if mu > 0.0 {
+            step_along(&mut self.target, &f.center, -mu.recip(), &f.slope);
+            let outcome = exact.apply(
+                &self.target,
+                mu.recip(),
+                Effort::to_accuracy(0.0),
+                &mut self.minimizer,
+                &mut self.dual,
+            );
+            psi = outcome.ok().map(|outcome| outcome.value);
+        }
+        // A `mu` so small that the prox overflows is left out of the model.
+        let curvature = if psi.is_some() { mu } else { 0.0 };
+        let psi =
+            psi.or_else(|| exact.linear_minimizer(&f.slope, &mut self.minimizer).then_some(0.0))?;
+        let (value, error) = f.at(&self.minimizer);
+        let squared = squared_distance(&self.minimizer, &f.center);
+        let value = value - 0.5 * (mu - curvature) * squared;
+
+        // The minimiser is exact for a slightly different slope, and is itself rounded.
+        let slope_error =
+            f.slope_error + 4.0 * f64::EPSILON * (f.slope_norm() + mu * norm(&f.center));
+        let displacement =
+            if curvature > 0.0 { 2.0 * slope_error / curvature } else { f64::INFINITY };
+        let of_slope = slope_error * displacement.min(self.diameter);
+        let of_point =
+            dot_abs(&f.slope, &self.minimizer) + mu * squared.sqrt() * norm(&self.minimizer);
+        Some(Bound::new(
+            value + psi,
+            error + of_slope + SUM_ROUNDING * (of_point + 3.0 * psi.abs()),
+        ))
+    }
+
+    fn with_minorant(&mut self, f: &Minorant, psi: &Minorant, objective: f64) -> Bound {
+        let level = (objective - self.floor).next_up();
+        let from_level = self
+            .prox
+            .as_ref()
+            .map_or(f64::INFINITY, |prox| prox.sublevel_radius(level, f.center.len()));
+        let (radius, curvature) = (self.stated_radius.min(from_level), f.curvature + psi.curvature);
+        if !psi.is_known() || (curvature == 0.0 && radius.is_infinite()) {
+            return Bound::NONE;
+        }
+        let (psi_value, psi_error) = psi.at(&f.center);
+        let (value, error) =
+            (f.value + psi_value, f.value_error + psi_error + f64::EPSILON * psi_value.abs());
+        let (length, slope_error) = self.add_slopes(f, psi);
+
+        let (fall, widened) = (
+            length.powi(2) / (2.0 * curvature),
+            (length + slope_error).powi(2) / (2.0 * curvature),
+        );
+        let by_curvature =
+            Bound::new(value - fall, error + (widened - fall) + SUM_ROUNDING * widened);
+        let reach = radius + norm(&f.center);
+        let fall = dot(&self.target, &f.center) + length * radius;
+        by_curvature
+            .higher(Bound::new(value - fall, error + (slope_error + SUM_ROUNDING * length) * reach))
+    }
+
+    /// How much lower than at the centre of `f` the objective can be within a distance of 1, and the
+    /// rounding in that. No value of `f` enters, so a large constant in `f` does no harm.
+    pub(super) fn local_gap(
+        &mut self,
+        f: &Minorant,
+        accuracy: f64,
+        psi: &Minorant,
+        psi_at_center: f64,
+    ) -> (f64, f64) {
+        if !psi.is_known() {
+            return (f64::INFINITY, 0.0);
+        }
+        let (psi_value, psi_error) = psi.at(&f.center);
+        let (length, slope_error) = self.add_slopes(f, psi);
+        let rounding = psi_error + slope_error;
+        (accuracy + (psi_at_center - psi_value).max(0.0) + length + rounding, rounding)
+    }
+
+    /// Leaves in `target` the slope of `f + psi` at the centre of `f`, and returns its norm and error.
+    fn add_slopes(&mut self, f: &Minorant, psi: &Minorant) -> (f64, f64) {
+        step_along(&mut self.target, &f.center, -1.0, &psi.center);
+        let bend = psi.curvature * norm(&self.target);
+        crate::linalg::scale(&mut self.target, psi.curvature);
+        add_scaled(&mut self.target, 1.0, &psi.slope);
+        add_scaled(&mut self.target, 1.0, &f.slope);
+        let length = norm(&self.target);
+        (
+            length,
+            f.slope_error
+                + psi.slope_error
+                + SUM_ROUNDING * (length + bend)
+                + f64::EPSILON * psi.slope_norm(),
+        )
+    }
+}

@@ -1,0 +1,100 @@
+//! Quadratic functions that are known to lie below `f` or `Psi`, with their rounding errors.
+
+use crate::linalg::{SUM_ROUNDING, dot_difference, norm, squared_distance, vectorized};
+use crate::{Result, memory};
+
+/// The function that it lies below is at least
+/// `value + <slope, z - center> + curvature/2 |z - center|^2 - value_error - slope_error |z - center|`.
+pub(super) struct Minorant {
+    pub(super) center: Vec<f64>,
+    /// Minus infinity until something is known.
+    pub(super) value: f64,
+    pub(super) slope: Vec<f64>,
+    pub(super) curvature: f64,
+    pub(super) value_error: f64,
+    pub(super) slope_error: f64,
+    slope_norm: f64,
+}
+
+impl Minorant {
+    pub(super) fn new(dimension: usize, curvature: f64) -> Result<Self> {
+        Ok(Self {
+            center: memory::zeros(dimension)?,
+            value: f64::NEG_INFINITY,
+            slope: memory::zeros(dimension)?,
+            curvature,
+            value_error: 0.0,
+            slope_error: 0.0,
+            slope_norm: 0.0,
+        })
+    }
+
+    pub(super) fn is_known(&self) -> bool {
+        self.value.is_finite()
+    }
+
+    pub(super) fn slope_norm(&self) -> f64 {
+        self.slope_norm
+    }
+
+    /// The errors are the caller's own. Storing the value and slope as doubles adds to them.
+    pub(super) fn set(
+        &mut self,
+        center: &[f64],
+        (value, value_error): (f64, f64),
+        (slope, slope_error): (&[f64], f64),
+    ) {
+        self.center.copy_from_slice(center);
+        self.slope.copy_from_slice(slope);
+        (self.value, self.slope_norm) = (value, norm(slope));
+        self.value_error = value_error + f64::EPSILON * value.abs();
+        self.slope_error = slope_error + f64::EPSILON * self.slope_norm;
+    }
+
+    /// The value at `point` and its error.
+    pub(super) fn at(&self, point: &[f64]) -> (f64, f64) {
+        let squared = squared_distance(point, &self.center);
+        let quadratic = 0.5 * self.curvature * squared;
+        let value = self.value + (dot_difference(&self.slope, point, &self.center) + quadratic);
+        let per_distance = self.slope_error + SUM_ROUNDING * self.slope_norm;
+        (
+            value,
+            self.value_error
+                + per_distance * squared.sqrt()
+                + SUM_ROUNDING * quadratic
+                + f64::EPSILON * value.abs(),
+        )
+    }
+
+    /// Becomes `(1 - share) self + share other`, about the centre of `other`.
+    pub(super) fn blend(&mut self, other: &Self, share: f64) {
+        let (value, error) = self.at(&other.center);
+        if share >= 1.0 || !(value + error).is_finite() {
+            return self.set(
+                &other.center,
+                (other.value, other.value_error),
+                (&other.slope, other.slope_error),
+            );
+        }
+        let mix = |ours: f64, theirs: f64| ours + share * (theirs - ours);
+        blend_slopes(self, other, share);
+        self.center.copy_from_slice(&other.center);
+        let previous_norm = std::mem::replace(&mut self.slope_norm, norm(&self.slope));
+        let magnitude = previous_norm + self.slope_norm + share * other.slope_norm;
+        self.slope_error =
+            mix(self.slope_error, other.slope_error) + 2.0 * f64::EPSILON * magnitude;
+        self.value = mix(value, other.value);
+        self.value_error = mix(error, other.value_error)
+            + f64::EPSILON * (value.abs() + share * other.value.abs());
+    }
+}
+
+vectorized! {
+    fn blend_slopes(ours: &mut Minorant, theirs: &Minorant, share: f64) {
+        let moves = theirs.center.iter().zip(&ours.center);
+        for ((slope, their_slope), (to, from)) in ours.slope.iter_mut().zip(&theirs.slope).zip(moves) {
+            let moved = *slope + ours.curvature * (to - from);
+            *slope = moved + share * (their_slope - moved);
+        }
+    }
+}
