@@ -14,9 +14,17 @@ mod schedule;
 
 mod online;
 
-mod prox;
+mod allocation;
+
+mod query;
 
 mod method;
+
+mod plan;
+
+mod fit;
+
+mod prox;
 
 mod oracle;
 
@@ -31,17 +39,22 @@ mod solve;
 mod solver;
 
 mod attended;
+
 mod boundary;
 mod pointers;
 
+pub use allocation::*;
 pub use basics::*;
 pub use cost::*;
+pub use fit::*;
 pub use method::*;
 pub use online::*;
 pub use options::*;
 pub use oracle::*;
+pub use plan::*;
 pub use problem::*;
 pub use prox::*;
+pub use query::*;
 pub use report::*;
 pub use schedule::*;
 pub use solve::*;

@@ -6,24 +6,27 @@ use super::{tom_cost, tom_error};
 use crate::schedule::{self, AccuracyBudget, Cost, Report, Steps, WorkBudget};
 use crate::{Result, validate};
 
-/// Facts about an optimal schedule.
+/// Facts about an optimal schedule or allocation.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct tom_schedule_report {
     /// sizeof(tom_schedule_report), set by the caller.
     pub size: usize,
     /// lambda, where -h'(delta[k]) = lambda a[k] / b[k] at each step inside its bounds. It may
-    /// overflow or underflow.
+    /// overflow or underflow. For an allocation, n_k' = lambda d_k'.
     pub multiplier: f64,
-    /// log(lambda), which does neither.
+    /// log |lambda|, which does neither.
     pub log_multiplier: f64,
     /// How many entries of the schedule equal its lower bound.
     pub at_lower: usize,
     /// How many entries equal its upper bound and not the lower one.
     pub at_upper: usize,
-    /// The budget: h(delta_ref) sum b[k], or total_work.
+    /// The budget: h(delta_ref) sum b[k], or the total given.
     pub budget: f64,
-    /// sum a[k] delta[k], relative to that of the constant schedule with the same budget.
+    /// What was minimised: the error term sum a[k] delta[k], which may overflow, or sum n_k(s[k]).
+    pub objective: f64,
+    /// The error term relative to that of the constant schedule with the same budget. NaN for an
+    /// allocation.
     pub relative_error: f64,
 }
 
@@ -32,9 +35,16 @@ unsafe impl SizedStruct for tom_schedule_report {}
 
 impl From<Report> for tom_schedule_report {
     fn from(report: Report) -> Self {
-        let Report { log_multiplier, at_lower, at_upper, budget, relative_error } = report;
-        let (size, multiplier) = (size_of::<Self>(), log_multiplier.exp());
-        Self { size, multiplier, log_multiplier, at_lower, at_upper, budget, relative_error }
+        Self {
+            size: size_of::<Self>(),
+            multiplier: report.multiplier,
+            log_multiplier: report.log_multiplier,
+            at_lower: report.at_lower,
+            at_upper: report.at_upper,
+            budget: report.budget,
+            objective: report.objective,
+            relative_error: report.relative_error,
+        }
     }
 }
 
@@ -143,10 +153,10 @@ pub unsafe extern "C" fn tom_schedule_offline_log(
 /// The work for each of n steps that minimises sum a[k] delta[k], where work[k] = b[k] h(delta[k]),
 /// sum work[k] = total_work and min_work <= work[k] <= max_work.
 ///
-/// a, b and total_work are positive. min_work may be 0 and max_work may be INFINITY; bounds that
-/// cannot add up to total_work give TOM_ERROR_INFEASIBLE. b may be NULL (all ones), and so may
-/// report. A common factor in b changes nothing for a power cost with r > 0; for any other cost b
-/// must be in the unit of work.
+/// a and b are positive, and total_work is from 1e-280 to 1e280. min_work may be 0 and max_work may
+/// be INFINITY; bounds that cannot add up to total_work give TOM_ERROR_INFEASIBLE. b may be NULL
+/// (all ones), and so may report. A common factor in b changes nothing for a power cost with r > 0;
+/// for any other cost b must be in the unit of work.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_schedule_work(
     n: usize,
@@ -191,6 +201,65 @@ pub unsafe extern "C" fn tom_schedule_work_log(
     unsafe {
         write_schedule(
             schedule::work,
+            (n, Impacts::Log(log_a), b),
+            cost,
+            budget,
+            ("work", work),
+            report,
+        )
+    }
+}
+
+/// tom_schedule_work in whole numbers, such as inner iterations or batch sizes: the exact integer
+/// optimum, not a rounding. It takes O(n log n) time.
+///
+/// total_work and the bounds are whole numbers, and total_work is at most 2^53. The cost is a
+/// built-in one. With a power cost of r > 0 every step gets at least 1, as no work would leave an
+/// infinite error. The report's multiplier is that of tom_schedule_work.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_schedule_integer(
+    n: usize,
+    a: *const f64,
+    b: *const f64,
+    cost: *const tom_cost,
+    total_work: f64,
+    min_work: f64,
+    max_work: f64,
+    work: *mut f64,
+    report: *mut tom_schedule_report,
+) -> tom_error {
+    let budget = WorkBudget::new(total_work).within(min_work, max_work);
+    // SAFETY: the header's contract.
+    unsafe {
+        write_schedule(
+            schedule::integer_work,
+            (n, Impacts::Plain(a), b),
+            cost,
+            budget,
+            ("work", work),
+            report,
+        )
+    }
+}
+
+/// tom_schedule_integer from log(a[k]).
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_schedule_integer_log(
+    n: usize,
+    log_a: *const f64,
+    b: *const f64,
+    cost: *const tom_cost,
+    total_work: f64,
+    min_work: f64,
+    max_work: f64,
+    work: *mut f64,
+    report: *mut tom_schedule_report,
+) -> tom_error {
+    let budget = WorkBudget::new(total_work).within(min_work, max_work);
+    // SAFETY: the header's contract.
+    unsafe {
+        write_schedule(
+            schedule::integer_work,
             (n, Impacts::Log(log_a), b),
             cost,
             budget,

@@ -5,12 +5,13 @@
 //! `log(a_k / b_k)` and its level is `log(h'(delta_k) / h'(delta_ref))` before clamping.
 
 use super::budget::{AccuracyBudget, Report, at_bounds};
-use super::cost::{Cost, Formula, polylog_growth};
+use super::cost::{Cost, Formula, Model, polylog_growth};
+use super::custom::Control;
 use super::multiplier::{self, Balance, Multiplier, TOLERANCE};
 use super::passes::{self, inlined};
 use super::steps::{Extents, Steps};
 use crate::linalg::elementary::{exp, exp_m1};
-use crate::{Error, Result, linalg, validate};
+use crate::{Error, Result, validate};
 
 /// Writes the accuracies with the least error term `sum a_k delta_k` for the budget.
 ///
@@ -24,8 +25,14 @@ pub fn offline(
     delta: &mut [f64],
 ) -> Result<Report> {
     validate::length("delta", delta.len(), steps.len())?;
+    let formula = match &cost.0 {
+        Model::Formula(formula) => *formula,
+        Model::Custom(cost) => {
+            return cost.schedule(steps, Control::Accuracy(budget))?.write_result(delta);
+        }
+    };
     let extents = steps.check()?;
-    let rule = AccuracyRule::new(cost.0, budget)?;
+    let rule = AccuracyRule::new(formula, budget)?;
     let multiplier = rule.solve(steps, extents, delta);
     let log_multiplier = multiplier.level(rule.formula.log_price(budget.delta_ref));
     let unit_cost = rule.formula.value(budget.delta_ref);
@@ -64,6 +71,21 @@ impl AccuracyRule {
             bounds.1 = bounds.1.min(1.0);
         }
         Ok(Self { formula, delta_ref, bounds, levels })
+    }
+
+    /// The rule for positive finite `bounds`, with levels measured from `delta = 1/e`.
+    pub(super) fn between(formula: Formula, bounds: (f64, f64)) -> Self {
+        let delta_ref = (-1.0_f64).exp();
+        // A polylogarithm is flat at 1, and reaches it to every digit from the double below.
+        let level = |delta: f64| {
+            let delta = if let Formula::Polylog(_) = formula {
+                delta.min(1.0_f64.next_down())
+            } else {
+                delta
+            };
+            formula.log_price(delta) - formula.log_price(delta_ref)
+        };
+        Self { formula, delta_ref, bounds, levels: (level(bounds.1), level(bounds.0)) }
     }
 
     /// Writes the schedule. It cannot fail, so `delta` holds the keys meanwhile.
@@ -189,10 +211,12 @@ pub(super) fn report(
         passes::sums(steps.impacts, Some(delta), terms)
     };
     Report {
+        multiplier: log_multiplier.exp(),
         log_multiplier,
         at_lower: at_lower as usize,
         at_upper: at_upper as usize,
-        budget: unit_cost * steps.b.map_or(steps.len() as f64, linalg::sum),
+        budget: unit_cost * steps.total_b(),
+        objective: if steps.are_logs { (error.ln() + largest).exp() } else { error * largest },
         relative_error: error / impact / budget.delta_ref,
     }
 }

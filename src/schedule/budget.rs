@@ -51,7 +51,7 @@ pub struct WorkBudget {
 }
 
 impl WorkBudget {
-    /// `total_work > 0`, without bounds.
+    /// `total_work`, from 1e-280 to 1e280, without bounds.
     pub fn new(total_work: f64) -> Self {
         Self { total: total_work, min: 0.0, max: f64::INFINITY }
     }
@@ -63,7 +63,9 @@ impl WorkBudget {
 
     pub(super) fn check(self, n: usize) -> Result<()> {
         let Self { total, min, max } = self;
-        POSITIVE.check("total_work", total)?;
+        // Beyond these, a step's share underflows or the shares' sum overflows.
+        Range { description: "from 1e-280 to 1e280", contains: |x| (1e-280..=1e280).contains(&x) }
+            .check("total_work", total)?;
         NON_NEGATIVE.check("min_work", min)?;
         POSITIVE_OR_INFINITE.check("max_work", max)?;
         if max < min {
@@ -85,11 +87,14 @@ impl WorkBudget {
     }
 }
 
-/// Facts about an optimal schedule.
+/// Facts about an optimal schedule or allocation.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Report {
-    /// `log lambda`, where `-h'(delta_k) = lambda a_k / b_k` at each step inside its bounds.
+    /// `lambda`, where `-h'(delta_k) = lambda a_k / b_k` at each step inside its bounds. It may
+    /// overflow or underflow. For an allocation, `n_k' = lambda d_k'`.
+    pub multiplier: f64,
+    /// `log |lambda|`.
     pub log_multiplier: f64,
     /// How many entries of the schedule equal its lower bound.
     pub at_lower: usize,
@@ -97,7 +102,10 @@ pub struct Report {
     pub at_upper: usize,
     /// The budget: `h(delta_ref) sum b_k`, or the total work.
     pub budget: f64,
-    /// `sum a_k delta_k`, relative to that of the constant schedule with the same budget.
+    /// What was minimised: the error term `sum a_k delta_k`, which may overflow, or `sum n_k`.
+    pub objective: f64,
+    /// The error term relative to that of the constant schedule with the same budget. NaN for an
+    /// allocation.
     pub relative_error: f64,
 }
 

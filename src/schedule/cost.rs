@@ -1,12 +1,62 @@
 //! Cost models: how an oracle's work grows as its error shrinks.
 
-use crate::Result;
+use super::host::Function;
 use crate::linalg::elementary::log;
-use crate::validate::{NON_NEGATIVE, Range};
+use crate::validate::{NON_NEGATIVE, POSITIVE_OR_INFINITE, Range};
+use crate::{Error, Result};
+use std::fmt;
+use std::sync::Arc;
 
 /// A decreasing convex function `h`: accuracy `delta` costs `b_k h(delta)` at step `k`.
 #[derive(Clone, Debug)]
-pub struct Cost(pub(super) Formula);
+pub struct Cost(pub(super) Model);
+
+#[derive(Clone, Debug)]
+pub(super) enum Model {
+    Formula(Formula),
+    Custom(Arc<CustomCost>),
+}
+
+/// A function of one number for [`Cost::custom`]. Its error ends the computation that called it.
+pub type CostFunction = Box<dyn Fn(f64) -> Result<f64> + Send + Sync>;
+
+/// What a [`Query`](super::Query) must know about your cost before it asks anything.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CostShape {
+    pub(super) max_delta: f64,
+    pub(super) has_inverse: bool,
+}
+
+impl CostShape {
+    /// A cost defined for `0 < delta <= max_delta`, which may be infinite. The inverse of its slope
+    /// is asked for only if it `has_inverse`.
+    pub fn new(max_delta: f64, has_inverse: bool) -> Result<Self> {
+        Ok(Self { max_delta: POSITIVE_OR_INFINITE.check("max_delta", max_delta)?, has_inverse })
+    }
+}
+
+pub(super) struct CustomCost {
+    pub(super) shape: CostShape,
+    value: CostFunction,
+    slope: CostFunction,
+    inverse_slope: Option<CostFunction>,
+}
+
+impl CustomCost {
+    pub(super) fn evaluate(&self, function: Function, point: f64) -> Result<f64> {
+        match (function, &self.inverse_slope) {
+            (Function::InverseSlope, Some(inverse_slope)) => inverse_slope(point),
+            (Function::CostSlope, _) => (self.slope)(point),
+            _ => (self.value)(point),
+        }
+    }
+}
+
+impl fmt::Debug for CustomCost {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.shape.fmt(f)
+    }
+}
 
 /// The costs whose derivative this library inverts by itself.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,14 +74,39 @@ impl Cost {
     pub fn power(r: f64) -> Result<Self> {
         NON_NEGATIVE.check("r", r)?;
         // Below this the two schedules agree to every digit, and products with `r` underflow.
-        Ok(Self(if r < 1e-200 { Formula::Log } else { Formula::Power(r) }))
+        Ok(Self(Model::Formula(if r < 1e-200 { Formula::Log } else { Formula::Power(r) })))
     }
 
     /// `h = log(1/delta)^p` for `p >= 1`. With `p > 1` it is defined for `delta <= 1`.
     pub fn polylog(p: f64) -> Result<Self> {
         Range { description: "at least 1 and finite", contains: |p| p >= 1.0 && p.is_finite() }
             .check("p", p)?;
-        Ok(Self(if p == 1.0 { Formula::Log } else { Formula::Polylog(p) }))
+        Ok(Self(Model::Formula(if p == 1.0 { Formula::Log } else { Formula::Polylog(p) })))
+    }
+
+    /// Your own `h` and `h'`, defined for `0 < delta <= max_delta`, which may be infinite.
+    ///
+    /// `inverse_slope` maps a negative slope to the `delta` that has it, or to 0 or infinity if `h'`
+    /// is never that steep or that flat. Without it the inverse is found numerically. Each schedule
+    /// checks that `h` is decreasing and convex, on a grid and along its searches, and says where not.
+    pub fn custom(
+        value: CostFunction,
+        slope: CostFunction,
+        inverse_slope: Option<CostFunction>,
+        max_delta: f64,
+    ) -> Result<Self> {
+        let shape = CostShape::new(max_delta, inverse_slope.is_some())?;
+        Ok(Self(Model::Custom(Arc::new(CustomCost { shape, value, slope, inverse_slope }))))
+    }
+
+    /// The built-in cost that `purpose` needs.
+    pub(super) fn formula(&self, purpose: &str) -> Result<Formula> {
+        match self.0 {
+            Model::Formula(formula) => Ok(formula),
+            Model::Custom(_) => Err(Error::invalid(format!(
+                "cost must be a power or polylogarithmic one for {purpose}, but is a custom one"
+            ))),
+        }
     }
 }
 

@@ -15,20 +15,39 @@
 //! ```
 
 mod accuracy;
+mod allocation;
 mod budget;
 mod cost;
+mod custom;
+mod fit;
+mod host;
+mod integer;
 mod method;
 mod multiplier;
 mod online;
 mod passes;
+mod plan;
+mod plan_settings;
+mod probe;
+mod query;
+mod regression;
+mod search;
+mod separable;
 mod steps;
 pub(crate) mod weight;
 mod work;
 
 pub use accuracy::offline;
+pub use allocation::allocate;
 pub use budget::{AccuracyBudget, Report, WorkBudget};
-pub use cost::Cost;
-pub use method::Method;
+pub use cost::{Cost, CostFunction, CostShape};
+pub use fit::{Family, Fit, Verdict, fit_cost};
+pub use host::Function;
+pub use integer::integer_work;
+pub use method::{Constants, Guarantee, Method};
 pub use online::Online;
+pub use plan::{plan_for_budget, plan_for_target};
+pub use plan_settings::{Plan, PlanSettings};
+pub use query::{Query, Question};
 pub use steps::Steps;
 pub use work::work;

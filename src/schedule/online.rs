@@ -2,13 +2,15 @@
 
 use super::accuracy::{AccuracyRule, clamp};
 use super::budget::{AccuracyBudget, WorkBudget};
-use super::cost::Cost;
+use super::cost::{Cost, CustomCost, Model};
+use super::custom::{Control, CustomRule};
 use super::multiplier::Multiplier;
 use super::steps::{LOG_IMPACT, Steps};
 use super::work::WorkRule;
 use crate::linalg::elementary::{log, log_ratio};
 use crate::validate::POSITIVE;
-use crate::{Result, memory};
+use crate::{Error, ErrorKind, Result, memory};
+use std::sync::Arc;
 
 /// An offline schedule for some reference steps, continued for ever with the same multiplier.
 ///
@@ -27,12 +29,21 @@ pub struct Online {
     anchor: Anchor,
     /// Set when the anchor's step is taken.
     multiplier: Multiplier,
+    /// The functions of a custom rule, unless a query asks for them instead.
+    callbacks: Option<Arc<CustomCost>>,
 }
 
 #[derive(Clone, Debug)]
 enum Rule {
     Accuracy(AccuracyRule),
     Work(WorkRule),
+    Custom(CustomRule),
+}
+
+/// A step's value, or the level at which the user's functions must give it.
+pub(super) enum Next {
+    Known(f64),
+    Custom(CustomRule, f64),
 }
 
 /// The reference step that later steps are measured from.
@@ -70,7 +81,7 @@ fn place(level: f64, levels: (f64, f64)) -> (f64, Option<f64>) {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Step {
     log_ratio: f64,
-    b: f64,
+    pub(super) b: f64,
 }
 
 impl Step {
@@ -86,8 +97,14 @@ impl Step {
 impl Online {
     /// A schedule of accuracies, which starts as [`offline`](super::offline) does for `steps`.
     pub fn new(steps: Steps, cost: &Cost, budget: AccuracyBudget) -> Result<Self> {
+        let formula = match &cost.0 {
+            Model::Formula(formula) => *formula,
+            Model::Custom(cost) => {
+                return Self::with_callbacks(steps, cost, Control::Accuracy(budget));
+            }
+        };
         let extents = steps.check()?;
-        let rule = AccuracyRule::new(cost.0, budget)?;
+        let rule = AccuracyRule::new(formula, budget)?;
         let mut reference = memory::zeros(steps.len())?;
         let found = rule.solve(steps, extents, &mut reference);
         let anchor = Anchor::choose(steps, |k| place(found.level(steps.log_ratio(k)), rule.levels));
@@ -96,8 +113,12 @@ impl Online {
 
     /// A schedule of work, which starts as [`work`](super::work()) does for `steps`.
     pub fn for_work(steps: Steps, cost: &Cost, budget: WorkBudget) -> Result<Self> {
+        let formula = match &cost.0 {
+            Model::Formula(formula) => *formula,
+            Model::Custom(cost) => return Self::with_callbacks(steps, cost, Control::Work(budget)),
+        };
         let extents = steps.check()?;
-        let rule = WorkRule::new(cost.0, budget, steps.len(), extents)?;
+        let rule = WorkRule::new(formula, budget, steps.len(), extents)?;
         let mut reference = memory::zeros(steps.len())?;
         let found = rule.solve(steps, extents, &mut reference);
         let anchor = Anchor::choose(steps, |k| {
@@ -108,7 +129,26 @@ impl Online {
     }
 
     fn from_parts(rule: Rule, reference: Vec<f64>, anchor: Anchor) -> Self {
-        Self { rule, reference, taken: 0, anchor, multiplier: Multiplier::new(0.0) }
+        Self {
+            rule,
+            reference,
+            taken: 0,
+            anchor,
+            multiplier: Multiplier::new(0.0),
+            callbacks: None,
+        }
+    }
+
+    pub(super) fn custom(rule: CustomRule, reference: Vec<f64>, anchor: Anchor) -> Self {
+        Self::from_parts(Rule::Custom(rule), reference, anchor)
+    }
+
+    fn with_callbacks(steps: Steps, cost: &Arc<CustomCost>, control: Control) -> Result<Self> {
+        Ok(Self { callbacks: Some(Arc::clone(cost)), ..cost.online(steps, control)? })
+    }
+
+    pub(super) fn reference(&self) -> &[f64] {
+        &self.reference
     }
 
     /// Takes a step with impact `a` and cost factor `b`, and returns its accuracy or work.
@@ -138,14 +178,25 @@ impl Online {
     }
 
     fn value(&self, step: Step) -> Result<f64> {
+        match (self.upcoming(step), &self.callbacks) {
+            (Next::Known(value), _) => Ok(value),
+            (Next::Custom(rule, level), Some(cost)) => cost.step(rule, level, step.b),
+            (Next::Custom(..), None) => {
+                Err(Error::new(ErrorKind::Internal, "a custom cost is missing"))
+            }
+        }
+    }
+
+    pub(super) fn upcoming(&self, step: Step) -> Next {
         if let Some(&value) = self.reference.get(self.taken) {
-            return Ok(value);
+            return Next::Known(value);
         }
         let level = self.multiplier.level(self.key(step));
-        Ok(match &self.rule {
-            Rule::Accuracy(rule) => rule.delta(level),
-            Rule::Work(rule) => rule.work(level, step.b),
-        })
+        match self.rule {
+            Rule::Accuracy(rule) => Next::Known(rule.delta(level)),
+            Rule::Work(rule) => Next::Known(rule.work(level, step.b)),
+            Rule::Custom(rule) => Next::Custom(rule, level),
+        }
     }
 
     fn key(&self, step: Step) -> f64 {
@@ -155,7 +206,7 @@ impl Online {
         }
     }
 
-    fn advance(&mut self, step: Step) {
+    pub(super) fn advance(&mut self, step: Step) {
         if self.taken == self.anchor.index {
             let value = self.reference[self.taken];
             let level = match &self.rule {

@@ -44,7 +44,7 @@ impl Total {
 
 /// Turns a double's bits into an integer of the same order, and back.
 #[inline(always)]
-fn ordered(bits: i64) -> i64 {
+pub(super) fn ordered(bits: i64) -> i64 {
     bits ^ ((bits >> 63) & i64::MAX)
 }
 

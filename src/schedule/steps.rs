@@ -54,6 +54,10 @@ impl<'a> Steps<'a> {
         self.b.map_or(1.0, |b| b[k])
     }
 
+    pub(super) fn total_b(self) -> f64 {
+        self.b.map_or(self.len() as f64, crate::linalg::sum)
+    }
+
     /// `log(a_k / b_k)`.
     pub(super) fn log_ratio(self, k: usize) -> f64 {
         let (impact, b) = (self.impacts[k], self.b(k));

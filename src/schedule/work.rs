@@ -7,7 +7,8 @@
 
 use super::accuracy::clamp;
 use super::budget::{Report, WorkBudget, at_bounds};
-use super::cost::{Cost, Formula, polylog_growth};
+use super::cost::{Cost, Formula, Model, polylog_growth};
+use super::custom::Control;
 use super::multiplier::{self, Balance, Multiplier, TOLERANCE};
 use super::passes::{self, Total, inlined};
 use super::steps::{Extents, Steps};
@@ -21,10 +22,22 @@ use crate::{Error, Result, validate};
 /// error.
 pub fn work(steps: Steps, cost: &Cost, budget: WorkBudget, work: &mut [f64]) -> Result<Report> {
     validate::length("work", work.len(), steps.len())?;
+    let formula = match &cost.0 {
+        Model::Formula(formula) => *formula,
+        Model::Custom(cost) => {
+            return cost.schedule(steps, Control::Work(budget))?.write_result(work);
+        }
+    };
     let extents = steps.check()?;
-    let rule = WorkRule::new(cost.0, budget, steps.len(), extents)?;
-    let multiplier = rule.solve(steps, extents, work);
-    Ok(rule.report(steps, work, multiplier))
+    let rule = WorkRule::new(formula, budget, steps.len(), extents)?;
+    let Formula::Power(r) = formula else {
+        let multiplier = rule.solve(steps, extents, work);
+        return Ok(rule.report(steps, work, multiplier));
+    };
+    let (multiplier, greatest) = rule.write_keys(steps, extents, work);
+    let log_errors = rule.power_errors(r, work, greatest, multiplier);
+    rule.replace_keys(work, None, multiplier);
+    Ok(report(budget, work, rule.log_multiplier(multiplier), log_errors))
 }
 
 /// The work that goes with each level.
@@ -104,34 +117,68 @@ impl WorkRule {
 
     /// Writes the schedule. It cannot fail, so `work` holds the keys meanwhile.
     pub(super) fn solve(self, steps: Steps, extents: Extents, work: &mut [f64]) -> Multiplier {
-        let (mut least, mut greatest) = steps.write_log_ratios(work);
+        let (multiplier, _) = self.write_keys(steps, extents, work);
+        self.replace_keys(work, steps.b, multiplier);
+        multiplier
+    }
+
+    /// Writes the keys. Returns their multiplier, and the greatest of them.
+    fn write_keys(self, steps: Steps, extents: Extents, keys: &mut [f64]) -> (Multiplier, f64) {
+        let (mut least, mut greatest) = steps.write_log_ratios(keys);
         let mut tolerance = TOLERANCE;
         if let Formula::Power(r) = self.formula {
+            // With the formula known here, the passes have no branch and no needless logarithm.
             let rule = Self { formula: Formula::Power(r), ..self };
-            passes::update(work, steps.b, inlined!(|log_ratio, b| rule.key(log_ratio, b)));
-            (least, greatest) = passes::extent(work);
+            match steps.b {
+                Some(_) => passes::update(keys, steps.b, inlined!(|ratio, b| rule.key(ratio, b))),
+                None => passes::update(keys, None, inlined!(|ratio, _| rule.key(ratio, 1.0))),
+            }
+            (least, greatest) = passes::extent(keys);
         } else {
             tolerance *= (self.mean / extents.b.1).min(1.0);
         }
         // At one end no step gets more than the mean, and at the other none gets less.
         let low = self.level(self.mean, extents.b.1) - greatest;
         let high = self.level(self.mean, extents.b.0) - least;
-        if self.mean == self.budget.min || self.mean == self.budget.max {
-            work.fill(self.mean);
-            return Multiplier::new(if self.mean == self.budget.min { low } else { high });
-        }
-        let balance = |keys: &[f64], b: Option<&[f64]>, trial| self.balance(keys, b, trial);
-        let found = multiplier::find(work, steps.b, (low, high), tolerance, balance);
-        if let Formula::Power(_) = self.formula {
+        let multiplier = if self.has_no_room() {
+            Multiplier::new(if self.mean == self.budget.min { low } else { high })
+        } else {
+            let balance = |keys: &[f64], b: Option<&[f64]>, trial| self.balance(keys, b, trial);
+            multiplier::find(keys, steps.b, (low, high), tolerance, balance)
+        };
+        (multiplier, greatest)
+    }
+
+    fn has_no_room(self) -> bool {
+        self.mean == self.budget.min || self.mean == self.budget.max
+    }
+
+    fn replace_keys(self, keys: &mut [f64], b: Option<&[f64]>, multiplier: Multiplier) {
+        if self.has_no_room() {
+            keys.fill(self.mean);
+        } else if let Formula::Power(_) = self.formula {
             passes::update(
-                work,
+                keys,
                 None,
-                inlined!(|key, _| clamp(exp(found.level(key)), self.bounds)),
+                inlined!(|key, _| clamp(exp(multiplier.level(key)), self.bounds)),
             );
         } else {
-            passes::update(work, steps.b, |key, b| self.work(found.level(key), b));
+            passes::update(keys, b, |key, b| self.work(multiplier.level(key), b));
         }
-        found
+    }
+
+    /// For a power cost, the logarithms of the error term and of the constant schedule's. They come
+    /// cheaply from the keys, as `log(a delta) = key + (key - log w) / r`, which grows with the key.
+    fn power_errors(self, r: f64, keys: &[f64], greatest: f64, multiplier: Multiplier) -> [f64; 2] {
+        let (levels, inverse) = ((self.bounds.0.ln(), self.bounds.1.ln()), 1.0 / r);
+        let top = clamp(multiplier.level(greatest), levels);
+        let terms = inlined!(|key, _| {
+            let (lower, less_work) = (key - greatest, clamp(multiplier.level(key), levels) - top);
+            [exp(lower + inverse * (lower - less_work)), exp(lower + inverse * lower)]
+        });
+        let [error, constant_error] = passes::sums(keys, None, terms);
+        let log_largest = |log_work: f64| greatest + inverse * (greatest - log_work);
+        [log_largest(top) + error.ln(), log_largest(self.mean.ln()) + constant_error.ln()]
     }
 
     fn balance(self, keys: &[f64], b: Option<&[f64]>, trial: Multiplier) -> Balance {
@@ -165,11 +212,10 @@ impl WorkRule {
     }
 
     pub(super) fn report(self, steps: Steps, work: &[f64], multiplier: Multiplier) -> Report {
-        let log_error = |work: &dyn Fn(usize) -> f64| {
-            log_error_term(steps, |k| self.formula.log_accuracy(work(k), steps.b(k)))
-        };
-        let relative_error = (log_error(&|k| work[k]) - log_error(&|_| self.mean)).exp();
-        report(self.budget, work, self.log_multiplier(multiplier), relative_error)
+        let log_delta = |work: f64, k: usize| self.formula.log_accuracy(work, steps.b(k));
+        let log_error = log_error_term(steps, |k| log_delta(work[k], k));
+        let log_constant_error = log_error_term(steps, |k| log_delta(self.mean, k));
+        report(self.budget, work, self.log_multiplier(multiplier), [log_error, log_constant_error])
     }
 }
 
@@ -199,9 +245,17 @@ pub(super) fn report(
     budget: WorkBudget,
     work: &[f64],
     log_multiplier: f64,
-    relative_error: f64,
+    [log_error, log_constant_error]: [f64; 2],
 ) -> Report {
     let counts = inlined!(|work, _| at_bounds(work, (budget.min, budget.max)));
     let [at_lower, at_upper] = passes::sums(work, None, counts).map(|count| count as usize);
-    Report { log_multiplier, at_lower, at_upper, budget: budget.total, relative_error }
+    Report {
+        multiplier: log_multiplier.exp(),
+        log_multiplier,
+        at_lower,
+        at_upper,
+        budget: budget.total,
+        objective: log_error.exp(),
+        relative_error: (log_error - log_constant_error).exp(),
+    }
 }

@@ -1,3 +1,4 @@
 //! Tests of the public interface, in one binary because each links all of OpenBLAS.
 
 mod prox;
+mod schedule;
