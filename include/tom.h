@@ -68,6 +68,11 @@ typedef struct tom_online tom_online;
 typedef struct tom_options tom_options;
 
 /**
+ * A number of steps and a schedule, chosen together.
+ */
+typedef struct tom_plan tom_plan;
+
+/**
  * A problem: minimise F(x) = f(x) + Psi(x) over d numbers. A constructor sets f and a default Psi.
  */
 typedef struct tom_problem tom_problem;
@@ -85,6 +90,19 @@ typedef struct tom_prox tom_prox;
 typedef struct tom_prox_workspace tom_prox_workspace;
 
 /**
+ * A computation that asks for values of your functions instead of calling them, for hosts whose
+ * exceptions and interrupts must not cross this library. It may be freed at any point.
+ *
+ *     tom_question question = TOM_INIT(tom_question);
+ *     while (tom_query_ask(query, &question) == TOM_OK && !question.finished) {
+ *         ... answers[i] = question.function at question.points[i] ...
+ *         if (tom_query_tell(query, question.count, answers) != TOM_OK) break;
+ *     }
+ *     tom_query_result(query, n, values, &report);
+ */
+typedef struct tom_query tom_query;
+
+/**
  * A solve under way. It answers what is built in or has a callback, and asks you for the rest, so
  * your oracle can live in any language or on any machine. Its iterates are those of the one-call
  * form, bit for bit. A call on it from one of its own callbacks is TOM_ERROR_OUT_OF_ORDER.
@@ -98,7 +116,18 @@ typedef struct tom_solver tom_solver;
 typedef int32_t tom_error;
 
 /**
- * Facts about an optimal schedule.
+ * What a callback returns. Any other value counts as TOM_FAILED.
+ */
+typedef int32_t tom_signal;
+
+/**
+ * A function of one number: it stores its value at x in *y, which may be infinite but not NaN. Any
+ * signal but TOM_CONTINUE ends the call that it serves with TOM_ERROR_CALLBACK.
+ */
+typedef tom_signal (*tom_cost_fn)(void *user, double x, double *y);
+
+/**
+ * Facts about an optimal schedule or allocation.
  */
 typedef struct tom_schedule_report {
   /**
@@ -107,11 +136,11 @@ typedef struct tom_schedule_report {
   size_t size;
   /**
    * lambda, where -h'(delta[k]) = lambda a[k] / b[k] at each step inside its bounds. It may
-   * overflow or underflow.
+   * overflow or underflow. For an allocation, n_k' = lambda d_k'.
    */
   double multiplier;
   /**
-   * log(lambda), which does neither.
+   * log |lambda|, which does neither.
    */
   double log_multiplier;
   /**
@@ -123,14 +152,232 @@ typedef struct tom_schedule_report {
    */
   size_t at_upper;
   /**
-   * The budget: h(delta_ref) sum b[k], or total_work.
+   * The budget: h(delta_ref) sum b[k], or the total given.
    */
   double budget;
   /**
-   * sum a[k] delta[k], relative to that of the constant schedule with the same budget.
+   * What was minimised: the error term sum a[k] delta[k], which may overflow, or sum n_k(s[k]).
+   */
+  double objective;
+  /**
+   * The error term relative to that of the constant schedule with the same budget. NaN for an
+   * allocation.
    */
   double relative_error;
 } tom_schedule_report;
+
+/**
+ * One term of a sum: it stores the value and the derivative of step k's function at s. Either may
+ * be infinite, but not NaN. Any signal but TOM_CONTINUE ends the call with TOM_ERROR_CALLBACK.
+ */
+typedef tom_signal (*tom_term_fn)(void *user, size_t k, double s, double *value, double *slope);
+
+/**
+ * Which of your functions a question is about.
+ */
+typedef int32_t tom_function;
+
+/**
+ * A batch of points at which one function is wanted. The query owns the arrays, which last until
+ * it is next passed as non-const.
+ */
+typedef struct tom_question {
+  /**
+   * sizeof(tom_question), set by the caller.
+   */
+  size_t size;
+  /**
+   * 1 if there is no question, and then count is 0. Otherwise 0.
+   */
+  int32_t finished;
+  /**
+   * Which function.
+   */
+  tom_function function;
+  /**
+   * How many points. It varies, and may exceed the number of steps.
+   */
+  size_t count;
+  /**
+   * The function's arguments.
+   */
+  const double *points;
+  /**
+   * The step k of each point, which matters only to an allocation.
+   */
+  const size_t *steps;
+} tom_question;
+
+/**
+ * A first-order method.
+ */
+typedef int32_t tom_method;
+
+/**
+ * The constants of a problem that a method's guarantee depends on.
+ */
+typedef struct tom_constants {
+  /**
+   * sizeof(tom_constants), set by the caller.
+   */
+  size_t size;
+  /**
+   * The Lipschitz constant: of the oracle for GM and FGM, of the smooth part's gradient for AFB,
+   * and of the Jacobian for prox-linear. From 1e-290 to 1e290.
+   */
+  double L;
+  /**
+   * The strong convexity that goes with it, from 0 to L. Prox-linear ignores it.
+   */
+  double mu;
+  /**
+   * R > 0, at least the distance from the start to a minimiser. Only bounds and plans need it,
+   * and not those of prox-linear.
+   */
+  double distance;
+  /**
+   * Prox-linear only: the Lipschitz constant of the loss, in the range of L.
+   */
+  double loss_lipschitz;
+  /**
+   * Prox-linear's bounds and plans only: positive, and at least F(x_0) - F*.
+   */
+  double initial_gap;
+} tom_constants;
+
+/**
+ * What a step costs, step_cost + max(0, work_offset + work_scale h(delta)), and a plan's limits.
+ * A field left at zero takes its default.
+ */
+typedef struct tom_plan_settings {
+  /**
+   * sizeof(tom_plan_settings), set by the caller.
+   */
+  size_t size;
+  /**
+   * The fixed cost of an outer step, in the unit of work. At least 0.
+   */
+  double step_cost;
+  /**
+   * Positive, as from tom_fit_cost. It includes any cost factor b. Default 1.
+   */
+  double work_scale;
+  /**
+   * Of either sign, as from tom_fit_cost.
+   */
+  double work_offset;
+  /**
+   * The finest accuracy that the oracle can deliver. At least 0.
+   */
+  double min_delta;
+  /**
+   * The coarsest accuracy to ask for. Default INFINITY. No plan goes past the accuracy that takes
+   * no work.
+   */
+  double max_delta;
+  /**
+   * The most steps to take. Default 10^7.
+   */
+  size_t max_steps;
+} tom_plan_settings;
+
+/**
+ * A plan, beside the best constant schedule for the same goal.
+ */
+typedef struct tom_plan_report {
+  /**
+   * sizeof(tom_plan_report), set by the caller.
+   */
+  size_t size;
+  /**
+   * The number of steps.
+   */
+  size_t steps;
+  /**
+   * The accuracy of each step. The plan owns the array, which lasts until it is freed.
+   */
+  const double *delta;
+  /**
+   * The method's worst-case bound with this schedule.
+   */
+  double bound;
+  /**
+   * The total cost of the steps and their work.
+   */
+  double cost;
+  /**
+   * The constant schedule's own best number of steps.
+   */
+  size_t constant_steps;
+  /**
+   * Its accuracy.
+   */
+  double constant_delta;
+  /**
+   * Its bound.
+   */
+  double constant_bound;
+  /**
+   * Its total cost.
+   */
+  double constant_cost;
+  /**
+   * The fraction saved: of constant_cost for a target, or of constant_bound for a budget.
+   */
+  double saving;
+} tom_plan_report;
+
+/**
+ * Whether the data settle a cost model.
+ */
+typedef int32_t tom_verdict;
+
+/**
+ * A family of cost models.
+ */
+typedef int32_t tom_family;
+
+/**
+ * The model work = max(0, work_offset + work_scale h(delta)), and how far to trust it.
+ */
+typedef struct tom_fit_report {
+  /**
+   * sizeof(tom_fit_report), set by the caller.
+   */
+  size_t size;
+  /**
+   * Whether the data settle the model. Without an estimate, the doubles below are NaN.
+   */
+  tom_verdict verdict;
+  /**
+   * Polylogarithmic only if that fits significantly better than every power.
+   */
+  tom_family family;
+  /**
+   * r or p. It is 0, the logarithmic cost, whenever the interval of r includes that.
+   */
+  double exponent;
+  /**
+   * The lower end of a 95 % interval for the exponent, if the calls' errors are independent.
+   */
+  double exponent_low;
+  /**
+   * Its upper end.
+   */
+  double exponent_high;
+  /**
+   * The factor of h.
+   */
+  double work_scale;
+  /**
+   * The constant term.
+   */
+  double work_offset;
+  /**
+   * The share of the variation in work that the model explains, from 0 to 1.
+   */
+  double explained;
+} tom_fit_report;
 
 /**
  * How a dense matrix lies in memory.
@@ -192,11 +439,6 @@ typedef struct tom_sparse_matrix {
    */
   const double *values;
 } tom_sparse_matrix;
-
-/**
- * What a callback returns. Any other value counts as TOM_FAILED.
- */
-typedef int32_t tom_signal;
 
 /**
  * What a solver wants.
@@ -476,11 +718,6 @@ typedef struct tom_report {
 } tom_report;
 
 /**
- * A first-order method.
- */
-typedef int32_t tom_method;
-
-/**
  * The call succeeded.
  */
 #define TOM_OK 0
@@ -546,6 +783,31 @@ typedef int32_t tom_method;
 #define TOM_FAILED 2
 
 /**
+ * The cost h, or an allocation's d_k.
+ */
+#define TOM_FUNCTION_COST 0
+
+/**
+ * Its derivative.
+ */
+#define TOM_FUNCTION_COST_SLOPE 1
+
+/**
+ * The inverse of h', as for tom_cost_custom.
+ */
+#define TOM_FUNCTION_INVERSE_SLOPE 2
+
+/**
+ * An allocation's n_k.
+ */
+#define TOM_FUNCTION_OBJECTIVE 3
+
+/**
+ * Its derivative.
+ */
+#define TOM_FUNCTION_OBJECTIVE_SLOPE 4
+
+/**
  * The gradient method.
  */
 #define TOM_METHOD_GM 0
@@ -564,6 +826,46 @@ typedef int32_t tom_method;
  * The prox-linear method, for a convex loss of a smooth map.
  */
 #define TOM_METHOD_PROX_LINEAR 3
+
+/**
+ * tom_cost_power, fitted with r from 0 to 4.
+ */
+#define TOM_FAMILY_POWER 0
+
+/**
+ * tom_cost_polylog, fitted with p from 1 to 8.
+ */
+#define TOM_FAMILY_POLYLOG 1
+
+/**
+ * They do.
+ */
+#define TOM_VERDICT_GOOD 0
+
+/**
+ * Fewer than 8 calls, or 4 different accuracies, took any work. There is no estimate.
+ */
+#define TOM_VERDICT_TOO_FEW 1
+
+/**
+ * Work does not grow with accuracy beyond chance. There is no estimate.
+ */
+#define TOM_VERDICT_NO_TREND 2
+
+/**
+ * The accuracies that took work span less than a factor of 10.
+ */
+#define TOM_VERDICT_NARROW_RANGE 3
+
+/**
+ * The exponent's interval is wider than 0.3 (1 + exponent), or reaches the family's limit.
+ */
+#define TOM_VERDICT_UNCERTAIN 4
+
+/**
+ * The model explains less than half of the variation in work.
+ */
+#define TOM_VERDICT_POOR 5
 
 /**
  * Nothing: the solve has ended.
@@ -740,6 +1042,24 @@ tom_error tom_cost_power(double r, struct tom_cost **out);
 tom_error tom_cost_polylog(double p, struct tom_cost **out);
 
 /**
+ * Your own cost h, with its derivative `slope`, for 0 < delta <= max_delta. max_delta may be
+ * INFINITY. It serves offline, work-controlled and online schedules.
+ *
+ * inverse_slope maps a negative slope to the delta that has it, or to 0 or INFINITY if h' is never
+ * that steep or that flat. It may be NULL, and the inverse is then found numerically.
+ *
+ * Each schedule checks that h is decreasing and convex, on a grid and along its searches, and its
+ * error says where not. `user` may be NULL, and must outlive the cost and every tom_online made
+ * from it. Threads that share the cost call the functions at the same time.
+ */
+tom_error tom_cost_custom(tom_cost_fn value,
+                          tom_cost_fn slope,
+                          tom_cost_fn inverse_slope,
+                          void *user,
+                          double max_delta,
+                          struct tom_cost **out);
+
+/**
  * Frees a cost model. What was made from it stays valid.
  */
 void tom_cost_free(struct tom_cost *cost);
@@ -781,10 +1101,10 @@ tom_error tom_schedule_offline_log(size_t n,
  * The work for each of n steps that minimises sum a[k] delta[k], where work[k] = b[k] h(delta[k]),
  * sum work[k] = total_work and min_work <= work[k] <= max_work.
  *
- * a, b and total_work are positive. min_work may be 0 and max_work may be INFINITY; bounds that
- * cannot add up to total_work give TOM_ERROR_INFEASIBLE. b may be NULL (all ones), and so may
- * report. A common factor in b changes nothing for a power cost with r > 0; for any other cost b
- * must be in the unit of work.
+ * a and b are positive, and total_work is from 1e-280 to 1e280. min_work may be 0 and max_work may
+ * be INFINITY; bounds that cannot add up to total_work give TOM_ERROR_INFEASIBLE. b may be NULL
+ * (all ones), and so may report. A common factor in b changes nothing for a power cost with r > 0;
+ * for any other cost b must be in the unit of work.
  */
 tom_error tom_schedule_work(size_t n,
                             const double *a,
@@ -808,6 +1128,37 @@ tom_error tom_schedule_work_log(size_t n,
                                 double max_work,
                                 double *work,
                                 struct tom_schedule_report *report);
+
+/**
+ * tom_schedule_work in whole numbers, such as inner iterations or batch sizes: the exact integer
+ * optimum, not a rounding. It takes O(n log n) time.
+ *
+ * total_work and the bounds are whole numbers, and total_work is at most 2^53. The cost is a
+ * built-in one. With a power cost of r > 0 every step gets at least 1, as no work would leave an
+ * infinite error. The report's multiplier is that of tom_schedule_work.
+ */
+tom_error tom_schedule_integer(size_t n,
+                               const double *a,
+                               const double *b,
+                               const struct tom_cost *cost,
+                               double total_work,
+                               double min_work,
+                               double max_work,
+                               double *work,
+                               struct tom_schedule_report *report);
+
+/**
+ * tom_schedule_integer from log(a[k]).
+ */
+tom_error tom_schedule_integer_log(size_t n,
+                                   const double *log_a,
+                                   const double *b,
+                                   const struct tom_cost *cost,
+                                   double total_work,
+                                   double min_work,
+                                   double max_work,
+                                   double *work,
+                                   struct tom_schedule_report *report);
 
 /**
  * An online schedule of accuracies. The arguments are those of tom_schedule_offline, for n_ref
@@ -893,6 +1244,184 @@ tom_error tom_online_peek_log(const struct tom_online *online,
  * Frees an online schedule.
  */
 void tom_online_free(struct tom_online *online);
+
+/**
+ * The s that minimises sum n_k(s[k]) subject to sum d_k(s[k]) = total and
+ * lower[k] <= s[k] <= upper[k], where `objective` is n_k and `cost` is d_k.
+ *
+ * The problem must be convex: each d_k strictly monotone, and each n_k' / |d_k'| nondecreasing.
+ * That holds if n_k is convex and d_k linear, or if both are convex and go opposite ways. It is
+ * checked on a grid and along the searches, and the error says where it fails. A total that the
+ * bounds do not allow, or a problem without a minimum, gives TOM_ERROR_INFEASIBLE.
+ *
+ * Bounds may be infinite. The functions are called only within them, ends included. user and report
+ * may be NULL.
+ */
+tom_error tom_allocate(size_t n,
+                       tom_term_fn objective,
+                       tom_term_fn cost,
+                       void *user,
+                       double total,
+                       const double *lower,
+                       const double *upper,
+                       double *s,
+                       struct tom_schedule_report *report);
+
+/**
+ * Starts tom_schedule_offline_log for a cost like that of tom_cost_custom. The inverse of its slope
+ * is asked for only if has_inverse is 1 and not 0.
+ */
+tom_error tom_query_new_offline(size_t n,
+                                const double *log_a,
+                                const double *b,
+                                double max_delta,
+                                int32_t has_inverse,
+                                double delta_ref,
+                                double m,
+                                double M,
+                                struct tom_query **out);
+
+/**
+ * Starts tom_schedule_work_log in the same way.
+ */
+tom_error tom_query_new_work(size_t n,
+                             const double *log_a,
+                             const double *b,
+                             double max_delta,
+                             int32_t has_inverse,
+                             double total_work,
+                             double min_work,
+                             double max_work,
+                             struct tom_query **out);
+
+/**
+ * Starts tom_allocate.
+ */
+tom_error tom_query_new_allocation(size_t n,
+                                   double total,
+                                   const double *lower,
+                                   const double *upper,
+                                   struct tom_query **out);
+
+/**
+ * Starts tom_online_next_log, with the query's finished schedule as the reference. Ask and tell as
+ * before, then take one value from tom_query_result. The step is taken once its questions are
+ * answered; starting another before that abandons it.
+ */
+tom_error tom_query_next(struct tom_query *query, double log_a, double b);
+
+/**
+ * As tom_query_next, without taking the step.
+ */
+tom_error tom_query_peek(struct tom_query *query, double log_a, double b);
+
+/**
+ * The open question, or that there is none. Asking changes nothing.
+ */
+tom_error tom_query_ask(const struct tom_query *query, struct tom_question *question);
+
+/**
+ * Answers the open question, with one value for each point. Infinities are allowed. A wrong count
+ * or a NaN is refused and leaves the question open. Any other error, such as a cost that is not
+ * convex, ends the computation without a result.
+ */
+tom_error tom_query_tell(struct tom_query *query, size_t count, const double *answers);
+
+/**
+ * What the computation last started has found. n is its number of steps, or 1 after tom_query_next
+ * or tom_query_peek. report may be NULL, and is always that of the whole schedule or allocation.
+ */
+tom_error tom_query_result(const struct tom_query *query,
+                           size_t n,
+                           double *values,
+                           struct tom_schedule_report *report);
+
+/**
+ * Frees a query.
+ */
+void tom_query_free(struct tom_query *query);
+
+/**
+ * The impacts a and cost factors b of a method's first n steps, with a fixed step size. b may be
+ * NULL. After N steps the method's bound is (E + sum a[k] delta[k]) / A_N:
+ *
+ *     method       E                    a[k]                          b[k]
+ *     GM           R^2 / 2              A_(k+1) - A_k                 1
+ *     FGM          R^2 / 2              A_(k+1)                       1
+ *     AFB          R^2 / 2              A_(k+1) (1 + mu l)^2 / l      1         l = 1 / (L - mu)
+ *     prox-linear  4 initial_gap / t    16 loss_lipschitz / t         t^(2/3)   A_N = N
+ *
+ * with t = 1 / (loss_lipschitz L). With mu > 0 the impacts soon outgrow a double, which is an
+ * error: use tom_method_impacts_log.
+ */
+tom_error tom_method_impacts(tom_method method,
+                             const struct tom_constants *constants,
+                             size_t n,
+                             double *a,
+                             double *b);
+
+/**
+ * tom_method_impacts with log(a[k]), for the _log schedules. b is not a logarithm.
+ */
+tom_error tom_method_impacts_log(tom_method method,
+                                 const struct tom_constants *constants,
+                                 size_t n,
+                                 double *log_a,
+                                 double *b);
+
+/**
+ * A method's worst case after n steps with the errors delta[k] >= 0. It bounds F - F* at the last
+ * point for FGM and AFB, and at the weighted mean of x_1..x_n for GM. For prox-linear it bounds
+ * the least squared norm of the gradient mapping.
+ */
+tom_error tom_method_bound(tom_method method,
+                           const struct tom_constants *constants,
+                           size_t n,
+                           const double *delta,
+                           double *bound);
+
+/**
+ * The number of steps and the schedule of least total cost whose tom_method_bound is at most
+ * target > 0. The cost is a built-in one. settings may be NULL. An unreachable target gives
+ * TOM_ERROR_INFEASIBLE, and the message names the best reachable one.
+ */
+tom_error tom_plan_for_target(tom_method method,
+                              const struct tom_constants *constants,
+                              const struct tom_cost *cost,
+                              const struct tom_plan_settings *settings,
+                              double target,
+                              struct tom_plan **out);
+
+/**
+ * The converse: the least bound for a total cost of at most budget > 0. A budget too small for one
+ * step gives TOM_ERROR_INFEASIBLE.
+ */
+tom_error tom_plan_for_budget(tom_method method,
+                              const struct tom_constants *constants,
+                              const struct tom_cost *cost,
+                              const struct tom_plan_settings *settings,
+                              double budget,
+                              struct tom_plan **out);
+
+/**
+ * Reads a plan.
+ */
+tom_error tom_plan_result(const struct tom_plan *plan, struct tom_plan_report *report);
+
+/**
+ * Frees a plan.
+ */
+void tom_plan_free(struct tom_plan *plan);
+
+/**
+ * Fits a cost model to n calls that were asked for the accuracy delta[i] > 0 and spent
+ * work[i] >= 0. Include the calls that took no work. Data that cannot tell give a verdict, not an
+ * error.
+ */
+tom_error tom_fit_cost(size_t n,
+                       const double *delta,
+                       const double *work,
+                       struct tom_fit_report *report);
 
 /**
  * Psi = 0: no constraint and no penalty.
