@@ -1,0 +1,74 @@
+"""Optimal accuracy schedules and certified first-order methods for tunable oracles."""
+
+from . import cost, prox
+from ._errors import (
+    CallbackError,
+    Error,
+    InfeasibleError,
+    InternalError,
+    InvalidArgumentError,
+    OutOfMemoryError,
+    OutOfOrderError,
+    UnknownOptionError,
+)
+from ._library import lib as _lib
+from ._methods import afb_solve, check, fgm_solve, gm_solve, prox_linear_solve
+from ._options import OptionInfo, describe_options
+from ._oracle import FAILED, STOP, Answer, Request, Signal
+from ._problem import (
+    Problem,
+    composite_problem,
+    custom_problem,
+    least_squares,
+    robust_hull,
+    saddle_point,
+    softmax,
+    stochastic_problem,
+)
+from ._result import Iteration, Result
+from ._schedule import Online, Schedule, online, online_work, schedule_offline, schedule_work
+from ._solver import Solver
+
+__version__: str = _lib.tom_version().decode()
+
+__all__ = [
+    "FAILED",
+    "STOP",
+    "Answer",
+    "CallbackError",
+    "Error",
+    "InfeasibleError",
+    "InternalError",
+    "InvalidArgumentError",
+    "Iteration",
+    "Online",
+    "OptionInfo",
+    "OutOfMemoryError",
+    "OutOfOrderError",
+    "Problem",
+    "Request",
+    "Result",
+    "Schedule",
+    "Signal",
+    "Solver",
+    "UnknownOptionError",
+    "afb_solve",
+    "check",
+    "composite_problem",
+    "cost",
+    "custom_problem",
+    "describe_options",
+    "fgm_solve",
+    "gm_solve",
+    "least_squares",
+    "online",
+    "online_work",
+    "prox",
+    "prox_linear_solve",
+    "robust_hull",
+    "saddle_point",
+    "schedule_offline",
+    "schedule_work",
+    "softmax",
+    "stochastic_problem",
+]

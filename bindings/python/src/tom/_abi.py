@@ -1,0 +1,239 @@
+"""The declarations of tom.h, which tests/test_header.py compares with the header."""
+
+import ctypes
+from ctypes import c_char
+from typing import Any
+
+f64 = ctypes.c_double
+i32 = ctypes.c_int32
+ptr = ctypes.c_void_p
+size = ctypes.c_size_t
+text = ctypes.c_char_p
+u64 = ctypes.c_uint64
+
+OK = 0
+ERROR_INVALID_ARGUMENT = 1
+ERROR_OUT_OF_MEMORY = 2
+ERROR_UNKNOWN_OPTION = 3
+ERROR_OUT_OF_ORDER = 4
+ERROR_INFEASIBLE = 5
+ERROR_CALLBACK = 6
+ERROR_INTERNAL = 7
+ROW_MAJOR = 0
+COL_MAJOR = 1
+CONTINUE = 0
+STOP = 1
+FAILED = 2
+METHOD_GM = 0
+METHOD_FGM = 1
+METHOD_AFB = 2
+METHOD_PROX_LINEAR = 3
+REQUEST_FINISHED = 0
+REQUEST_PAUSED = 1
+REQUEST_GRADIENT = 2
+REQUEST_PROX = 3
+REQUEST_RESIDUAL = 4
+LOSS_L1 = 0
+LOSS_L2 = 1
+
+
+class Struct(ctypes.Structure):
+    """A struct that starts with its own size."""
+
+    def __init__(self, **fields: Any) -> None:
+        super().__init__(ctypes.sizeof(self), **fields)
+
+    def members(self) -> dict[str, Any]:
+        """Every field but the size."""
+        return {field[0]: getattr(self, field[0]) for field in self._fields_[1:]}
+
+
+class ScheduleReport(Struct):
+    _fields_ = (
+        ("size", size),
+        ("multiplier", f64),
+        ("log_multiplier", f64),
+        ("at_lower", size),
+        ("at_upper", size),
+        ("budget", f64),
+        ("relative_error", f64),
+    )
+
+
+class ProxReport(Struct):
+    _fields_ = (
+        ("size", size),
+        ("value", f64),
+        ("accuracy", f64),
+        ("work", f64),
+    )
+
+
+class SparseMatrix(Struct):
+    _fields_ = (
+        ("size", size),
+        ("rows", size),
+        ("columns", size),
+        ("column_starts", ptr),
+        ("row_indices", ptr),
+        ("values", ptr),
+    )
+
+
+class Request(Struct):
+    _fields_ = (
+        ("size", size),
+        ("kind", i32),
+        ("reserved", i32),
+        ("d", size),
+        ("point", ptr),
+        ("step", f64),
+        ("accuracy", f64),
+        ("max_work", f64),
+        ("max_seconds", f64),
+        ("iteration", u64),
+    )
+
+
+class Answer(Struct):
+    _fields_ = (
+        ("size", size),
+        ("value", f64),
+        ("accuracy", f64),
+        ("work", f64),
+        ("gradient", ptr),
+        ("prox", ptr),
+        ("dual", ptr),
+        ("residual", ptr),
+        ("jacobian", ptr),
+    )
+
+
+class Iteration(Struct):
+    _fields_ = (
+        ("size", size),
+        ("iteration", u64),
+        ("objective", f64),
+        ("gap", f64),
+        ("measure_value", f64),
+        ("accuracy_asked", f64),
+        ("accuracy_achieved", f64),
+        ("accumulated_error", f64),
+        ("work", f64),
+        ("inner_work", f64),
+        ("lipschitz", f64),
+        ("seconds", f64),
+    )
+
+
+class OptionInfo(Struct):
+    _fields_ = (
+        ("size", size),
+        ("name", c_char * 64),
+        ("default_value", c_char * 64),
+        ("accepted", c_char * 256),
+        ("description", c_char * 512),
+    )
+
+
+class Report(Struct):
+    _fields_ = (
+        ("size", size),
+        ("status", i32),
+        ("measure", i32),
+        ("objective", f64),
+        ("gap", f64),
+        ("measure_value", f64),
+        ("iterations", u64),
+        ("oracle_calls", u64),
+        ("inner_work", f64),
+        ("missed_accuracies", u64),
+        ("restarts", u64),
+        ("polish_steps", u64),
+        ("seconds", f64),
+        ("message", c_char * 256),
+    )
+
+
+# Each function's result, then its arguments.
+FUNCTIONS: dict[str, tuple[Any, ...]] = {
+    "tom_version": (text,),
+    "tom_last_error": (text,),
+    "tom_cost_power": (i32, f64, ptr),
+    "tom_cost_polylog": (i32, f64, ptr),
+    "tom_cost_free": (None, ptr),
+    "tom_schedule_offline": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr, ptr),
+    "tom_schedule_offline_log": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr, ptr),
+    "tom_schedule_work": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr, ptr),
+    "tom_schedule_work_log": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr, ptr),
+    "tom_online_new": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr),
+    "tom_online_new_log": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr),
+    "tom_online_new_work": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr),
+    "tom_online_new_work_log": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr),
+    "tom_online_next": (i32, ptr, f64, f64, ptr),
+    "tom_online_next_log": (i32, ptr, f64, f64, ptr),
+    "tom_online_peek": (i32, ptr, f64, f64, ptr),
+    "tom_online_peek_log": (i32, ptr, f64, f64, ptr),
+    "tom_online_free": (None, ptr),
+    "tom_prox_none": (i32, ptr),
+    "tom_prox_simplex": (i32, ptr),
+    "tom_prox_capped_simplex": (i32, f64, ptr),
+    "tom_prox_box": (i32, size, ptr, ptr, ptr),
+    "tom_prox_non_negative": (i32, ptr),
+    "tom_prox_l2_ball": (i32, f64, ptr),
+    "tom_prox_l1_ball": (i32, f64, ptr),
+    "tom_prox_l1": (i32, f64, ptr),
+    "tom_prox_elastic_net": (i32, f64, f64, ptr),
+    "tom_prox_group_l2": (i32, size, ptr, ptr, ptr, ptr),
+    "tom_prox_overlapping_group_l2": (i32, size, ptr, ptr, ptr, ptr),
+    "tom_prox_total_variation": (i32, size, size, i32, f64, ptr),
+    "tom_prox_free": (None, ptr),
+    "tom_prox_workspace_new": (i32, ptr, size, ptr),
+    "tom_prox_workspace_apply": (i32, ptr, size, ptr, f64, f64, f64, ptr, ptr, ptr),
+    "tom_prox_workspace_reset": (i32, ptr),
+    "tom_prox_workspace_free": (None, ptr),
+    "tom_problem_robust_hull": (i32, size, size, ptr, i32, ptr, f64, f64, ptr),
+    "tom_problem_robust_hull_sparse": (i32, ptr, ptr, f64, f64, ptr),
+    "tom_problem_softmax": (i32, size, size, ptr, i32, f64, f64, ptr),
+    "tom_problem_softmax_sparse": (i32, ptr, f64, f64, ptr),
+    "tom_problem_least_squares": (i32, size, size, ptr, i32, ptr, f64, ptr),
+    "tom_problem_least_squares_sparse": (i32, ptr, ptr, f64, ptr),
+    "tom_problem_saddle_point": (i32, size, size, ptr, i32, ptr, ptr, ptr),
+    "tom_problem_custom": (i32, size, f64, f64, ptr, ptr, ptr),
+    "tom_problem_stochastic": (i32, size, f64, f64, ptr, ptr, ptr),
+    "tom_problem_composite": (i32, size, size, i32, i32, f64, ptr, ptr, ptr),
+    "tom_problem_set_prox": (i32, ptr, ptr),
+    "tom_problem_set_custom_prox": (i32, ptr, ptr, ptr),
+    "tom_problem_set_solution_radius": (i32, ptr, f64),
+    "tom_problem_evaluate": (i32, ptr, size, ptr, f64, ptr),
+    "tom_problem_free": (None, ptr),
+    "tom_status_name": (text, i32),
+    "tom_measure_name": (text, i32),
+    "tom_options_new": (i32, ptr),
+    "tom_options_set_number": (i32, ptr, text, f64),
+    "tom_options_set_text": (i32, ptr, text, text),
+    "tom_options_set_array": (i32, ptr, text, size, ptr),
+    "tom_options_set_progress": (i32, ptr, ptr, ptr),
+    "tom_options_set_log": (i32, ptr, ptr, ptr),
+    "tom_options_free": (None, ptr),
+    "tom_option_count": (size,),
+    "tom_option_describe": (i32, size, ptr),
+    "tom_fgm_solve": (i32, ptr, ptr, size, ptr, ptr),
+    "tom_gm_solve": (i32, ptr, ptr, size, ptr, ptr),
+    "tom_afb_solve": (i32, ptr, ptr, size, ptr, ptr),
+    "tom_prox_linear_solve": (i32, ptr, ptr, size, ptr, ptr),
+    "tom_problem_check": (i32, ptr, ptr, size, ptr, ptr),
+    "tom_solver_new": (i32, i32, ptr, ptr, size, ptr, ptr),
+    "tom_solver_new_checker": (i32, ptr, ptr, size, ptr, ptr),
+    "tom_solver_ask": (i32, ptr, ptr),
+    "tom_solver_run": (i32, ptr, u64, f64, ptr),
+    "tom_solver_tell": (i32, ptr, ptr),
+    "tom_solver_stop": (i32, ptr, i32),
+    "tom_solver_set_limit": (i32, ptr, text, f64),
+    "tom_solver_resume": (i32, ptr),
+    "tom_solver_result": (i32, ptr, size, ptr, ptr),
+    "tom_solver_progress": (i32, ptr, ptr),
+    "tom_solver_history": (i32, ptr, size, ptr),
+    "tom_solver_take_log": (i32, ptr, ptr),
+    "tom_solver_free": (None, ptr),
+}

@@ -1,0 +1,167 @@
+"""Turns what users pass into what C reads, or refuses it by name. Ranges are the library's job."""
+
+import operator
+import sys
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _abi
+from ._errors import InvalidArgumentError
+
+Array: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.uintp]
+
+_REAL_KINDS = frozenset("biuf")
+_FLOAT64 = np.dtype(np.float64)
+
+
+class Sparse(Protocol):
+    """A SciPy sparse matrix or array."""
+
+    def tocsc(self) -> Any: ...
+
+
+MatrixLike: TypeAlias = ArrayLike | Sparse
+
+
+def is_sparse(value: object) -> bool:
+    return hasattr(value, "tocsc")
+
+
+def _is_masked(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return any(_is_masked(entry) for entry in value if type(entry) is not float)
+    return isinstance(value, np.ndarray) and hasattr(value, "mask")
+
+
+def _as_array(name: str, value: Any) -> NDArray[Any]:
+    if type(value) is np.ndarray:
+        return value
+    if is_sparse(value):
+        raise TypeError(f"{name} must be dense: convert it with toarray()")
+    if _is_masked(value):
+        raise TypeError(f"{name} must not be masked: fill or drop the masked entries")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise InvalidArgumentError(f"{name} must be a rectangular array: {error}") from None
+    if array.dtype.kind == "O" and hasattr(value, "columns") and hasattr(value, "to_numpy"):
+        # NumPy makes objects of a DataFrame whose columns are nullable or of mixed kinds.
+        for column, dtype in zip(value.columns, value.dtypes, strict=True):
+            if getattr(dtype, "kind", None) not in _REAL_KINDS:
+                raise TypeError(f"{name} must be real, but its column {column!r} holds {dtype}")
+        array = value.to_numpy(dtype=np.float64, na_value=np.nan)
+    return array
+
+
+def reals(name: str, value: object) -> Array:
+    """An aligned float64 array of any shape and strides, which is `value` itself if possible."""
+    array = _as_array(name, value)
+    if array.dtype == _FLOAT64 and array.flags.aligned:
+        return array
+    if array.dtype.kind not in _REAL_KINDS:
+        found = "None" if value is None else f"of dtype {array.dtype}"
+        raise TypeError(f"{name} must be real, but is {found}")
+    return array.astype(np.float64)
+
+
+def number(name: str, value: object) -> float:
+    if isinstance(value, float | int):
+        try:
+            return float(value)
+        except OverflowError:
+            raise InvalidArgumentError(f"{name} is too large for a float") from None
+    array = reals(name, value)
+    if array.ndim != 0:
+        raise InvalidArgumentError(f"{name} must be one number, but has shape {array.shape}")
+    return float(array)
+
+
+def count(name: str, value: Any) -> int:
+    """A size_t, into which ctypes would silently wrap any integer."""
+    try:
+        whole = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, but is {value!r}") from None
+    if not 0 <= whole <= sys.maxsize:
+        raise InvalidArgumentError(f"{name} must be from 0 to {sys.maxsize}, but is {whole}")
+    return whole
+
+
+def text(name: str, value: object) -> bytes:
+    if not isinstance(value, str):
+        raise TypeError(f"{name} must be a string, but is {value!r}")
+    if "\0" in value:
+        raise InvalidArgumentError(f"{name} must not contain a zero byte, but is {value!r}")
+    return value.encode()
+
+
+def choice(name: str, value: str, codes: dict[str, int]) -> int:
+    if value not in codes:
+        raise InvalidArgumentError(f"{name} must be one of {', '.join(codes)}, but is {value!r}")
+    return codes[value]
+
+
+def shaped(name: str, value: object, *shape: int) -> Array:
+    """A row-major array of exactly this shape."""
+    array = reals(name, value)
+    if array.shape != shape:
+        raise InvalidArgumentError(f"{name} must have shape {shape}, but has {array.shape}")
+    return np.ascontiguousarray(array)
+
+
+def optional(name: str, value: object, *shape: int) -> Array | None:
+    return None if value is None else shaped(name, value, *shape)
+
+
+def vector(name: str, value: object) -> Array:
+    array = reals(name, value)
+    if array.ndim != 1:
+        raise InvalidArgumentError(f"{name} must have 1 dimension, but has shape {array.shape}")
+    return np.ascontiguousarray(array)
+
+
+def indices(name: str, value: object) -> Indices:
+    array = _as_array(name, value)
+    if array.size and array.dtype.kind not in "iu":
+        raise TypeError(f"{name} must hold integers, but is of dtype {array.dtype}")
+    if array.ndim != 1:
+        raise InvalidArgumentError(f"{name} must have 1 dimension, but has shape {array.shape}")
+    if array.size and array.min() < 0:
+        raise InvalidArgumentError(f"{name} must not be negative, but holds {array.min()}")
+    return array.astype(np.uintp)
+
+
+def _require_matrix(name: str, shape: tuple[int, ...]) -> None:
+    if len(shape) != 2:
+        raise InvalidArgumentError(f"{name} must have 2 dimensions, but has shape {shape}")
+
+
+def dense_matrix(name: str, value: object) -> tuple[Array, int]:
+    """A contiguous matrix and its layout. Neither order needs a copy."""
+    array = reals(name, value)
+    _require_matrix(name, array.shape)
+    if array.flags.fnc:
+        return array, _abi.COL_MAJOR
+    return np.ascontiguousarray(array), _abi.ROW_MAJOR
+
+
+def sparse_matrix(name: str, value: Any) -> _abi.SparseMatrix:
+    _require_matrix(name, value.shape)
+    matrix = value.tocsc()
+    rows, columns = matrix.shape
+    starts, row_indices = indices(name, matrix.indptr), indices(name, matrix.indices)
+    values = vector(name, matrix.data)
+    if len(starts) != columns + 1 or starts.max() > min(len(row_indices), len(values)):
+        raise InvalidArgumentError(f"{name} has an indptr that does not fit its other arrays")
+    struct = _abi.SparseMatrix(
+        rows=rows,
+        columns=columns,
+        column_starts=starts.ctypes.data,
+        row_indices=row_indices.ctypes.data,
+        values=values.ctypes.data,
+    )
+    struct.kept_alive = starts, row_indices, values
+    return struct

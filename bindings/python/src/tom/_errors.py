@@ -1,0 +1,46 @@
+"""One exception for each error code of the library."""
+
+from . import _abi
+
+
+class Error(Exception):
+    """A call was refused. How a solve ended is a status, not an error."""
+
+
+class InvalidArgumentError(Error, ValueError):
+    """An argument is outside its range, or has the wrong shape."""
+
+
+class OutOfMemoryError(Error, MemoryError):
+    """Memory could not be allocated."""
+
+
+class UnknownOptionError(Error, TypeError):
+    """No option has that name. The message suggests the nearest one."""
+
+
+class OutOfOrderError(Error, RuntimeError):
+    """The object is in no state for this call, and stays usable."""
+
+
+class InfeasibleError(Error, ValueError):
+    """The budget or target cannot be met. The message says what can."""
+
+
+class CallbackError(Error, RuntimeError):
+    """Your function gave no usable answer before there was a result."""
+
+
+class InternalError(Error, RuntimeError):
+    """A bug in the library."""
+
+
+BY_CODE: dict[int, type[Error]] = {
+    _abi.ERROR_INVALID_ARGUMENT: InvalidArgumentError,
+    _abi.ERROR_OUT_OF_MEMORY: OutOfMemoryError,
+    _abi.ERROR_UNKNOWN_OPTION: UnknownOptionError,
+    _abi.ERROR_OUT_OF_ORDER: OutOfOrderError,
+    _abi.ERROR_INFEASIBLE: InfeasibleError,
+    _abi.ERROR_CALLBACK: CallbackError,
+    _abi.ERROR_INTERNAL: InternalError,
+}

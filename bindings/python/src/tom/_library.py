@@ -1,0 +1,74 @@
+"""Finds and loads the library, calls it, and owns its handles."""
+
+import ctypes
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn
+
+from numpy import ndarray
+
+from . import _abi
+from ._errors import BY_CODE, Error
+
+
+def _locate() -> str:
+    if given := os.environ.get("TOM_LIBRARY"):
+        return given
+    name = "libtom" + {"darwin": ".dylib", "win32": ".dll"}.get(sys.platform, ".so")
+    carried = Path(__file__).with_name(name)
+    return str(carried) if carried.exists() else name
+
+
+def _load(path: str) -> ctypes.CDLL:
+    try:
+        library = ctypes.CDLL(path)
+        for name, (result, *arguments) in _abi.FUNCTIONS.items():
+            function = getattr(library, name)
+            function.restype, function.argtypes = result, arguments
+    except (OSError, AttributeError) as error:
+        raise ImportError(
+            f"cannot use {path} as the tom library: {error}. Install this package with "
+            "`pip install ./bindings/python`, or set TOM_LIBRARY to a libtom as new as it."
+        ) from error
+    return library
+
+
+lib = _load(_locate())
+
+
+def call(function: Callable[..., int], *arguments: object) -> None:
+    """Calls a function that returns tom_error, with arrays passed as their addresses.
+
+    A `from_param` hook would be neater, but ctypes turns a Ctrl-C inside one into ArgumentError.
+    """
+    code = function(*[a.ctypes.data if type(a) is ndarray else a for a in arguments])
+    if code != _abi.OK:
+        raise BY_CODE.get(code, Error)(lib.tom_last_error().decode(errors="replace"))
+
+
+class Handle(ctypes.c_void_p):
+    """A pointer that the library made, which is freed when Python drops it."""
+
+    def __init__(self, free: Callable[[Any], None]) -> None:
+        self._free = free
+
+    def __del__(self) -> None:
+        if self.value:
+            self._free(self)
+            self.value = None
+
+
+def create(function: Callable[..., int], free: Callable[[Any], None], *arguments: object) -> Handle:
+    """Calls a constructor. The owner exists first, so that no Ctrl-C can come between the two."""
+    handle = Handle(free)
+    call(function, *arguments, ctypes.byref(handle))
+    return handle
+
+
+class Owner:
+    """An object around a handle. A shallow copy would share the handle's state, so none is made."""
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(f"a {type(self).__name__} cannot be copied or pickled: make a new one")

@@ -1,0 +1,74 @@
+"""Each method as one call."""
+
+from numpy.typing import ArrayLike
+
+from ._options import Option
+from ._problem import Problem
+from ._result import Result
+from ._solver import Progress, Solver
+
+
+def fgm_solve(
+    problem: Problem,
+    x0: ArrayLike | None = None,
+    *,
+    progress: Progress | None = None,
+    **options: Option,
+) -> Result:
+    """Minimises by the fast gradient method: a tunable gradient and an exact prox.
+
+    The start `x0` defaults to zeros, and is projected if infeasible. `progress` is called with an
+    `Iteration` after each one, and may return STOP. `describe_options` lists the other keywords,
+    such as `tolerance`, `max_iterations`, `time_limit`, `verbose` and `history`.
+
+    Reaching a limit raises nothing: look at the result's `status`.
+    """
+    return Solver("fgm", problem, x0, progress=progress, **options).solve()
+
+
+def gm_solve(
+    problem: Problem,
+    x0: ArrayLike | None = None,
+    *,
+    progress: Progress | None = None,
+    **options: Option,
+) -> Result:
+    """As `fgm_solve`, by the gradient method: slower, but errors do not accumulate."""
+    return Solver("gm", problem, x0, progress=progress, **options).solve()
+
+
+def afb_solve(
+    problem: Problem,
+    x0: ArrayLike | None = None,
+    *,
+    progress: Progress | None = None,
+    **options: Option,
+) -> Result:
+    """As `fgm_solve`, by accelerated forward-backward, whose prox may be tunable."""
+    return Solver("afb", problem, x0, progress=progress, **options).solve()
+
+
+def prox_linear_solve(
+    problem: Problem,
+    x0: ArrayLike | None = None,
+    *,
+    progress: Progress | None = None,
+    **options: Option,
+) -> Result:
+    """As `fgm_solve`, for a stationary point of a `composite_problem`. No gap is certified."""
+    return Solver("prox_linear", problem, x0, progress=progress, **options).solve()
+
+
+def check(
+    problem: Problem,
+    x0: ArrayLike | None = None,
+    *,
+    progress: Progress | None = None,
+    **options: Option,
+) -> Result:
+    """Tests your oracle and prox against their own claims, at feasible points around `x0`.
+
+    `status` is "check_passed" or names the fault, and `message` has the evidence. A pass proves
+    nothing about other points.
+    """
+    return Solver("check", problem, x0, progress=progress, **options).solve()

@@ -1,0 +1,108 @@
+"""What a solver and your own oracle say to each other."""
+
+import enum
+from collections.abc import Callable
+from ctypes import memmove
+from dataclasses import KW_ONLY, dataclass
+from typing import Final, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _abi
+from ._convert import Array, number, optional
+
+
+class Signal(enum.Enum):
+    STOP = _abi.STOP
+    FAILED = _abi.FAILED
+
+
+STOP: Final = Signal.STOP
+"""Return it from an oracle or a progress function to end the solve with the status "stopped"."""
+
+FAILED: Final = Signal.FAILED
+"""As STOP, with the status "oracle_failed"."""
+
+Kind: TypeAlias = Literal["gradient", "prox", "residual"]
+_KINDS: dict[int, Kind] = {
+    _abi.REQUEST_GRADIENT: "gradient",
+    _abi.REQUEST_PROX: "prox",
+    _abi.REQUEST_RESIDUAL: "residual",
+}
+
+
+@dataclass(slots=True, eq=False)
+class Request:
+    """A question to an oracle. `point` is a copy, which you may keep or change.
+
+    Stop the inner solve as soon as it reaches `accuracy`, `max_work` or `max_seconds`. Under work
+    control `accuracy` is 0 and `max_work` is the work to spend. `step` belongs to a prox request,
+    and `iteration` counts the outer iterations that are complete.
+    """
+
+    kind: Kind
+    point: Array
+    step: float
+    accuracy: float
+    max_work: float
+    max_seconds: float
+    iteration: int
+
+
+@dataclass(slots=True, eq=False)
+class Answer:
+    """An oracle's reply, with the `accuracy` achieved (0 is exact) and the `work` spent.
+
+    - "gradient" needs `value` and `gradient` at the point y. Accuracy delta means that for all
+      feasible z, mu/2 |z-y|^2 <= f(z) - value - <gradient, z-y> <= L/2 |z-y|^2 + delta.
+    - "prox" needs `prox`, the minimiser x of step Psi(x) + |x - point|^2 / 2, and `value` = Psi(x).
+      Accuracy is the primal-dual gap with `dual`, which defaults to (point - prox) / step.
+    - "residual" needs `residual` and its `jacobian`, with one row for each residual.
+
+    Certificates rely on `accuracy`. If a number is NaN or infinite, the solver backs off.
+    """
+
+    value: float | np.floating | None = None
+    gradient: ArrayLike | None = None
+    _: KW_ONLY
+    accuracy: float | np.floating = 0.0
+    work: float = 0.0
+    prox: ArrayLike | None = None
+    dual: ArrayLike | None = None
+    residual: ArrayLike | None = None
+    jacobian: ArrayLike | None = None
+
+
+Oracle: TypeAlias = Callable[[Request], Answer | Signal]
+
+
+def read_request(raw: _abi.Request) -> Request:
+    point = np.empty(raw.d)
+    memmove(point.ctypes.data, raw.point, point.nbytes)
+    kind = _KINDS[raw.kind]
+    return Request(
+        kind, point, raw.step, raw.accuracy, raw.max_work, raw.max_seconds, raw.iteration
+    )
+
+
+def write_answer(answer: object, d: int, residuals: int) -> _abi.Answer:
+    """Checks the shape of each array given. The library refuses an answer that lacks one."""
+    if not isinstance(answer, Answer):
+        raise TypeError(f"an answer must be a tom.Answer, but is a {type(answer).__name__}")
+    arrays = {
+        "gradient": optional("gradient", answer.gradient, d),
+        "prox": optional("prox", answer.prox, d),
+        "dual": optional("dual", answer.dual, d),
+        "residual": optional("residual", answer.residual, residuals),
+        "jacobian": optional("jacobian", answer.jacobian, residuals, d),
+    }
+    needs_value = answer.gradient is not None or answer.prox is not None
+    raw = _abi.Answer(
+        value=number("value", answer.value) if needs_value else 0.0,
+        accuracy=number("accuracy", answer.accuracy),
+        work=number("work", answer.work),
+        **{name: array.ctypes.data for name, array in arrays.items() if array is not None},
+    )
+    raw.kept_alive = arrays
+    return raw

@@ -1,0 +1,198 @@
+"""Problems: minimise F(x) = f(x) + Psi(x), with a built-in f or your own."""
+
+import threading
+from collections.abc import Callable
+from ctypes import byref
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _abi
+from ._convert import (
+    MatrixLike,
+    choice,
+    count,
+    dense_matrix,
+    is_sparse,
+    number,
+    optional,
+    shaped,
+    sparse_matrix,
+    vector,
+)
+from ._library import Owner, call, create, lib
+from ._oracle import Answer, Oracle
+from .prox import Prox
+
+_LOSSES = {"l1": _abi.LOSS_L1, "l2": _abi.LOSS_L2}
+
+
+def _require_oracle(oracle: Oracle | None) -> Oracle | None:
+    if oracle is not None and not callable(oracle):
+        raise TypeError(f"oracle must be callable or None, but is {oracle!r}")
+    return oracle
+
+
+class Problem(Owner):
+    """A problem, made by a function such as `robust_hull`. It holds its own copy of the data.
+
+    Threads may share it. A change does not affect a solve that has started.
+    """
+
+    def __init__(
+        self,
+        d: int,
+        constructor: Callable[..., int],
+        *arguments: object,
+        oracle: Oracle | None = None,
+        residuals: int = 0,
+    ) -> None:
+        self._d, self._residuals = d, residuals
+        self._oracle = _require_oracle(oracle)
+        self._prox_oracle: Oracle | None = None
+        self._name = constructor.__name__.removeprefix("tom_problem_")
+        self._lock = threading.Lock()
+        self._handle = create(constructor, lib.tom_problem_free, *arguments)
+
+    def __repr__(self) -> str:
+        return f"<tom.Problem {self._name}, d={self._d}>"
+
+    @property
+    def d(self) -> int:
+        """The number of variables."""
+        return self._d
+
+    def set_prox(self, prox: Prox) -> "Problem":
+        """Replaces Psi, and returns this problem. A tunable prox needs `afb_solve`."""
+        if not isinstance(prox, Prox):
+            raise TypeError(f"prox must be made by tom.prox, but is {prox!r}")
+        with self._lock:
+            call(lib.tom_problem_set_prox, self._handle, prox._handle)
+            self._prox_oracle = None
+        return self
+
+    def set_custom_prox(self, oracle: Oracle | None = None) -> "Problem":
+        """Replaces Psi by your own, whose oracle is asked for "prox", and returns this problem."""
+        _require_oracle(oracle)
+        with self._lock:
+            call(lib.tom_problem_set_custom_prox, self._handle, None, None)
+            self._prox_oracle = oracle
+        return self
+
+    def set_solution_radius(self, radius: float) -> "Problem":
+        """States that some minimiser has at most this norm, and returns this problem.
+
+        That gives a certificate where mu = 0 and the set is not known to be bounded.
+        """
+        with self._lock:
+            call(lib.tom_problem_set_solution_radius, self._handle, number("radius", radius))
+        return self
+
+    def evaluate(self, x: ArrayLike, accuracy: float = 0.0) -> Answer:
+        """One cold call of a built-in oracle for f: its value, gradient, accuracy and work."""
+        x, accuracy = shaped("x", x, self._d), number("accuracy", accuracy)
+        gradient = np.empty(self._d)
+        raw = _abi.Answer(gradient=gradient.ctypes.data)
+        with self._lock:
+            call(lib.tom_problem_evaluate, self._handle, self._d, x, accuracy, byref(raw))
+        return Answer(raw.value, gradient, accuracy=raw.accuracy, work=raw.work)
+
+
+def _matrix_arguments(name: str, value: MatrixLike) -> tuple[int, int, tuple[object, ...]]:
+    """The shape of a matrix, and the arguments that stand for it in its form of a constructor."""
+    if is_sparse(value):
+        sparse = sparse_matrix(name, value)
+        return sparse.rows, sparse.columns, (byref(sparse),)
+    dense, layout = dense_matrix(name, value)
+    n, d = dense.shape
+    return n, d, (n, d, dense, layout)
+
+
+def robust_hull(
+    scenarios: MatrixLike, sigma: float, mu: float = 0.0, *, anchor: ArrayLike | None = None
+) -> Problem:
+    """Robust optimisation on the simplex, over the convex hull of the rows of `scenarios`.
+
+    f(x) = mu/2 |x|^2 + max over t in the hull of <t, x> - sigma/2 |t - anchor|^2. The anchor
+    defaults to the mean scenario. The matrix may be sparse. The oracle is tunable.
+    """
+    _, d, matrix = _matrix_arguments("scenarios", scenarios)
+    make = (
+        lib.tom_problem_robust_hull_sparse if is_sparse(scenarios) else lib.tom_problem_robust_hull
+    )
+    anchor = optional("anchor", anchor, d)
+    return Problem(d, make, *matrix, anchor, number("sigma", sigma), number("mu", mu))
+
+
+def softmax(scenarios: MatrixLike, upsilon: float, mu: float = 0.0) -> Problem:
+    """The smoothed worst of the rows t of `scenarios`, on the simplex. They may be sparse.
+
+    f(x) = mu/2 |x|^2 + log(mean of exp(upsilon <t, x>)) / upsilon.
+    """
+    _, d, matrix = _matrix_arguments("scenarios", scenarios)
+    make = lib.tom_problem_softmax_sparse if is_sparse(scenarios) else lib.tom_problem_softmax
+    return Problem(d, make, *matrix, number("upsilon", upsilon), number("mu", mu))
+
+
+def least_squares(a: MatrixLike | None, b: ArrayLike, mu: float = 0.0) -> Problem:
+    """f(x) = |A x - b|^2 / 2 + mu/2 |x|^2. `a` is dense, sparse, or None for the identity."""
+    if a is None:
+        n = d = len(vector("b", b))
+        matrix: tuple[object, ...] = (n, d, None, _abi.ROW_MAJOR)
+    else:
+        n, d, matrix = _matrix_arguments("a", a)
+    make = lib.tom_problem_least_squares_sparse if is_sparse(a) else lib.tom_problem_least_squares
+    return Problem(d, make, *matrix, shaped("b", b, n), number("mu", mu))
+
+
+def saddle_point(a: ArrayLike, q: ArrayLike, c: ArrayLike) -> Problem:
+    """f(x) = max over u of <c, u> - <u, Q u>/2 + <A u, x>, whose oracle is tunable.
+
+    `a` is d x n, and `q` is symmetric positive definite.
+    """
+    a, layout = dense_matrix("a", a)
+    d, n = a.shape
+    q, c = shaped("q", q, n, n), shaped("c", c, n)
+    return Problem(d, lib.tom_problem_saddle_point, d, n, a, layout, q, c)
+
+
+def custom_problem(
+    d: int, oracle: Oracle | None = None, *, lipschitz: float = 0.0, mu: float = 0.0
+) -> Problem:
+    """Your own convex f of `d` variables, whose oracle is asked for "gradient".
+
+    `lipschitz` = 0 means unknown, and turns the line search on. Certificates rely on `mu`.
+    Without an oracle, answer through `Solver.ask` and `Solver.tell`.
+    """
+    d, constants = count("d", d), (number("lipschitz", lipschitz), number("mu", mu))
+    return Problem(d, lib.tom_problem_custom, d, *constants, None, None, oracle=oracle)
+
+
+def stochastic_problem(
+    d: int, oracle: Oracle | None = None, *, lipschitz: float, mu: float = 0.0
+) -> Problem:
+    """`custom_problem` for random answers, such as mini-batch gradients.
+
+    Nothing is certified, and the solve runs to a limit. Use it with `control="work"`.
+    """
+    d, constants = count("d", d), (number("lipschitz", lipschitz), number("mu", mu))
+    return Problem(d, lib.tom_problem_stochastic, d, *constants, None, None, oracle=oracle)
+
+
+def composite_problem(
+    d: int,
+    residuals: int,
+    oracle: Oracle | None = None,
+    *,
+    loss: Literal["l1", "l2"] = "l1",
+    jacobian_lipschitz: float = 0.0,
+) -> Problem:
+    """f(x) = loss(c(x)) for `prox_linear_solve`, whose oracle is asked for "residual".
+
+    The smooth c has `residuals` entries. `jacobian_lipschitz` = 0 means unknown.
+    """
+    d, residuals = count("d", d), count("residuals", residuals)
+    form = choice("loss", loss, _LOSSES), _abi.ROW_MAJOR
+    arguments = d, residuals, *form, number("jacobian_lipschitz", jacobian_lipschitz), None, None
+    return Problem(d, lib.tom_problem_composite, *arguments, oracle=oracle, residuals=residuals)

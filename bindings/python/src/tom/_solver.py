@@ -1,0 +1,192 @@
+"""The solve loop. It runs in Python, so no exception or Ctrl-C ever crosses the library."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from ctypes import byref, c_char_p
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _abi
+from ._convert import choice, count, number, shaped, text
+from ._errors import InvalidArgumentError
+from ._library import Owner, call, create, lib
+from ._options import Option, make_options
+from ._oracle import FAILED, STOP, Answer, Request, Signal, read_request, write_answer
+from ._problem import Problem
+from ._result import Iteration, Result, read_result
+
+Method: TypeAlias = Literal["gm", "fgm", "afb", "prox_linear"]
+Progress: TypeAlias = Callable[[Iteration], object]
+
+METHODS = {
+    "gm": _abi.METHOD_GM,
+    "fgm": _abi.METHOD_FGM,
+    "afb": _abi.METHOD_AFB,
+    "prox_linear": _abi.METHOD_PROX_LINEAR,
+}
+_CHECK = -1
+# How long the library runs before Python looks for a Ctrl-C.
+_SLICE_SECONDS = 0.1
+_UNLIMITED = 2**64 - 1
+
+
+class Solver(Owner):
+    """A solve under way, to drive by `ask` and `tell`, run in slices, or resume.
+
+    `method` is "gm", "fgm", "afb", "prox_linear", or "check" for the requests of `check`. The other
+    arguments are those of `fgm_solve`. Use it from one thread at a time.
+    """
+
+    def __init__(
+        self,
+        method: Method | Literal["check"],
+        problem: Problem,
+        x0: ArrayLike | None = None,
+        *,
+        progress: Progress | None = None,
+        **options: Option,
+    ) -> None:
+        code = choice("method", method, {**METHODS, "check": _CHECK})
+        if not isinstance(problem, Problem):
+            raise TypeError(f"problem must be a tom.Problem, but is a {type(problem).__name__}")
+        if progress is not None and not callable(progress):
+            raise TypeError(f"progress must be callable or None, but is {progress!r}")
+        self._d, self._residuals = problem._d, problem._residuals
+        self._on_progress, self._reported = progress, 0
+        self._may_log, self._may_have_history = "verbose" in options, "history" in options
+        # Held while Python reads memory that the solver's next call may change.
+        self._lock = threading.Lock()
+        start = np.zeros(self._d) if x0 is None else shaped("x0", x0, self._d)
+        arguments = problem._handle, make_options(options), self._d, start
+        with problem._lock:
+            self._oracle, self._prox_oracle = problem._oracle, problem._prox_oracle
+            if code == _CHECK:
+                self._handle = create(lib.tom_solver_new_checker, lib.tom_solver_free, *arguments)
+            else:
+                self._handle = create(lib.tom_solver_new, lib.tom_solver_free, code, *arguments)
+
+    def solve(self) -> Result:
+        """Runs to the end with the problem's own oracles.
+
+        After an exception or a Ctrl-C, `result` has the best point so far and `resume` goes on.
+        """
+        if (request := self.ask()) is not None:
+            self.stop(FAILED)
+            raise InvalidArgumentError(
+                f"the problem has no oracle for its {request.kind}: give one, or use ask and tell"
+            )
+        return self.result()
+
+    def ask(self) -> Request | None:
+        """Runs until a request that has no oracle, or to the end of the solve, which gives None."""
+        return self._advance(None, math.inf)
+
+    def run(self, iterations: int | None = None, seconds: float = math.inf) -> Request | None:
+        """`ask`, but it also gives None after so many more iterations or seconds.
+
+        The status is then still "running". Slicing changes no iterate.
+        """
+        if iterations is not None and count("iterations", iterations) == 0:
+            raise InvalidArgumentError("iterations must be at least 1, but is 0")
+        if not number("seconds", seconds) > 0:
+            raise InvalidArgumentError(f"seconds must be positive, but is {seconds}")
+        last = None if iterations is None else self.progress().iteration + int(iterations)
+        return self._advance(last, time.monotonic() + float(seconds))
+
+    def tell(self, answer: Answer) -> None:
+        """Answers the open request. After a refusal the request stays open."""
+        raw = write_answer(answer, self._d, self._residuals)
+        with self._lock:
+            call(lib.tom_solver_tell, self._handle, byref(raw))
+
+    def stop(self, reason: Signal = STOP) -> None:
+        """Ends a running solve for the reason STOP or FAILED, and withdraws any open request."""
+        if not isinstance(reason, Signal):
+            raise TypeError(f"reason must be tom.STOP or tom.FAILED, but is {reason!r}")
+        with self._lock:
+            call(lib.tom_solver_stop, self._handle, reason.value)
+
+    def set_limit(self, **limits: float) -> None:
+        """Changes `tolerance`, `max_iterations`, `max_work`, `time_limit` or `patience`.
+
+        Limits count from the very start.
+        """
+        for name, value in limits.items():
+            with self._lock:
+                call(lib.tom_solver_set_limit, self._handle, text(name, name), number(name, value))
+
+    def resume(self, **limits: float) -> "Solver":
+        """Sets any `limits`, lets an ended solve go on where it was, and returns this solver."""
+        self.set_limit(**limits)
+        with self._lock:
+            call(lib.tom_solver_resume, self._handle)
+        return self
+
+    def result(self) -> Result:
+        """The best point so far and the report on it, at any time."""
+        with self._lock:
+            return read_result(self._handle, self._d, self._may_have_history)
+
+    def progress(self) -> Iteration:
+        """The state after the last complete iteration."""
+        raw = _abi.Iteration()
+        with self._lock:
+            call(lib.tom_solver_progress, self._handle, byref(raw))
+        return Iteration(**raw.members())
+
+    def _advance(self, last_iteration: int | None, deadline: float) -> Request | None:
+        one_by_one = self._on_progress is not None or last_iteration is not None
+        iterations, raw = 1 if one_by_one else _UNLIMITED, _abi.Request()
+        while True:
+            seconds = min(_SLICE_SECONDS, max(deadline - time.monotonic(), 1e-9))
+            try:
+                with self._lock:
+                    call(lib.tom_solver_run, self._handle, iterations, seconds, byref(raw))
+                    idle = raw.kind in (_abi.REQUEST_FINISHED, _abi.REQUEST_PAUSED)
+                    request = None if idle else read_request(raw)
+            except KeyboardInterrupt:
+                self.stop()
+                raise
+            try:
+                if not self._show_progress() and request is not None and not self._answer(request):
+                    return request
+            except BaseException as error:
+                self.stop(FAILED if isinstance(error, Exception) else STOP)
+                raise
+            if raw.kind == _abi.REQUEST_FINISHED or time.monotonic() >= deadline:
+                return None
+            if last_iteration is not None and raw.iteration >= last_iteration:
+                return None
+
+    def _show_progress(self) -> bool:
+        """Prints the log and calls the progress function. True if that ended the solve."""
+        if self._may_log:
+            lines = c_char_p()
+            with self._lock:
+                call(lib.tom_solver_take_log, self._handle, byref(lines))
+                log = lines.value
+            if log:
+                print(log.decode(), end="", flush=True)
+        if self._on_progress is None or (state := self.progress()).iteration == self._reported:
+            return False
+        self._reported = state.iteration
+        signal = self._on_progress(state)
+        if isinstance(signal, Signal):
+            self.stop(signal)
+        return isinstance(signal, Signal)
+
+    def _answer(self, request: Request) -> bool:
+        """False if the problem has no oracle for the request."""
+        oracle = self._prox_oracle if request.kind == "prox" else self._oracle
+        if oracle is None:
+            return False
+        answer = oracle(request)
+        if isinstance(answer, Signal):
+            self.stop(answer)
+        else:
+            self.tell(answer)
+        return True

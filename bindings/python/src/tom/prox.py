@@ -1,0 +1,188 @@
+"""Convex sets and penalties Psi, to give to a problem or to apply alone."""
+
+import math
+import threading
+from collections.abc import Callable, Iterable
+from ctypes import byref
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _abi
+from ._convert import Array, count, indices, number, optional, reals, shaped, vector
+from ._errors import InvalidArgumentError
+from ._library import Owner, call, create, lib
+
+__all__ = [
+    "Prox",
+    "Result",
+    "Workspace",
+    "box",
+    "capped_simplex",
+    "elastic_net",
+    "group_l2",
+    "l1",
+    "l1_ball",
+    "l2_ball",
+    "non_negative",
+    "none",
+    "overlapping_group_l2",
+    "simplex",
+    "total_variation",
+]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Result:
+    """The prox `x`, a `dual` point, `value` = Psi(x), and the gap achieved with its work."""
+
+    x: Array
+    dual: Array
+    value: float
+    accuracy: float
+    work: float
+
+
+class Prox(Owner):
+    """A convex function or set, made by a function of this module. It never changes."""
+
+    def __init__(self, constructor: Callable[..., int], *arguments: object) -> None:
+        self._handle = create(constructor, lib.tom_prox_free, *arguments)
+        self._name = constructor.__name__.removeprefix("tom_prox_")
+
+    def __repr__(self) -> str:
+        return f"<tom.prox.Prox {self._name}>"
+
+    def apply(
+        self,
+        point: ArrayLike,
+        step: float = 1.0,
+        *,
+        accuracy: float = 1e-9,
+        max_work: float = math.inf,
+    ) -> Result:
+        """`Workspace.apply` from a cold start."""
+        point = vector("point", point)
+        return Workspace(self, len(point)).apply(point, step, accuracy=accuracy, max_work=max_work)
+
+
+class Workspace(Owner):
+    """The memory to apply one prox to points of `d` entries, and its warm start."""
+
+    def __init__(self, prox: Prox, d: int) -> None:
+        if not isinstance(prox, Prox):
+            raise TypeError(f"prox must be made by tom.prox, but is {prox!r}")
+        self._d = count("d", d)
+        self._lock = threading.Lock()
+        self._handle = create(
+            lib.tom_prox_workspace_new, lib.tom_prox_workspace_free, prox._handle, self._d
+        )
+
+    def apply(
+        self,
+        point: ArrayLike,
+        step: float = 1.0,
+        *,
+        accuracy: float = 1e-9,
+        max_work: float = math.inf,
+    ) -> Result:
+        """Minimises step Psi(x) + |x - point|^2 / 2.
+
+        A tunable prox starts from the last call's dual point, and stops at a primal-dual gap of
+        `accuracy` or after `max_work` iterations. An exact one needs neither.
+        """
+        point = shaped("point", point, self._d)
+        effort = number("step", step), number("accuracy", accuracy), number("max_work", max_work)
+        x, dual, report = np.empty(self._d), np.empty(self._d), _abi.ProxReport()
+        function = lib.tom_prox_workspace_apply
+        with self._lock:
+            call(function, self._handle, self._d, point, *effort, x, dual, byref(report))
+        return Result(x, dual, **report.members())
+
+    def reset(self) -> None:
+        """Forgets the warm start."""
+        with self._lock:
+            call(lib.tom_prox_workspace_reset, self._handle)
+
+
+def none() -> Prox:
+    """No constraint and no penalty."""
+    return Prox(lib.tom_prox_none)
+
+
+def simplex() -> Prox:
+    """The set x >= 0, sum x = 1."""
+    return Prox(lib.tom_prox_simplex)
+
+
+def capped_simplex(cap: float) -> Prox:
+    """The set 0 <= x <= cap, sum x = 1."""
+    return Prox(lib.tom_prox_capped_simplex, number("cap", cap))
+
+
+def box(lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf) -> Prox:
+    """The set lower <= x <= upper. Each bound is one number or one for each entry."""
+    low = vector("lower", np.atleast_1d(reals("lower", lower)))
+    high = vector("upper", np.atleast_1d(reals("upper", upper)))
+    if len(low) != len(high):
+        if 1 not in (len(low), len(high)):
+            raise InvalidArgumentError(f"lower has {len(low)} entries, but upper has {len(high)}")
+        low, high = (bound.copy() for bound in np.broadcast_arrays(low, high))
+    return Prox(lib.tom_prox_box, len(low), low, high)
+
+
+def non_negative() -> Prox:
+    """The set x >= 0."""
+    return Prox(lib.tom_prox_non_negative)
+
+
+def l2_ball(radius: float) -> Prox:
+    """The set |x|_2 <= radius."""
+    return Prox(lib.tom_prox_l2_ball, number("radius", radius))
+
+
+def l1_ball(radius: float) -> Prox:
+    """The set |x|_1 <= radius."""
+    return Prox(lib.tom_prox_l1_ball, number("radius", radius))
+
+
+def l1(weight: float) -> Prox:
+    """The penalty weight |x|_1."""
+    return Prox(lib.tom_prox_l1, number("weight", weight))
+
+
+def elastic_net(l1: float, l2: float) -> Prox:
+    """The penalty l1 |x|_1 + l2/2 |x|_2^2."""
+    return Prox(lib.tom_prox_elastic_net, number("l1", l1), number("l2", l2))
+
+
+def _grouped(
+    constructor: Callable[..., int], groups: Iterable[ArrayLike], weights: ArrayLike | None
+) -> Prox:
+    members = [indices(f"groups[{g}]", group) for g, group in enumerate(groups)]
+    offsets = np.cumsum([0, *map(len, members)]).astype(np.uintp)
+    joined = np.concatenate([np.empty(0, np.uintp), *members])
+    n = len(members)
+    if weights is not None and (common := reals("weights", weights)).ndim == 0:
+        weights = np.full(n, common)
+    return Prox(constructor, n, offsets, joined, optional("weights", weights, n))
+
+
+def group_l2(groups: Iterable[ArrayLike], weights: ArrayLike | None = None) -> Prox:
+    """The penalty sum_g weights[g] |x[groups[g]]|_2 for disjoint groups.
+
+    `weights` is one number, or one for each group, and defaults to 1.
+    """
+    return _grouped(lib.tom_prox_group_l2, groups, weights)
+
+
+def overlapping_group_l2(groups: Iterable[ArrayLike], weights: ArrayLike | None = None) -> Prox:
+    """`group_l2` for groups that may share indices. Tunable."""
+    return _grouped(lib.tom_prox_overlapping_group_l2, groups, weights)
+
+
+def total_variation(rows: int, columns: int, weight: float) -> Prox:
+    """Weighted isotropic total variation of an image, where x is `image.ravel()`. Tunable."""
+    shape = count("rows", rows), count("columns", columns)
+    return Prox(lib.tom_prox_total_variation, *shape, _abi.ROW_MAJOR, number("weight", weight))
