@@ -104,7 +104,10 @@ impl Algorithm for Fgm {
                     continue;
                 }
             }
-            let restarted = self.restarts && overshoots(&self.y, &self.x, &self.next_x);
+            // With `v` stuck on a vertex, `x` would only creep after it. A fresh step gets there at once.
+            let is_pinned = self.next_v == self.v && self.next_x != self.x;
+            let restarted =
+                self.restarts && (is_pinned || overshoots(&self.y, &self.x, &self.next_x));
             swap(&mut self.x, &mut self.next_x);
             swap(&mut self.v, &mut self.next_v);
             (self.psi_x, self.psi_v, self.weight) = (psi_x, psi_v, weight);

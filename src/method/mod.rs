@@ -30,7 +30,7 @@ pub(crate) struct Settings {
     pub(crate) lipschitz: f64,
     pub(crate) mu: f64,
     pub(crate) line_search: bool,
-    pub(crate) step_growth: f64,
+    pub(crate) step_growth: Option<f64>,
     pub(crate) restart: bool,
     pub(crate) composite: Option<Composite>,
 }

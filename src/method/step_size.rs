@@ -13,6 +13,8 @@ pub(super) struct StepSize {
     pub(super) lipschitz: f64,
     pub(super) searches: bool,
     growth: f64,
+    /// The growth once a step has been too long.
+    cautious_growth: f64,
     floor: f64,
     /// Whether the last test saw a move, and so said something about the curvature.
     informed: bool,
@@ -25,7 +27,8 @@ impl StepSize {
         Self {
             lipschitz,
             searches: settings.line_search,
-            growth: settings.step_growth,
+            growth: settings.step_growth.unwrap_or(2.0),
+            cautious_growth: settings.step_growth.unwrap_or(1.1),
             floor: if settings.line_search { smallest } else { lipschitz },
             informed: true,
         }
@@ -34,6 +37,7 @@ impl StepSize {
     /// Halves the step.
     pub(super) fn back_off(&mut self) {
         self.lipschitz = (2.0 * self.lipschitz).min(LARGEST);
+        self.growth = self.cautious_growth;
     }
 
     /// Ends an iteration, and returns the `L` that it used. A fixed step recovers from backing off.

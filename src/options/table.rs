@@ -84,8 +84,8 @@ options! {
     /// Stop after this many iterations without progress; `auto` is 1000 more than it took to make
     /// the last progress. Infinite runs on at the rounding limit too.
     patience: Option<f64> = None, POSITIVE_COUNT;
-    /// The point returned at a limit: the best one evaluated, or the method's own last iterate,
-    /// which its worst-case bound is about.
+    /// The point returned at a limit or a stop: the best one evaluated, or the method's own last
+    /// iterate, which its worst-case bound is about. That has a gap only at `max_iterations`.
     return_point: ReturnPoint = ReturnPoint::Best, WORD;
 
     /// How the accuracy, or the work, of each step is chosen.
@@ -129,8 +129,9 @@ options! {
     line_search: Option<bool> = None, WORD;
     /// The `L` of a fixed step, or the first of a line search; `auto` is the problem's. No certificate relies on it.
     lipschitz: Option<f64> = None, POSITIVE;
-    /// The line search lengthens the step by this after a success, and halves it after a failure.
-    step_growth: f64 = 1.1, GROWTH;
+    /// The line search lengthens the step by this after a success, and halves it after a failure;
+    /// `auto` is 2 until the first failure and 1.1 after it. The paper has 1.5.
+    step_growth: Option<f64> = None, GROWTH;
     /// Whether FGM and AFB drop their momentum when it points uphill. Off gives the paper's methods.
     restart: bool = true, WORD;
 

@@ -346,7 +346,10 @@ impl Driver {
 
     /// The point to return, and what is known of it.
     pub(super) fn result(&self) -> (&[f64], Verdict) {
-        if self.returns_last && self.tally.status != Status::Converged {
+        use Status::{IterationLimit, Running, Stopped, TimeLimit, WorkLimit};
+        let is_cut_short =
+            matches!(self.tally.status, Running | IterationLimit | WorkLimit | TimeLimit | Stopped);
+        if self.returns_last && is_cut_short {
             (&self.iterate, self.of_iterate)
         } else {
             (&self.certificate.best, self.certificate.of_best)

@@ -82,18 +82,13 @@ impl Journal {
             self.log += "     iter          objective       gap     asked  achieved       work         L   seconds\n";
         }
         self.last_logged = row.iteration;
-        let _ = writeln!(
-            self.log,
-            "{:9} {:18.10e} {:9.2e} {:9.2e} {:9.2e} {:10.0} {:9.2e} {:9.3}",
-            row.iteration,
-            row.objective,
-            row.measure_value,
-            row.accuracy_asked,
-            row.accuracy_achieved,
-            row.inner_work,
-            row.lipschitz,
-            row.seconds,
-        );
+        let [gap, asked, achieved, lipschitz] =
+            [row.measure_value, row.accuracy_asked, row.accuracy_achieved, row.lipschitz]
+                .map(|x| scientific(x, 2));
+        let (objective, Iteration { iteration, inner_work, seconds, .. }) =
+            (scientific(row.objective, 10), row);
+        let _ = write!(self.log, "{iteration:9} {objective:>18} {gap:>9} {asked:>9} {achieved:>9}");
+        let _ = writeln!(self.log, " {inner_work:10.0} {lipschitz:>9} {seconds:9.3}");
     }
 
     pub(super) fn write_summary(&mut self, report: &Report) {
@@ -113,9 +108,20 @@ impl Journal {
         let _ = writeln!(self.log, "{}: {message}", status.name());
         let _ = writeln!(
             self.log,
-            "objective {objective:.10e}, {} {measure_value:.2e}, {iterations} iterations, work {inner_work:.0}, {} missed accuracies",
+            "objective {}, {} {}, {iterations} iterations, work {inner_work:.0}, {} missed accuracies",
+            scientific(*objective, 10),
             measure.name(),
+            scientific(*measure_value, 2),
             report.missed_accuracies,
         );
+    }
+}
+
+/// As C's `%e`, whose exponents line up in a column.
+fn scientific(number: f64, decimals: usize) -> String {
+    let text = format!("{number:.decimals$e}");
+    match text.split_once('e').map(|(mantissa, exponent)| (mantissa, exponent.parse::<i32>())) {
+        Some((mantissa, Ok(exponent))) => format!("{mantissa}e{exponent:+03}"),
+        _ => text,
     }
 }

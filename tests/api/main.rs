@@ -2,3 +2,4 @@
 
 mod prox;
 mod schedule;
+mod solve;
