@@ -32,22 +32,38 @@ fn work(steps: Steps, cost: &Cost, out: &mut [f64]) -> tom::Result<Report> {
     schedule::work(steps, cost, WorkBudget::new(10.0 * out.len() as f64).within(5.0, 14.0), out)
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Impacts {
+    /// Those of FGM without strong convexity.
+    Squares,
+    /// Logarithms, growing as with strong convexity.
+    Geometric,
+    /// In no order, and with cost factors.
+    Random,
+}
+
 struct Problem {
+    impacts: Impacts,
     a: Vec<f64>,
     b: Option<Vec<f64>>,
     out: Vec<f64>,
 }
 
 impl Problem {
-    fn new(n: usize, scattered: bool) -> Self {
+    fn new(n: usize, impacts: Impacts) -> Self {
         let mut random = fastrand::Rng::with_seed(1);
         let mut draw = |spread: f64| (0..n).map(|_| (spread * random.f64()).exp()).collect();
-        let a = if scattered { draw(10.0) } else { (1..=n).map(|k| (k as f64).powi(2)).collect() };
-        Self { a, b: scattered.then(|| draw(1.0)), out: vec![0.0; n] }
+        let a = match impacts {
+            Impacts::Squares => (1..=n).map(|k| (k as f64).powi(2)).collect(),
+            Impacts::Geometric => (1..=n).map(|k| 0.1 * k as f64).collect(),
+            Impacts::Random => draw(10.0),
+        };
+        Self { impacts, a, b: (impacts == Impacts::Random).then(|| draw(1.0)), out: vec![0.0; n] }
     }
 
     fn time_schedule(&mut self, schedule: Schedule, cost: &Cost) -> f64 {
-        let steps = Steps::new(&self.a);
+        let new = if self.impacts == Impacts::Geometric { Steps::from_logs } else { Steps::new };
+        let steps = new(&self.a);
         let steps = self.b.as_ref().map_or(steps, |b| steps.with_cost_factors(b));
         nanoseconds_per_entry(self.a.len(), || {
             let report = schedule(steps, cost, black_box(&mut self.out)).expect("a valid problem");
@@ -74,8 +90,13 @@ fn main() -> tom::Result<()> {
         ("accuracy", accuracy, 2.0),
         ("work", work, 0.5),
     ];
-    for (name, scattered) in [("a = k^2", false), ("random a, b", true)] {
-        let [mut short, mut long] = [1_000_000, 10_000_000].map(|n| Problem::new(n, scattered));
+    let families = [
+        ("a = k^2", Impacts::Squares),
+        ("log a = k/10", Impacts::Geometric),
+        ("random a, b", Impacts::Random),
+    ];
+    for (name, impacts) in families {
+        let [mut short, mut long] = [1_000_000, 10_000_000].map(|n| Problem::new(n, impacts));
         for (kind, schedule, r) in cases {
             let cost = Cost::power(r)?;
             let [mut plain, mut small, mut large] = [f64::INFINITY; 3];

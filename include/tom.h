@@ -93,12 +93,14 @@ typedef struct tom_prox_workspace tom_prox_workspace;
  * A computation that asks for values of your functions instead of calling them, for hosts whose
  * exceptions and interrupts must not cross this library. It may be freed at any point.
  *
- *     tom_question question = TOM_INIT(tom_question);
- *     while (tom_query_ask(query, &question) == TOM_OK && !question.finished) {
- *         ... answers[i] = question.function at question.points[i] ...
- *         if (tom_query_tell(query, question.count, answers) != TOM_OK) break;
- *     }
- *     tom_query_result(query, n, values, &report);
+ * ```text
+ * tom_question question = TOM_INIT(tom_question);
+ * while (tom_query_ask(query, &question) == TOM_OK && !question.finished) {
+ *     ... answers[i] = question.function at question.points[i] ...
+ *     if (tom_query_tell(query, question.count, answers) != TOM_OK) break;
+ * }
+ * tom_query_result(query, n, values, &report);
+ * ```
  */
 typedef struct tom_query tom_query;
 
@@ -1345,11 +1347,13 @@ void tom_query_free(struct tom_query *query);
  * The impacts a and cost factors b of a method's first n steps, with a fixed step size. b may be
  * NULL. After N steps the method's bound is (E + sum a[k] delta[k]) / A_N:
  *
- *     method       E                    a[k]                          b[k]
- *     GM           R^2 / 2              A_(k+1) - A_k                 1
- *     FGM          R^2 / 2              A_(k+1)                       1
- *     AFB          R^2 / 2              A_(k+1) (1 + mu l)^2 / l      1         l = 1 / (L - mu)
- *     prox-linear  4 initial_gap / t    16 loss_lipschitz / t         t^(2/3)   A_N = N
+ * ```text
+ * method       E                    a[k]                          b[k]
+ * GM           R^2 / 2              A_(k+1) - A_k                 1
+ * FGM          R^2 / 2              A_(k+1)                       1
+ * AFB          R^2 / 2              A_(k+1) (1 + mu l)^2 / l      1         l = 1 / (L - mu)
+ * prox-linear  4 initial_gap / t    16 loss_lipschitz / t         t^(2/3)   A_N = N
+ * ```
  *
  * with t = 1 / (loss_lipschitz L). With mu > 0 the impacts soon outgrow a double, which is an
  * error: use tom_method_impacts_log.

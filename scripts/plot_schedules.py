@@ -69,7 +69,7 @@ def draw_shapes(tom: ctypes.CDLL) -> None:
 
 def main() -> None:
     suffix = "dylib" if sys.platform == "darwin" else "so"
-    tom = ctypes.CDLL(sys.argv[1] if sys.argv[1:] else ROOT / f"target/release/libtom.{suffix}")
+    tom = ctypes.CDLL(sys.argv[1] if sys.argv[1:] else f"{ROOT}/target/release/libtom.{suffix}")
     IMAGES.mkdir(parents=True, exist_ok=True)
     draw_toy(tom)
     draw_shapes(tom)

@@ -73,11 +73,13 @@ unsafe fn write_sequences(
 /// The impacts a and cost factors b of a method's first n steps, with a fixed step size. b may be
 /// NULL. After N steps the method's bound is (E + sum a[k] delta[k]) / A_N:
 ///
-///     method       E                    a[k]                          b[k]
-///     GM           R^2 / 2              A_(k+1) - A_k                 1
-///     FGM          R^2 / 2              A_(k+1)                       1
-///     AFB          R^2 / 2              A_(k+1) (1 + mu l)^2 / l      1         l = 1 / (L - mu)
-///     prox-linear  4 initial_gap / t    16 loss_lipschitz / t         t^(2/3)   A_N = N
+/// ```text
+/// method       E                    a[k]                          b[k]
+/// GM           R^2 / 2              A_(k+1) - A_k                 1
+/// FGM          R^2 / 2              A_(k+1)                       1
+/// AFB          R^2 / 2              A_(k+1) (1 + mu l)^2 / l      1         l = 1 / (L - mu)
+/// prox-linear  4 initial_gap / t    16 loss_lipschitz / t         t^(2/3)   A_N = N
+/// ```
 ///
 /// with t = 1 / (loss_lipschitz L). With mu > 0 the impacts soon outgrow a double, which is an
 /// error: use tom_method_impacts_log.

@@ -12,12 +12,14 @@ use crate::{Error, Result, validate};
 /// A computation that asks for values of your functions instead of calling them, for hosts whose
 /// exceptions and interrupts must not cross this library. It may be freed at any point.
 ///
-///     tom_question question = TOM_INIT(tom_question);
-///     while (tom_query_ask(query, &question) == TOM_OK && !question.finished) {
-///         ... answers[i] = question.function at question.points[i] ...
-///         if (tom_query_tell(query, question.count, answers) != TOM_OK) break;
-///     }
-///     tom_query_result(query, n, values, &report);
+/// ```text
+/// tom_question question = TOM_INIT(tom_question);
+/// while (tom_query_ask(query, &question) == TOM_OK && !question.finished) {
+///     ... answers[i] = question.function at question.points[i] ...
+///     if (tom_query_tell(query, question.count, answers) != TOM_OK) break;
+/// }
+/// tom_query_result(query, n, values, &report);
+/// ```
 pub struct tom_query(Query);
 
 /// Which of your functions a question is about.

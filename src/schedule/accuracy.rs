@@ -140,7 +140,8 @@ impl AccuracyRule {
     /// Sums `b_k (h(delta_k) - h(delta_ref))`, up to a factor. Taking the difference inside each
     /// term keeps its digits when `r` is small.
     fn balance(self, keys: &[f64], b: Option<&[f64]>, scale: f64, trial: Multiplier) -> Balance {
-        let levels = self.levels;
+        let (levels, span) = (self.levels, self.levels.1 - self.levels.0);
+        let level = |key| trial.level(key);
         let clamped = inlined!(|key, b| {
             let level = trial.level(key);
             let inside = (levels.0 <= level) & (level <= levels.1);
@@ -152,8 +153,8 @@ impl AccuracyRule {
                     let (level, b, inside) = clamped(key, b);
                     [b * level, b * inside]
                 });
-                let [excess, slope] = passes::sums(keys, b, terms);
-                Balance { excess, slope, rate: 0.0 }
+                let [excess, slope] = passes::clamped_sums(keys, b, level, levels, terms);
+                Balance { excess, slope, rate: 0.0, span }
             }
             Formula::Power(r) => {
                 let rate = r / (r + 1.0);
@@ -163,18 +164,18 @@ impl AccuracyRule {
                     let half = exp_m1(0.5 * rate * level);
                     [b * half * (half + 2.0), b * inside * (half + 1.0) * (half + 1.0)]
                 });
-                let [excess, slope] = passes::sums(keys, b, terms);
-                Balance { excess, slope: rate * slope, rate }
+                let [excess, slope] = passes::clamped_sums(keys, b, level, levels, terms);
+                Balance { excess, slope: rate * slope, rate, span }
             }
             Formula::Polylog(p) => {
                 let depth = -self.delta_ref.ln();
-                let [excess, slope] = passes::sums(keys, b, |key, b| {
+                let [excess, slope] = passes::clamped_sums(keys, b, level, levels, |key, b| {
                     let (level, b, inside) = clamped(key, b);
                     let v = polylog_growth(p, depth, level);
                     let extra = b * (p * v).exp_m1();
                     [extra, inside * p * (b + extra) / (depth * v.exp() + (p - 1.0))]
                 });
-                Balance { excess, slope, rate: 0.0 }
+                Balance { excess, slope, rate: 0.0, span }
             }
         }
     }

@@ -39,13 +39,19 @@ pub(super) struct Balance {
     pub(super) slope: f64,
     /// Those steps' spending goes as `exp(rate * level)`, or is taken as linear if this is zero.
     pub(super) rate: f64,
+    /// How far apart the levels of the two bounds are.
+    pub(super) span: f64,
 }
 
 impl Balance {
     /// The change that meets the budget if no step reaches or leaves a bound. Not finite if none.
+    ///
+    /// A change comparable to the span replaces the steps inside the bounds by others like them, so
+    /// it keeps the slope instead.
     fn step(self) -> f64 {
         let linear = if self.slope.is_finite() { -self.excess / self.slope } else { f64::NAN };
-        if self.rate == 0.0 { linear } else { (self.rate * linear).ln_1p() / self.rate }
+        let keeps_slope = self.rate == 0.0 || linear.abs() > 0.1 * self.span;
+        if keeps_slope { linear } else { (self.rate * linear).ln_1p() / self.rate }
     }
 }
 
@@ -94,6 +100,8 @@ fn newton(
     balance: impl Fn(f64) -> Balance,
 ) -> (f64, f64) {
     let mut earlier_steps = [f64::INFINITY; 2];
+    // The start is usually far nearer to the root than the bracket's ends are.
+    let mut reach = 16.0_f64.max(1e3 * resolution(t));
     loop {
         let balance = balance(t);
         if balance.excess == 0.0 {
@@ -108,7 +116,12 @@ fn newton(
             return (t, 0.0);
         }
         let converging = low < t + step && t + step < high && step.abs() <= 0.5 * earlier_steps[0];
-        let next = if converging { t + step } else { middle(low, high) };
+        let next = if converging {
+            t + step
+        } else {
+            reach *= 4.0;
+            middle(low, high).max(t - reach).min(t + reach)
+        };
         earlier_steps = [earlier_steps[1], (next - t).abs()];
         t = next;
     }

@@ -1,6 +1,6 @@
 //! Vectorised passes over the steps. A missing second vector stands for all ones.
 
-use crate::linalg::{sum_of, vectorized};
+use crate::linalg::{sum, sum_of, vectorized};
 
 /// A closure for a pass, which vectorises only what is inlined into it.
 macro_rules! inlined {
@@ -108,4 +108,31 @@ vectorized! {
             }
         }
     }
+}
+
+/// [`sums`] for terms that are proportional to `y`, and depend on `x` only where `level(x)`, which
+/// is nondecreasing, lies within `levels`.
+///
+/// A stretch that is all beyond one end counts as a single term. A method's impacts are monotone,
+/// so that holds for nearly every step at a bound.
+pub(super) fn clamped_sums<const K: usize>(
+    x: &[f64],
+    y: Option<&[f64]>,
+    level: impl Fn(f64) -> f64,
+    levels: (f64, f64),
+    terms: impl Fn(f64, f64) -> [f64; K] + Copy,
+) -> [f64; K] {
+    const STRETCH: usize = 8 * BLOCK;
+    let mut totals = [Total::default(); K];
+    for (index, x) in x.chunks(STRETCH).enumerate() {
+        let y = y.map(|y| &y[index * STRETCH..][..x.len()]);
+        let is_beyond = |(least, greatest)| level(greatest) < levels.0 || level(least) > levels.1;
+        // Two entries rule out most stretches without a pass.
+        let (first, last) = (x[0], x[x.len() - 1]);
+        let is_flat = is_beyond((first.min(last), first.max(last))) && is_beyond(extent(x));
+        let weight = is_flat.then(|| y.map_or(x.len() as f64, sum)).filter(|sum| sum.is_finite());
+        let parts = weight.map_or_else(|| sums(x, y, terms), |weight| terms(first, weight));
+        totals.iter_mut().zip(parts).for_each(|(total, part)| total.add(part));
+    }
+    totals.map(Total::value)
 }

@@ -187,11 +187,13 @@ impl WorkRule {
             [clamped - self.mean, if clamped == work { slope } else { 0.0 }]
         });
         let ([excess, slope], rate) = if let Formula::Power(_) = self.formula {
-            let terms = inlined!(|key, _| {
+            let terms = inlined!(|key, count| {
                 let work = exp(trial.level(key));
-                terms(work, work)
+                let [excess, slope] = terms(work, work);
+                [count * excess, count * slope]
             });
-            (passes::sums(keys, None, terms), 1.0)
+            let levels = (self.bounds.0.ln(), self.bounds.1.ln());
+            (passes::clamped_sums(keys, None, |key| trial.level(key), levels, terms), 1.0)
         } else {
             let terms = |key, b| {
                 let (work, slope) = self.unclamped(trial.level(key), b);
@@ -199,7 +201,7 @@ impl WorkRule {
             };
             (passes::sums(keys, b, terms), 0.0)
         };
-        Balance { excess, slope, rate }
+        Balance { excess, slope, rate, span: (self.budget.max / self.budget.min).ln() }
     }
 
     pub(super) fn log_multiplier(self, multiplier: Multiplier) -> f64 {

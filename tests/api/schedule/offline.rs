@@ -72,7 +72,8 @@ fn long_schedules_are_optimal_whatever_the_sample_misses() {
     let mut spike = vec![1.0; n];
     spike[777] = 1e30;
     let periodic = (0..n).map(|k| (1 + k % 9) as f64).collect();
-    for a in [spread(random, n, 4.0), spike, periodic] {
+    let geometric = (0..n).map(|k| (0.03 * k as f64).exp()).collect();
+    for a in [spread(random, n, 4.0), spike, periodic, geometric] {
         for model in [Model::Power(0.0), Model::Power(1.0), Model::Polylog(2.0)] {
             for budget in [[1e-4, 0.0, INF], [1e-4, 0.7, 1.5]] {
                 assert_optimal(model, &a, &spread(random, n, 0.2), budget, &format!("{model:?}"));

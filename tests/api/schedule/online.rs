@@ -1,4 +1,5 @@
 use super::support::*;
+use crate::heap::allocations;
 use fastrand::Rng;
 use tom::ffi::*;
 
@@ -114,4 +115,26 @@ fn a_refused_step_is_not_taken() {
     );
     assert_eq!(delta, UNTOUCHED);
     assert_close(online.step(1.0, 1.0), 3.0, 1e-14, "first step");
+}
+
+#[test]
+fn steps_and_offline_schedules_allocate_nothing() {
+    let (a, mut delta) = ([1.0, 4.0, 9.0], [0.0; 3]);
+    for cost in MODELS.map(Model::cost) {
+        for (new, size) in [(tom_online_new as NewOnline, 1e-3), (tom_online_new_work, 30.0)] {
+            let create = || online(new, &a, &[], &cost, [size, 0.0, INF]).unwrap();
+            assert!(allocations(|| drop(create())) > 0);
+            let online = create();
+            assert_eq!(
+                allocations(|| (1..100).for_each(|k| assert!(online.step(k.into(), 1.0) > 0.0))),
+                0
+            );
+        }
+        let (b, out, report) = (std::ptr::null(), delta.as_mut_ptr(), std::ptr::null_mut());
+        let offline = || {
+            call!(tom_schedule_offline(3, a.as_ptr(), b, cost.0, 1e-3, 0.5, 2.0, out, report))
+                .unwrap()
+        };
+        assert_eq!(allocations(offline), 0);
+    }
 }

@@ -15,9 +15,12 @@ fn matches_mpmath_from_impacts_and_from_their_logarithms() {
 fn random_schedules_spend_the_budget_and_meet_kkt() {
     for seed in 0..1500 {
         let random = &mut Rng::with_seed(seed);
-        let n = if seed % 300 == 0 { 17_000 } else { random.usize(1..50) };
+        let n = if seed % 100 == 0 { 17_000 } else { random.usize(1..50) };
         let (model, decades) = (pick(random, &MODELS), pick(random, &[0.1, 3.0, 30.0]));
-        let (a, b) = (spread(random, n, decades), spread(random, n, 0.5));
+        let (mut a, b) = (spread(random, n, decades), spread(random, n, 0.5));
+        if seed % 200 == 0 {
+            a.sort_by(f64::total_cmp);
+        }
         let (min, max) =
             (pick(random, &[0.0, 1.0, 7.0, 8.0]), pick(random, &[8.0, 9.0, 50.0, INF]));
         let (total, label) = (8.0 * n as f64, format!("seed {seed}"));
