@@ -4,6 +4,8 @@
 //! function here has the one safety contract that opens the header: a pointer is NULL or valid
 //! for the length and time that its comment states.
 #![allow(non_camel_case_types, non_snake_case, clippy::missing_safety_doc)]
+// The comments are written for C, where `a[k]` is no link.
+#![allow(rustdoc::broken_intra_doc_links)]
 
 // The blank lines keep rustfmt from sorting the header's chapters.
 mod basics;
