@@ -60,6 +60,7 @@ pub(crate) trait Oracle: Send {
 /// Where a solve stands.
 pub(crate) struct Standing<'a> {
     pub(crate) best: &'a [f64],
+    pub(crate) gap: f64,
     pub(crate) tolerance: f64,
     pub(crate) deadline: Option<Instant>,
 }

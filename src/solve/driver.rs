@@ -126,8 +126,12 @@ impl Driver {
             return false;
         }
         let deadline = self.clock.instant_of(self.limits.time_limit);
-        let standing =
-            Standing { best: &self.certificate.best, tolerance: self.limits.tolerance, deadline };
+        let standing = Standing {
+            best: &self.certificate.best,
+            gap: self.certificate.gap(),
+            tolerance: self.limits.tolerance,
+            deadline,
+        };
         let oracle = self.built_in.oracle.as_mut();
         let Some(proposal) =
             oracle.and_then(|oracle| oracle.propose(&standing, &mut self.machine.point))

@@ -6,9 +6,7 @@
 use super::restricted::Restricted;
 use crate::linalg::{self, add_scaled, dot, vectorized};
 use crate::{Result, memory};
-
-/// How much of the start is equal weights, which keeps it off the boundary.
-const EQUAL_SHARE: f64 = 0.3;
+use std::ops::Range;
 
 pub(super) struct InteriorPoint<'a> {
     problem: Restricted<'a>,
@@ -39,39 +37,51 @@ impl<'a> InteriorPoint<'a> {
             slack_change: vector()?,
             aim: vector()?,
         };
-        let (start_w, start_x, room) = blocks(&mut solver.values, (p, q));
-        for (start, given) in [(start_w, w), (&mut *start_x, x)] {
-            let equal = (1.0 - (1.0 - EQUAL_SHARE) * linalg::sum(given)) / given.len() as f64;
-            start
-                .iter_mut()
-                .zip(given)
-                .for_each(|(start, given)| *start = (1.0 - EQUAL_SHARE) * given + equal);
-        }
-        if linalg::max(start_x) >= cap {
-            start_x.fill(1.0 / q as f64);
-        }
-        room.iter_mut().zip(&*start_x).for_each(|(room, x)| *room = cap - x);
-        solver.start_slacks();
+        solver.values[..p].copy_from_slice(w);
+        solver.values[p..p + q].copy_from_slice(x);
+        solver.make_feasible(cap);
+        solver.centre();
+        solver.make_feasible(cap);
         Ok(solver)
     }
 
-    /// Slacks that meet the stationarity conditions, a whole Frank-Wolfe gap from zero.
-    fn start_slacks(&mut self) {
-        let (p, q) = self.sizes;
+    /// Scales `w` and `x` to sum to 1, draws `x` towards equal weights until it is below the cap,
+    /// and brings the gradients up to date.
+    fn make_feasible(&mut self, cap: f64) {
+        let (w, x, room) = blocks(&mut self.values, self.sizes);
+        for point in [w, &mut *x] {
+            point.iter_mut().for_each(|entry| *entry += 1e-100);
+            linalg::scale(point, linalg::sum(point).recip());
+        }
+        let equal = 1.0 / x.len() as f64;
+        let kept = (0.9 * (cap - equal) / (linalg::max(x) - equal).abs()).min(1.0);
+        x.iter_mut().for_each(|x| *x = kept * *x + (1.0 - kept) * equal);
+        room.iter_mut().zip(&*x).for_each(|(room, x)| *room = cap - x);
         self.refresh_gradients();
-        self.slacks[..p + q].copy_from_slice(&self.gradients);
-        let lower = |slacks: &mut [f64]| {
-            let least = -linalg::max_of(slacks, |slack| -slack);
-            slacks.iter_mut().for_each(|slack| *slack -= least);
+    }
+
+    /// Gives every pair of value and slack the same product, keeping the larger of the two about
+    /// as it is. The product follows the start's gap, so a good start saves steps.
+    fn centre(&mut self) {
+        let (p, q) = self.sizes;
+        let ranges = [0..p, p..p + q];
+        let frank_wolfe = |range: &Range<usize>| {
+            linalg::max_of(&self.gradients[range.clone()], |gradient| -gradient)
         };
-        let (of_w, of_x, _) = blocks(&mut self.slacks, self.sizes);
-        lower(of_w);
-        lower(of_x);
-        let margin = self.gap().max(1e-100);
-        self.slacks[..p + q].iter_mut().for_each(|slack| *slack += margin);
-        for j in 0..self.slacks.len() - p - q {
-            self.slacks[p + q + j] = margin / (q as f64 * self.values[p + q + j]);
-            self.slacks[p + j] += self.slacks[p + q + j];
+        let gap: f64 = ranges.iter().map(frank_wolfe).sum();
+        let product = (gap / (p + q) as f64).max(1e-100);
+        for range in ranges {
+            // The slack that weighs as much as a unit of value.
+            let exchange = 0.3 * linalg::norm_l1(&self.gradients[range.clone()]) + gap + 1e-100;
+            for i in range {
+                let lead = 0.5 * (self.values[i] - self.gradients[i] / exchange);
+                let larger = lead.abs() + (lead * lead + product / exchange).sqrt();
+                self.values[i] = if lead > 0.0 { larger } else { product / (exchange * larger) };
+                self.slacks[i] = product / self.values[i];
+            }
+        }
+        for i in p + q..self.values.len() {
+            self.slacks[i] = product / self.values[i];
         }
     }
 

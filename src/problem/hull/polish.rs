@@ -18,14 +18,16 @@ use std::time::Instant;
 const WAIT_IN_STEPS: f64 = 4.0;
 /// Fewer say too little about which scenarios matter.
 const FIRST_CALL: usize = 3;
+/// A scenario that scores within this many gaps of the mixture may yet matter.
+const CONTENTION: f64 = 0.2;
 /// A working set is this many times its support, plus `SPARE`, and grows by `GROWTH` each round.
-const PADDING: f64 = 1.3;
-const SPARE: usize = 16;
+const PADDING: f64 = 1.15;
+const SPARE: usize = 10;
 const GROWTH: f64 = 1.1;
 /// An entry of average weight outranks one that would gain this many gaps.
 const CREDIT: f64 = 10.0;
 /// A round ends once the full gap is this many times the restricted one.
-const OUTSIDE_RATIO: f64 = 20.0;
+const OUTSIDE_RATIO: f64 = 5.0;
 const MAX_ROUNDS: usize = 40;
 const MAX_STEPS: usize = 60;
 /// The polish may store this many numbers, or 0.3 of the scenarios' if that is more.
@@ -110,8 +112,11 @@ impl Polish {
         if self.calls < FIRST_CALL || self.spent < self.resume_at {
             return None;
         }
-        let shape =
-            self.shape(linalg::count_nonzero(&latest.weights), count_significant(standing.best));
+        let shape = self.shape(
+            linalg::count_nonzero(&latest.weights)
+                .max(count_contenders(latest, tune("NEAR", 0.5) * standing.gap)),
+            count_significant(standing.best),
+        );
         let wait = WAIT_IN_STEPS * shape.step_cost();
         if self.spent < wait || !fits(hull, &shape) {
             return None;
@@ -172,8 +177,11 @@ impl Polish {
             };
             gap = full_gap;
 
-            let needed =
-                self.shape(count_significant(&self.mixture.weights), count_significant(&self.x));
+            let contenders = count_contenders(&self.mixture, 0.0).min(2 * shape.scenarios);
+            let needed = self.shape(
+                count_significant(&self.mixture.weights).max(contenders),
+                count_significant(&self.x),
+            );
             let grown = |now: usize, needed: usize, limit: usize| {
                 needed.max((now as f64 * GROWTH) as usize + 1).min(limit)
             };
@@ -280,6 +288,12 @@ fn fits(hull: &RobustHull, shape: &Shape) -> bool {
 fn count_significant(point: &[f64]) -> usize {
     let threshold = 0.01 * linalg::dot(point, point);
     point.iter().filter(|&&entry| entry > threshold).count()
+}
+
+/// The scenarios that score at most `margin` below the mixture.
+fn count_contenders(mixture: &Mixture, margin: f64) -> usize {
+    let level = linalg::dot(&mixture.weights, &mixture.scores) - margin;
+    mixture.scores.iter().filter(|&&score| score >= level).count()
 }
 
 /// The `count` indices below `length` of highest rank, ascending.
