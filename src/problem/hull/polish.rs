@@ -112,9 +112,9 @@ impl Polish {
         if self.calls < FIRST_CALL || self.spent < self.resume_at {
             return None;
         }
+        let contenders = count_contenders(latest, CONTENTION * standing.gap);
         let shape = self.shape(
-            linalg::count_nonzero(&latest.weights)
-                .max(count_contenders(latest, tune("NEAR", 0.5) * standing.gap)),
+            linalg::count_nonzero(&latest.weights).max(contenders),
             count_significant(standing.best),
         );
         let wait = WAIT_IN_STEPS * shape.step_cost();
