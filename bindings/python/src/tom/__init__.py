@@ -13,8 +13,19 @@ from ._errors import (
 )
 from ._library import lib as _lib
 from ._methods import afb_solve, check, fgm_solve, gm_solve, prox_linear_solve
+from ._online import Online, online, online_work
 from ._options import OptionInfo, describe_options
 from ._oracle import FAILED, STOP, Answer, Request, Signal
+from ._planning import (
+    Constants,
+    Fit,
+    Plan,
+    fit_cost,
+    method_bound,
+    method_impacts,
+    plan_for_budget,
+    plan_for_target,
+)
 from ._problem import (
     Problem,
     composite_problem,
@@ -26,7 +37,7 @@ from ._problem import (
     stochastic_problem,
 )
 from ._result import Iteration, Result
-from ._schedule import Online, Schedule, online, online_work, schedule_offline, schedule_work
+from ._schedule import Schedule, allocate, schedule_integer, schedule_offline, schedule_work
 from ._solver import Solver
 
 __version__: str = _lib.tom_version().decode()
@@ -36,7 +47,9 @@ __all__ = [
     "STOP",
     "Answer",
     "CallbackError",
+    "Constants",
     "Error",
+    "Fit",
     "InfeasibleError",
     "InternalError",
     "InvalidArgumentError",
@@ -45,6 +58,7 @@ __all__ = [
     "OptionInfo",
     "OutOfMemoryError",
     "OutOfOrderError",
+    "Plan",
     "Problem",
     "Request",
     "Result",
@@ -53,20 +67,27 @@ __all__ = [
     "Solver",
     "UnknownOptionError",
     "afb_solve",
+    "allocate",
     "check",
     "composite_problem",
     "cost",
     "custom_problem",
     "describe_options",
     "fgm_solve",
+    "fit_cost",
     "gm_solve",
     "least_squares",
+    "method_bound",
+    "method_impacts",
     "online",
     "online_work",
+    "plan_for_budget",
+    "plan_for_target",
     "prox",
     "prox_linear_solve",
     "robust_hull",
     "saddle_point",
+    "schedule_integer",
     "schedule_offline",
     "schedule_work",
     "softmax",

@@ -24,10 +24,23 @@ COL_MAJOR = 1
 CONTINUE = 0
 STOP = 1
 FAILED = 2
+FUNCTION_COST = 0
+FUNCTION_COST_SLOPE = 1
+FUNCTION_INVERSE_SLOPE = 2
+FUNCTION_OBJECTIVE = 3
+FUNCTION_OBJECTIVE_SLOPE = 4
 METHOD_GM = 0
 METHOD_FGM = 1
 METHOD_AFB = 2
 METHOD_PROX_LINEAR = 3
+FAMILY_POWER = 0
+FAMILY_POLYLOG = 1
+VERDICT_GOOD = 0
+VERDICT_TOO_FEW = 1
+VERDICT_NO_TREND = 2
+VERDICT_NARROW_RANGE = 3
+VERDICT_UNCERTAIN = 4
+VERDICT_POOR = 5
 REQUEST_FINISHED = 0
 REQUEST_PAUSED = 1
 REQUEST_GRADIENT = 2
@@ -56,7 +69,71 @@ class ScheduleReport(Struct):
         ("at_lower", size),
         ("at_upper", size),
         ("budget", f64),
+        ("objective", f64),
         ("relative_error", f64),
+    )
+
+
+class Question(Struct):
+    _fields_ = (
+        ("size", size),
+        ("finished", i32),
+        ("function", i32),
+        ("count", size),
+        ("points", ptr),
+        ("steps", ptr),
+    )
+
+
+class Constants(Struct):
+    _fields_ = (
+        ("size", size),
+        ("L", f64),
+        ("mu", f64),
+        ("distance", f64),
+        ("loss_lipschitz", f64),
+        ("initial_gap", f64),
+    )
+
+
+class PlanSettings(Struct):
+    _fields_ = (
+        ("size", size),
+        ("step_cost", f64),
+        ("work_scale", f64),
+        ("work_offset", f64),
+        ("min_delta", f64),
+        ("max_delta", f64),
+        ("max_steps", size),
+    )
+
+
+class PlanReport(Struct):
+    _fields_ = (
+        ("size", size),
+        ("steps", size),
+        ("delta", ptr),
+        ("bound", f64),
+        ("cost", f64),
+        ("constant_steps", size),
+        ("constant_delta", f64),
+        ("constant_bound", f64),
+        ("constant_cost", f64),
+        ("saving", f64),
+    )
+
+
+class FitReport(Struct):
+    _fields_ = (
+        ("size", size),
+        ("verdict", i32),
+        ("family", i32),
+        ("exponent", f64),
+        ("exponent_low", f64),
+        ("exponent_high", f64),
+        ("work_scale", f64),
+        ("work_offset", f64),
+        ("explained", f64),
     )
 
 
@@ -161,11 +238,14 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "tom_last_error": (text,),
     "tom_cost_power": (i32, f64, ptr),
     "tom_cost_polylog": (i32, f64, ptr),
+    "tom_cost_custom": (i32, ptr, ptr, ptr, ptr, f64, ptr),
     "tom_cost_free": (None, ptr),
     "tom_schedule_offline": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr, ptr),
     "tom_schedule_offline_log": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr, ptr),
     "tom_schedule_work": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr, ptr),
     "tom_schedule_work_log": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr, ptr),
+    "tom_schedule_integer": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr, ptr),
+    "tom_schedule_integer_log": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr, ptr),
     "tom_online_new": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr),
     "tom_online_new_log": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr),
     "tom_online_new_work": (i32, size, ptr, ptr, ptr, f64, f64, f64, ptr),
@@ -175,6 +255,24 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "tom_online_peek": (i32, ptr, f64, f64, ptr),
     "tom_online_peek_log": (i32, ptr, f64, f64, ptr),
     "tom_online_free": (None, ptr),
+    "tom_allocate": (i32, size, ptr, ptr, ptr, f64, ptr, ptr, ptr, ptr),
+    "tom_query_new_offline": (i32, size, ptr, ptr, f64, i32, f64, f64, f64, ptr),
+    "tom_query_new_work": (i32, size, ptr, ptr, f64, i32, f64, f64, f64, ptr),
+    "tom_query_new_allocation": (i32, size, f64, ptr, ptr, ptr),
+    "tom_query_next": (i32, ptr, f64, f64),
+    "tom_query_peek": (i32, ptr, f64, f64),
+    "tom_query_ask": (i32, ptr, ptr),
+    "tom_query_tell": (i32, ptr, size, ptr),
+    "tom_query_result": (i32, ptr, size, ptr, ptr),
+    "tom_query_free": (None, ptr),
+    "tom_method_impacts": (i32, i32, ptr, size, ptr, ptr),
+    "tom_method_impacts_log": (i32, i32, ptr, size, ptr, ptr),
+    "tom_method_bound": (i32, i32, ptr, size, ptr, ptr),
+    "tom_plan_for_target": (i32, i32, ptr, ptr, ptr, f64, ptr),
+    "tom_plan_for_budget": (i32, i32, ptr, ptr, ptr, f64, ptr),
+    "tom_plan_result": (i32, ptr, ptr),
+    "tom_plan_free": (None, ptr),
+    "tom_fit_cost": (i32, size, ptr, ptr, ptr),
     "tom_prox_none": (i32, ptr),
     "tom_prox_simplex": (i32, ptr),
     "tom_prox_capped_simplex": (i32, f64, ptr),

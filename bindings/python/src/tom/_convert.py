@@ -1,5 +1,6 @@
 """Turns what users pass into what C reads, or refuses it by name. Ranges are the library's job."""
 
+import ctypes
 import operator
 import sys
 from typing import Any, Protocol, TypeAlias
@@ -121,6 +122,28 @@ def vector(name: str, value: object) -> Array:
     if array.ndim != 1:
         raise InvalidArgumentError(f"{name} must have 1 dimension, but has shape {array.shape}")
     return np.ascontiguousarray(array)
+
+
+def bounds(lower: object, upper: object) -> tuple[Array, Array]:
+    """Two vectors of one length, where either may be given as one number."""
+    low = vector("lower", np.atleast_1d(reals("lower", lower)))
+    high = vector("upper", np.atleast_1d(reals("upper", upper)))
+    if len(low) != len(high) and 1 not in (len(low), len(high)):
+        raise InvalidArgumentError(f"lower has {len(low)} entries, but upper has {len(high)}")
+    low, high = np.broadcast_arrays(low, high)
+    return low.copy(), high.copy()
+
+
+def require_callable(name: str, value: object, *, or_none: bool = False) -> None:
+    if not (callable(value) or (or_none and value is None)):
+        raise TypeError(f"{name} must be callable, but is {value!r}")
+
+
+def copied(address: int, length: int, dtype: type[np.generic] = np.float64) -> NDArray[Any]:
+    """A copy of an array that the library owns."""
+    array = np.empty(length, dtype)
+    ctypes.memmove(array.ctypes.data, address, array.nbytes)
+    return array
 
 
 def indices(name: str, value: object) -> Indices:

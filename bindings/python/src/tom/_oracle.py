@@ -2,7 +2,6 @@
 
 import enum
 from collections.abc import Callable
-from ctypes import memmove
 from dataclasses import KW_ONLY, dataclass
 from typing import Final, Literal, TypeAlias
 
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _abi
-from ._convert import Array, number, optional
+from ._convert import Array, copied, number, optional
 
 
 class Signal(enum.Enum):
@@ -78,9 +77,7 @@ Oracle: TypeAlias = Callable[[Request], Answer | Signal]
 
 
 def read_request(raw: _abi.Request) -> Request:
-    point = np.empty(raw.d)
-    memmove(point.ctypes.data, raw.point, point.nbytes)
-    kind = _KINDS[raw.kind]
+    kind, point = _KINDS[raw.kind], copied(raw.point, raw.d)
     return Request(
         kind, point, raw.step, raw.accuracy, raw.max_work, raw.max_seconds, raw.iteration
     )

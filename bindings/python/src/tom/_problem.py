@@ -17,6 +17,7 @@ from ._convert import (
     is_sparse,
     number,
     optional,
+    require_callable,
     shaped,
     sparse_matrix,
     vector,
@@ -26,12 +27,6 @@ from ._oracle import Answer, Oracle
 from .prox import Prox
 
 _LOSSES = {"l1": _abi.LOSS_L1, "l2": _abi.LOSS_L2}
-
-
-def _require_oracle(oracle: Oracle | None) -> Oracle | None:
-    if oracle is not None and not callable(oracle):
-        raise TypeError(f"oracle must be callable or None, but is {oracle!r}")
-    return oracle
 
 
 class Problem(Owner):
@@ -49,7 +44,8 @@ class Problem(Owner):
         residuals: int = 0,
     ) -> None:
         self._d, self._residuals = d, residuals
-        self._oracle = _require_oracle(oracle)
+        require_callable("oracle", oracle, or_none=True)
+        self._oracle = oracle
         self._prox_oracle: Oracle | None = None
         self._name = constructor.__name__.removeprefix("tom_problem_")
         self._lock = threading.Lock()
@@ -74,7 +70,7 @@ class Problem(Owner):
 
     def set_custom_prox(self, oracle: Oracle | None = None) -> "Problem":
         """Replaces Psi by your own, whose oracle is asked for "prox", and returns this problem."""
-        _require_oracle(oracle)
+        require_callable("oracle", oracle, or_none=True)
         with self._lock:
             call(lib.tom_problem_set_custom_prox, self._handle, None, None)
             self._prox_oracle = oracle

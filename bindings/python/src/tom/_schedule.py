@@ -1,26 +1,29 @@
-"""Optimal schedules of accuracy or work, offline and online."""
+"""Optimal schedules for a known number of steps, and the general allocation problem."""
 
 import math
-import threading
 from collections.abc import Callable
-from ctypes import byref, c_double
+from ctypes import byref
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _abi
-from ._convert import Array, number, optional, vector
-from ._library import Handle, Owner, call, create, lib
-from .cost import Cost
+from ._convert import Array, bounds, number, optional, require_callable, vector
+from ._library import Handle, call, lib
+from ._query import Functions, Query, cost_functions, logarithms
+from .cost import BuiltIn, Cost, Custom
+
+Term: TypeAlias = Callable[[NDArray[np.intp], Array], tuple[ArrayLike, ArrayLike]]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Schedule:
-    """An optimal schedule: `values` has each step's accuracy, or its work.
+    """An optimal schedule: `values` has each step's accuracy, work or allocation.
 
-    `relative_error` is sum a[k] delta[k] over that of the constant schedule with the same
-    `budget`. `at_lower` and `at_upper` count the entries at each bound.
+    `objective` is what was minimised, sum a[k] delta[k]. `relative_error` is that over the
+    constant schedule's with the same `budget`. `at_lower` and `at_upper` count entries at a bound.
     """
 
     values: Array
@@ -29,22 +32,42 @@ class Schedule:
     at_lower: int
     at_upper: int
     budget: float
+    objective: float
     relative_error: float
 
 
-def _arguments(
-    a: ArrayLike, b: ArrayLike | None, cost: Cost, **budget: float
-) -> tuple[int, Array, Array | None, Handle, float, float, float]:
-    if not isinstance(cost, Cost):
-        raise TypeError(f"cost must be made by tom.cost, but is {cost!r}")
-    a = vector("a", a)
-    reference, lower, upper = (number(name, value) for name, value in budget.items())
-    return len(a), a, optional("b", b, len(a)), cost._handle, reference, lower, upper
+def built_in(cost: object) -> Handle:
+    if not isinstance(cost, BuiltIn):
+        raise TypeError(f"cost must be made by tom.cost.power or polylog, but is {cost!r}")
+    return cost._handle
 
 
-def _schedule(function: Callable[..., int], n: int, *arguments: object) -> Schedule:
-    values, report = np.empty(n), _abi.ScheduleReport()
-    call(function, n, *arguments, values, byref(report))
+class Steps:
+    """The arguments that every schedule shares: impacts, cost factors, a budget and two bounds."""
+
+    def __init__(self, a: ArrayLike, b: ArrayLike | None, log: bool, **budget: float) -> None:
+        self._a, self._log = vector("a", a), log
+        self.n = len(self._a)
+        self._b = optional("b", b, self.n)
+        self._budget = [number(name, value) for name, value in budget.items()]
+
+    def arguments(self, cost: Cost) -> tuple[object, ...]:
+        return self.n, self._a, self._b, built_in(cost), *self._budget
+
+    def query(self, constructor: Callable[..., int], cost: Custom) -> Query:
+        log_a = self._a if self._log else logarithms(self._a)
+        form = cost.max_delta, cost.inverse_slope is not None
+        arguments = self.n, log_a, self._b, *form, *self._budget
+        return Query(cost_functions(cost), constructor, *arguments)
+
+    def schedule(self, function: Callable[..., int], cost: Cost) -> Schedule:
+        values, report = np.empty(self.n), _abi.ScheduleReport()
+        call(function, *self.arguments(cost), values, byref(report))
+        return Schedule(values, **report.members())
+
+
+def _finish(query: Query, n: int) -> Schedule:
+    values, report = query.finish(n)
     return Schedule(values, **report.members())
 
 
@@ -63,8 +86,10 @@ def schedule_offline(
     They stay from `m` to `M` times `delta_ref`. The cost factors `b` default to 1. With `log`,
     `a` holds the logarithms of the impacts.
     """
-    function = lib.tom_schedule_offline_log if log else lib.tom_schedule_offline
-    return _schedule(function, *_arguments(a, b, cost, delta_ref=delta_ref, m=m, M=M))
+    steps = Steps(a, b, log, delta_ref=delta_ref, m=m, M=M)
+    if isinstance(cost, Custom):
+        return _finish(steps.query(lib.tom_query_new_offline, cost), steps.n)
+    return steps.schedule(lib.tom_schedule_offline_log if log else lib.tom_schedule_offline, cost)
 
 
 def schedule_work(
@@ -78,59 +103,55 @@ def schedule_work(
     log: bool = False,
 ) -> Schedule:
     """The work b[k] h(delta[k]) of each step that spends `total_work` for the least error."""
-    function = lib.tom_schedule_work_log if log else lib.tom_schedule_work
-    budget = {"total_work": total_work, "min_work": min_work, "max_work": max_work}
-    return _schedule(function, *_arguments(a, b, cost, **budget))
+    steps = Steps(a, b, log, total_work=total_work, min_work=min_work, max_work=max_work)
+    if isinstance(cost, Custom):
+        return _finish(steps.query(lib.tom_query_new_work, cost), steps.n)
+    return steps.schedule(lib.tom_schedule_work_log if log else lib.tom_schedule_work, cost)
 
 
-class Online(Owner):
-    """A schedule for a method that does not know its length, made by `online` or `online_work`."""
-
-    def __init__(self, constructor: Callable[..., int], *arguments: object) -> None:
-        self._lock = threading.Lock()
-        self._handle = create(constructor, lib.tom_online_free, *arguments)
-
-    def next(self, a: float, b: float = 1.0, *, log: bool = False) -> float:
-        """Takes a step with impact `a` and cost factor `b`, and gives its accuracy or work."""
-        return self._step(lib.tom_online_next_log if log else lib.tom_online_next, a, b)
-
-    def peek(self, a: float, b: float = 1.0, *, log: bool = False) -> float:
-        """What `next` would give, without taking the step: for the trials of a line search."""
-        return self._step(lib.tom_online_peek_log if log else lib.tom_online_peek, a, b)
-
-    def _step(self, function: Callable[..., int], a: float, b: float) -> float:
-        value, step = c_double(), (number("a", a), number("b", b))
-        with self._lock:
-            call(function, self._handle, *step, byref(value))
-        return value.value
-
-
-def online(
+def schedule_integer(
     a: ArrayLike,
-    cost: Cost,
-    delta_ref: float,
+    cost: BuiltIn,
+    total_work: int,
     *,
     b: ArrayLike | None = None,
-    m: float = 0.0,
-    M: float = math.inf,
-    log: bool = False,
-) -> Online:
-    """`schedule_offline` for the reference steps `a`. Later steps keep its multiplier."""
-    constructor = lib.tom_online_new_log if log else lib.tom_online_new
-    return Online(constructor, *_arguments(a, b, cost, delta_ref=delta_ref, m=m, M=M))
-
-
-def online_work(
-    a: ArrayLike,
-    cost: Cost,
-    total_work: float,
-    *,
-    b: ArrayLike | None = None,
-    min_work: float = 0.0,
+    min_work: int = 0,
     max_work: float = math.inf,
     log: bool = False,
-) -> Online:
-    """`schedule_work` for the reference steps `a`. Later steps keep its multiplier."""
-    constructor = lib.tom_online_new_work_log if log else lib.tom_online_new_work
-    budget = {"total_work": total_work, "min_work": min_work, "max_work": max_work}
-    return Online(constructor, *_arguments(a, b, cost, **budget))
+) -> Schedule:
+    """`schedule_work` in whole numbers, held as floats: the exact optimum, not a rounding."""
+    steps = Steps(a, b, log, total_work=total_work, min_work=min_work, max_work=max_work)
+    return steps.schedule(lib.tom_schedule_integer_log if log else lib.tom_schedule_integer, cost)
+
+
+def _term(name: str, term: Term, value_code: int, slope_code: int) -> Functions:
+    require_callable(name, term)
+
+    def both(k: NDArray[np.intp], s: Array) -> tuple[ArrayLike, ArrayLike]:
+        pair = term(k, s)
+        if not isinstance(pair, tuple) or len(pair) != 2:
+            raise TypeError(f"{name} must return a tuple of values and slopes")
+        return pair
+
+    return {
+        value_code: (f"the values of {name}", lambda k, s: both(k, s)[0]),
+        slope_code: (f"the slopes of {name}", lambda k, s: both(k, s)[1]),
+    }
+
+
+def allocate(
+    objective: Term, cost: Term, total: float, lower: ArrayLike, upper: ArrayLike = math.inf
+) -> Schedule:
+    """The s that minimises sum n_k(s[k]) with sum d_k(s[k]) = total and lower <= s <= upper.
+
+    `objective` is n and `cost` is d. Each takes arrays of steps k and points s, and returns the
+    values and the slopes there. The longer bound sets the number of steps. Each d_k must be
+    strictly monotone, and each n_k' / |d_k'| nondecreasing.
+    """
+    functions = {
+        **_term("objective", objective, _abi.FUNCTION_OBJECTIVE, _abi.FUNCTION_OBJECTIVE_SLOPE),
+        **_term("cost", cost, _abi.FUNCTION_COST, _abi.FUNCTION_COST_SLOPE),
+    }
+    low, high = bounds(lower, upper)
+    arguments = len(low), number("total", total), low, high
+    return _finish(Query(functions, lib.tom_query_new_allocation, *arguments), len(low))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _abi
-from ._convert import choice, count, number, shaped, text
+from ._convert import choice, count, number, require_callable, shaped, text
 from ._errors import InvalidArgumentError
 from ._library import Owner, call, create, lib
 from ._options import Option, make_options
@@ -53,8 +53,7 @@ class Solver(Owner):
         code = choice("method", method, {**METHODS, "check": _CHECK})
         if not isinstance(problem, Problem):
             raise TypeError(f"problem must be a tom.Problem, but is a {type(problem).__name__}")
-        if progress is not None and not callable(progress):
-            raise TypeError(f"progress must be callable or None, but is {progress!r}")
+        require_callable("progress", progress, or_none=True)
         self._d, self._residuals = problem._d, problem._residuals
         self._on_progress, self._reported = progress, 0
         self._may_log, self._may_have_history = "verbose" in options, "history" in options
@@ -141,26 +140,29 @@ class Solver(Owner):
     def _advance(self, last_iteration: int | None, deadline: float) -> Request | None:
         one_by_one = self._on_progress is not None or last_iteration is not None
         iterations, raw = 1 if one_by_one else _UNLIMITED, _abi.Request()
-        while True:
-            seconds = min(_SLICE_SECONDS, max(deadline - time.monotonic(), 1e-9))
-            try:
+        try:
+            while True:
+                seconds = min(_SLICE_SECONDS, max(deadline - time.monotonic(), 1e-9))
                 with self._lock:
                     call(lib.tom_solver_run, self._handle, iterations, seconds, byref(raw))
                     idle = raw.kind in (_abi.REQUEST_FINISHED, _abi.REQUEST_PAUSED)
                     request = None if idle else read_request(raw)
-            except KeyboardInterrupt:
+                try:
+                    stopped = self._show_progress()
+                    if request is not None and not stopped and not self._answer(request):
+                        return request
+                except Exception:
+                    self.stop(FAILED)
+                    raise
+                if raw.kind == _abi.REQUEST_FINISHED or time.monotonic() >= deadline:
+                    return None
+                if last_iteration is not None and raw.iteration >= last_iteration:
+                    return None
+        except BaseException as error:
+            # After a Ctrl-C at any line, no request may stay open that the caller never saw.
+            if not isinstance(error, Exception):
                 self.stop()
-                raise
-            try:
-                if not self._show_progress() and request is not None and not self._answer(request):
-                    return request
-            except BaseException as error:
-                self.stop(FAILED if isinstance(error, Exception) else STOP)
-                raise
-            if raw.kind == _abi.REQUEST_FINISHED or time.monotonic() >= deadline:
-                return None
-            if last_iteration is not None and raw.iteration >= last_iteration:
-                return None
+            raise
 
     def _show_progress(self) -> bool:
         """Prints the log and calls the progress function. True if that ended the solve."""

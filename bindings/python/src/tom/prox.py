@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _abi
-from ._convert import Array, count, indices, number, optional, reals, shaped, vector
-from ._errors import InvalidArgumentError
+from ._convert import Array, bounds, count, indices, number, optional, reals, shaped, vector
 from ._library import Owner, call, create, lib
 
 __all__ = [
@@ -123,12 +122,7 @@ def capped_simplex(cap: float) -> Prox:
 
 def box(lower: ArrayLike = -math.inf, upper: ArrayLike = math.inf) -> Prox:
     """The set lower <= x <= upper. Each bound is one number or one for each entry."""
-    low = vector("lower", np.atleast_1d(reals("lower", lower)))
-    high = vector("upper", np.atleast_1d(reals("upper", upper)))
-    if len(low) != len(high):
-        if 1 not in (len(low), len(high)):
-            raise InvalidArgumentError(f"lower has {len(low)} entries, but upper has {len(high)}")
-        low, high = (bound.copy() for bound in np.broadcast_arrays(low, high))
+    low, high = bounds(lower, upper)
     return Prox(lib.tom_prox_box, len(low), low, high)
 
 

@@ -1,0 +1,165 @@
+"""Whatever is passed is read rightly or refused by name."""
+
+import copy
+import pickle
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+from numpy.testing import assert_allclose, assert_array_equal
+
+import tom
+
+A = np.array([[1.0, 0, 2], [0, 3, 0], [4, 5, 0], [6, 0, 7]])
+B, X = np.array([1.0, 2, 3, 5]), np.array([0.5, -1, 2])
+
+
+def unaligned(array):
+    return np.frombuffer(b"\0" + array.tobytes(), offset=1).reshape(array.shape)
+
+
+def unsorted_with_repeats(a):
+    whole = scipy.sparse.csc_array(a)
+    parts = [np.arange(*ends)[::-1] for ends in zip(whole.indptr, whole.indptr[1:], strict=False)]
+    order = np.concatenate(parts).repeat(2)
+    return scipy.sparse.csc_array((whole.data[order] / 2, whole.indices[order], 2 * whole.indptr))
+
+
+DENSE = {
+    **{t: lambda a, t=t: a.astype(t) for t in ("i1", "u8", "f2", "f4", ">f8", "longdouble")},
+    "list": np.ndarray.tolist,
+    "Fortran": np.asfortranarray,
+    "Fortran float32": lambda a: np.asfortranarray(a, np.float32),
+    "reversed": lambda a: a[::-1].copy()[::-1],
+    "strided": lambda a: a.repeat(2, axis=-1)[..., ::2],
+    "unaligned": unaligned,
+    "pandas": lambda a: pd.DataFrame(a) if a.ndim == 2 else pd.Series(a),
+    "nullable": lambda a: (pd.DataFrame(a) if a.ndim == 2 else pd.Series(a)).astype("Int64"),
+}
+MATRICES = {
+    **DENSE,
+    **{f: getattr(scipy.sparse, f) for f in ("csc_array", "csr_matrix", "coo_array", "lil_array")},
+    "sparse integers": lambda a: scipy.sparse.csc_array(a.astype(np.int32)),
+    "sparse repeats": unsorted_with_repeats,
+    "mixed columns": lambda a: pd.DataFrame(a).astype({0: "int8", 1: "Float32"}),
+}
+
+
+@pytest.mark.parametrize("form", MATRICES)
+def test_matrices(form):
+    gradient = tom.least_squares(MATRICES[form](A), B).evaluate(X).gradient
+    assert_allclose(gradient, A.T @ (A @ X - B))
+
+
+@pytest.mark.parametrize("form", DENSE)
+def test_vectors(form):
+    assert_array_equal(tom.prox.none().apply(DENSE[form](B)).x, B)
+
+
+def test_booleans_and_a_sparse_matrix_without_entries():
+    assert_array_equal(tom.prox.none().apply([True, False]).x, [1, 0])
+    assert tom.least_squares(scipy.sparse.csc_array((4, 3)), B).evaluate(X).value == pytest.approx(
+        B @ B / 2
+    )
+
+
+def truncated(a):
+    matrix = scipy.sparse.csc_array(a)
+    matrix.data = matrix.data[:2]
+    return matrix
+
+
+@pytest.mark.parametrize(
+    ("scenarios", "error", "message"),
+    [
+        (A + 0j, TypeError, "complex"),
+        (scipy.sparse.csc_array(A + 1j), TypeError, "complex"),
+        (np.ma.masked_equal(A, 0), TypeError, "masked"),
+        (list(np.ma.masked_equal(A, 0)), TypeError, "masked"),
+        (A.astype(object), TypeError, "object"),
+        (A.astype(str), TypeError, "dtype <U"),
+        (A.astype("datetime64[s]"), TypeError, "datetime"),
+        (None, TypeError, "None"),
+        (pd.DataFrame({"week": ["1", "2"], "x": [1, 2]}), TypeError, "column 'week'"),
+        (pd.DataFrame([[1, None]], dtype="Int64"), ValueError, "NaN"),
+        ([[1, 2], [3]], ValueError, "rectangular"),
+        (B, ValueError, r"2 dimensions, but has shape \(4,\)"),
+        (A[None], ValueError, "2 dimensions"),
+        (3.0, ValueError, "2 dimensions"),
+        (truncated(A), ValueError, "indptr"),
+        (np.where(A == 5, np.nan, A), ValueError, r"2, 1"),
+    ],
+)
+def test_refused_matrices(scenarios, error, message):
+    with pytest.raises(error, match=f"scenarios.*{message}"):
+        tom.robust_hull(scenarios, 1)
+
+
+@pytest.mark.parametrize(
+    ("attempt", "error", "message"),
+    [
+        (lambda: tom.robust_hull(A, "1"), TypeError, "sigma"),
+        (lambda: tom.robust_hull(A, 1j), TypeError, "sigma"),
+        (lambda: tom.robust_hull(A, [1, 2]), ValueError, "sigma"),
+        (lambda: tom.robust_hull(A, 10**400), ValueError, "sigma"),
+        (lambda: tom.robust_hull(A, -1), ValueError, "sigma"),
+        (lambda: tom.robust_hull(A, 1, anchor=B), ValueError, r"anchor must have shape \(3,\)"),
+        (lambda: tom.robust_hull(np.empty((0, 3)), 1), ValueError, "n must"),
+        (lambda: tom.least_squares(A, B[:, None]), ValueError, "b must have shape"),
+        (lambda: tom.saddle_point(scipy.sparse.csc_array(A), np.eye(3), X), TypeError, "dense"),
+        (lambda: tom.saddle_point(A, np.eye(4), X), ValueError, "q must have shape"),
+        (lambda: tom.custom_problem(-1), ValueError, "d must"),
+        (lambda: tom.custom_problem(2**64 + 3), ValueError, "d must"),
+        (lambda: tom.custom_problem(2.5), TypeError, "d must"),
+        (lambda: tom.custom_problem(2, 1.0), TypeError, "oracle"),
+        (lambda: tom.composite_problem(2, 2, loss="huber"), ValueError, "l1, l2"),
+        (lambda: tom.prox.group_l2([[0, -1]]), ValueError, r"groups\[0\]"),
+        (lambda: tom.prox.group_l2([[0], [0.5]]), TypeError, r"groups\[1\]"),
+        (lambda: tom.prox.group_l2([[0], [1]], [1]), ValueError, "weights"),
+        (lambda: tom.prox.box(X, B), ValueError, "lower has 3"),
+        (lambda: tom.prox.simplex().apply(A), ValueError, "point"),
+        (lambda: tom.softmax(A, 1).set_prox("simplex"), TypeError, "prox"),
+        (lambda: tom.fgm_solve(A), TypeError, "problem"),
+        (lambda: tom.fgm_solve(tom.softmax(A, 1), B), ValueError, "x0"),
+        (lambda: tom.fgm_solve(tom.softmax(A, 1), tolerence=1), TypeError, "tolerance"),
+        (lambda: tom.fgm_solve(tom.softmax(A, 1), tolerance=None), TypeError, "tolerance"),
+        (lambda: tom.fgm_solve(tom.softmax(A, 1), policy="auto\0"), ValueError, "policy"),
+        (lambda: tom.fgm_solve(tom.softmax(A, 1), policy="best"), ValueError, "constant"),
+        (lambda: tom.schedule_offline(B, tom.cost.power(1), 1, b=X), ValueError, "b must"),
+        (lambda: tom.fit_cost(B, X), ValueError, "work"),
+    ],
+)
+def test_refused_arguments(attempt, error, message):
+    with pytest.raises(error, match=message):
+        attempt()
+
+
+@pytest.mark.parametrize("form", [np.ascontiguousarray, np.asfortranarray, pd.DataFrame])
+def test_python_does_not_copy_a_float64_matrix(form):
+    matrix = form(np.ones((1000, 500)))
+    tracemalloc.start()
+    tom.robust_hull(matrix, 1)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 100_000
+
+
+def test_the_callers_arrays_are_neither_changed_nor_kept():
+    a, start = A.copy(), X.copy()
+    problem = tom.least_squares(a, B)
+    a.fill(np.nan)
+    result = tom.fgm_solve(problem, start)
+    assert_array_equal(start, X)
+    assert_allclose(result.x, np.linalg.lstsq(A, B, rcond=None)[0], atol=1e-5)
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, pickle.dumps])
+def test_handles_are_not_duplicated_but_results_are(duplicate):
+    problem = tom.softmax(A, 1)
+    for owner in (problem, tom.Solver("fgm", problem), tom.prox.simplex(), tom.cost.power(1)):
+        with pytest.raises(TypeError, match="cannot be copied"):
+            duplicate(owner)
+    result = tom.fgm_solve(problem, history=True)
+    assert_array_equal(pickle.loads(pickle.dumps(result)).history.gap, result.history.gap)

@@ -1,0 +1,101 @@
+"""Problems and proxes against the solutions of independent solvers."""
+
+import numpy as np
+import pytest
+import scipy.sparse
+from numpy.testing import assert_allclose, assert_array_equal
+from support import fixture, make_prox, name_of
+
+import tom
+
+PROBLEMS = fixture("problems")
+
+
+def make_problem(case, form):
+    matrix = None if case["matrix"] is None else form(case["matrix"])
+    match case["kind"]:
+        case "robust_hull":
+            problem = tom.robust_hull(matrix, case["sigma"], case["mu"], anchor=case["anchor"])
+        case "softmax":
+            problem = tom.softmax(matrix, case["upsilon"], case["mu"])
+        case "least_squares":
+            problem = tom.least_squares(matrix, case["b"], case["mu"])
+        case "saddle_point":
+            problem = tom.saddle_point(matrix, case["q"], case["c"])
+    return problem.set_prox(make_prox(**case["prox"]))
+
+
+@pytest.mark.parametrize("case", PROBLEMS["problems"], ids=name_of)
+def test_problem(case):
+    forms = [list, np.asfortranarray]
+    if case["kind"] != "saddle_point":
+        forms.append(scipy.sparse.csr_array)
+    for form in forms:
+        for method in case["methods"]:
+            problem = make_problem(case, form).set_solution_radius(10)
+            tolerance = 1e-3 if method == "gm" else 1e-6
+            result = getattr(tom, f"{method}_solve")(problem, tolerance=tolerance)
+            assert (result.status, result.measure) == ("converged", "certified_gap")
+            assert -1e-8 <= result.objective - case["optimum"] <= result.gap + 1e-8
+            assert result.gap <= tolerance
+            if method != "gm":
+                assert_allclose(result.x, case["solution"], atol=0.02)
+
+
+@pytest.mark.parametrize("loss", ["l1", "l2"])
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_phase_retrieval(loss, order):
+    case = PROBLEMS["phase_retrieval"]
+    matrix = np.array(case["matrix"])
+
+    def oracle(request):
+        image = matrix @ request.point
+        jacobian = np.array(2 * image[:, None] * matrix, order=order)
+        return tom.Answer(residual=image**2 - case["measurements"], jacobian=jacobian)
+
+    problem = tom.composite_problem(matrix.shape[1], len(matrix), oracle, loss=loss)
+    result = tom.prox_linear_solve(problem, case["start"])
+    assert result.status == "converged"
+    if loss == "l1":  # Only it ignores the outliers.
+        assert_allclose(result.x, case["signal"], atol=1e-5)
+    residual = (matrix @ result.x) ** 2 - case["measurements"]
+    assert result.objective == pytest.approx(np.linalg.norm(residual, int(loss[1])))
+
+
+@pytest.mark.parametrize("case", fixture("proxes")["cases"], ids=name_of)
+def test_prox(case):
+    prox = make_prox(case["kind"], **case["parameters"])
+    result = prox.apply(case["point"], case["step"], accuracy=1e-11)
+    assert_allclose(result.x, case["x"], atol=case["x_tolerance"], rtol=0)
+    assert_allclose(result.dual, (case["point"] - result.x) / case["step"], atol=1e-4)
+    assert result.value == pytest.approx(case["value"], abs=1e-3)
+
+
+def test_simplex_traps():
+    assert_array_equal(tom.prox.simplex().apply([1e16, 1e16]).x, [0.5, 0.5])
+    assert_array_equal(tom.prox.simplex().apply([0, 0.5, 1]).x, [0, 0.25, 0.75])
+
+
+def test_one_number_stands_for_every_bound_or_weight():
+    assert_array_equal(tom.prox.box(0, [1, 2, 3]).apply([-1, 5, 2]).x, [0, 2, 2])
+    assert_array_equal(tom.prox.box(upper=1).apply([-9, 5]).x, [-9, 1])
+    shrunk = tom.prox.group_l2([range(2), [2]], 2.5).apply([3, 4, -3]).x
+    assert_allclose(shrunk, [1.5, 2, -0.5])
+
+
+def test_a_workspace_keeps_its_warm_start_until_reset():
+    point = np.random.default_rng(0).normal(size=48)
+    workspace = tom.prox.Workspace(tom.prox.total_variation(6, 8, 0.3), 48)
+    cold, warm = workspace.apply(point), workspace.apply(point)
+    assert cold.accuracy <= 1e-9 and warm.work < cold.work
+    workspace.reset()
+    assert workspace.apply(point).work == cold.work
+    workspace.reset()
+    assert workspace.apply(point, max_work=3).work == 3
+
+
+def test_evaluate():
+    a, b, x = np.array([[1.0, 2], [3, 4], [5, 7]]), np.array([1.0, 0, 2]), np.array([0.5, -1])
+    answer = tom.least_squares(a, b).evaluate(x)
+    assert answer.value == pytest.approx(np.sum((a @ x - b) ** 2) / 2)
+    assert_allclose(answer.gradient, a.T @ (a @ x - b))
