@@ -12,9 +12,9 @@ from timing import Array, best_of
 import tom
 
 NOISE = 0.1
-# The side of the image, and the weight.
-CASES = [(256, 0.1), (256, 0.3), (512, 0.1)]
 STOPS = {"default": {}, "converged": {"eps": 1e-8, "max_num_iter": 100_000}}
+# The side of the image, the weight and the stops. The largest would take a minute to converge.
+CASES = [(128, 0.3, list(STOPS)), (256, 0.1, list(STOPS)), (512, 0.1, ["default"])]
 
 
 @dataclass(frozen=True)
@@ -76,10 +76,10 @@ def run(settings: Settings) -> None:
     columns = "scikit-image", "tom, same objective", "tom, certified", "Ratio", "Ratio, certified"
     table("Problem", "Relative error", *columns)
     ratios = []
-    for side, weight in [(64, 0.1)] if settings.quick else CASES:
+    for side, weight, stops in [(64, 0.1, list(STOPS))] if settings.quick else CASES:
         clean = camera()[:: 512 // side, :: 512 // side] / 255
         case = Case(clean + np.random.default_rng(0).normal(0, NOISE, clean.shape), weight)
         best = case.by_tom(1e-6 * case.objective(case.by_tom(0, 50).x))
         lower_bound = case.objective(best.x) - best.accuracy
-        ratios += [compare(case, stop, lower_bound) for stop in STOPS]
+        ratios += [compare(case, stop, lower_bound) for stop in stops]
     paragraph(f"At the same objective the geometric mean is {figure(geometric_mean(ratios))}.")

@@ -19,7 +19,7 @@ $(VENV)/bin/pip:
 $(VENV)/science.installed: $(VENV)/test.installed
 $(VENV)/%.installed: requirements/%.txt $(VENV)/bin/pip
 	@echo "Installing $< into $(VENV)"
-	$(VENV)/bin/python -m pip install --quiet --no-compile --requirement $<
+	$(VENV)/bin/python -m pip install --quiet --requirement $<
 	@touch $@
 
 wheel: library venv
