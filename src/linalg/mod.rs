@@ -9,6 +9,7 @@ mod matrix;
 mod sparse;
 mod spectrum;
 mod threads;
+mod total;
 mod vector;
 
 pub(crate) use blas::*;
@@ -17,6 +18,7 @@ pub use matrix::Matrix;
 pub(crate) use sparse::entry_count;
 pub(crate) use spectrum::{eigenvalue_bounds, scatter};
 pub(crate) use threads::Threads;
+pub(crate) use total::Total;
 pub(crate) use vector::*;
 
 /// Compiles a function once for each instruction set, and picks one at run time.

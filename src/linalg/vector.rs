@@ -1,6 +1,6 @@
 //! Passes over vectors. These are short or fused, where a call into BLAS would cost more than it saves.
 
-use super::vectorized;
+use super::{Total, vectorized};
 
 /// Independent partial results, which the compiler keeps in SIMD registers.
 const LANES: usize = 16;
@@ -21,7 +21,7 @@ pub(crate) fn product_rounding(terms: usize) -> f64 {
 #[inline(always)]
 pub(crate) fn sum_of<const N: usize>(vectors: [&[f64]; N], term: impl Fn([f64; N]) -> f64) -> f64 {
     let length = vectors[0].len();
-    let (mut total, mut lost) = (0.0_f64, 0.0);
+    let mut total = Total::default();
     for start in (0..length).step_by(BLOCK) {
         let end = length.min(start + BLOCK);
         let block: [_; N] = std::array::from_fn(|v| vectors[v][start..end].as_chunks::<LANES>());
@@ -36,12 +36,9 @@ pub(crate) fn sum_of<const N: usize>(vectors: [&[f64]; N], term: impl Fn([f64; N
         for i in 0..block[0].1.len() {
             rest += term(std::array::from_fn(|v| block[v].1[i]));
         }
-        let part = fold_lanes(&lanes, |a, b| a + b) + rest;
-        let sum = total + part;
-        lost += if total.abs() >= part.abs() { (total - sum) + part } else { (part - sum) + total };
-        total = sum;
+        total.add(fold_lanes(&lanes, |a, b| a + b) + rest);
     }
-    if total.is_finite() { total + lost } else { total }
+    total.value()
 }
 
 /// Inlined, this tree makes the compiler split the lanes of the loop before it into mixed widths.

@@ -1,6 +1,7 @@
 //! Weighted sums of the l2 norms of groups of entries, and their prox when no two groups meet.
 
-use super::summation::{Total, long_sum};
+use super::summation::long_sum;
+use crate::linalg::Total;
 use crate::validate::{self, NON_NEGATIVE};
 use crate::{Error, MAX_LENGTH, Result, memory};
 use std::ops::Range;
@@ -116,7 +117,7 @@ impl Groups {
                 }
             }
         }
-        value.get()
+        value.value()
     }
 }
 

@@ -6,8 +6,9 @@
 //! its ball. Those groups are 0 at the solution, and their share of the gap becomes quadratic.
 
 use super::groups::{self, Group, Groups};
-use super::summation::{Total, long_sum};
+use super::summation::long_sum;
 use super::tunable::{DualMethod, Progress, Task};
+use crate::linalg::Total;
 use crate::linalg::{self, SUM_ROUNDING};
 use crate::{Result, memory};
 use std::sync::Arc;
@@ -116,9 +117,9 @@ impl Solver {
         let missed = f64::EPSILON * (linalg::norm(task.point) + linalg::norm(&self.dense));
         let residual = linalg::squared_distance(&self.x, &self.dense).sqrt() + missed;
         let allowance = task.step * rounding + task.underflow(self.u.len() + self.x.len());
-        let gap = task.step * slack.get() + allowance + 0.5 * residual * residual;
+        let gap = task.step * slack.value() + allowance + 0.5 * residual * residual;
         Progress {
-            value: value.get(),
+            value: value.value(),
             gap: gap * (1.0 + 2.0 * SUM_ROUNDING),
             floor: 2.0 * (allowance + missed * missed),
             overshot,

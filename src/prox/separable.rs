@@ -1,6 +1,7 @@
 //! Functions that act on each entry alone: boxes and the elastic net.
 
-use super::summation::{Total, larger, smaller};
+use super::summation::{larger, smaller};
+use crate::linalg::Total;
 use crate::linalg::{self, vectorized};
 use crate::validate::{self, Range};
 use crate::{Error, Result, memory};

@@ -1,33 +1,6 @@
 //! Sums that the vector kernels do not offer.
 
-/// A compensated running sum. Its error does not grow with the number of terms.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Total {
-    sum: f64,
-    lost: f64,
-}
-
-impl Total {
-    #[inline(always)]
-    pub(super) fn add(&mut self, term: f64) {
-        let sum = self.sum + term;
-        let kept = sum - self.sum;
-        self.lost += (self.sum - (sum - kept)) + (term - kept);
-        self.sum = sum;
-    }
-
-    #[inline(always)]
-    pub(super) fn get(self) -> f64 {
-        if self.sum.is_finite() { self.sum + self.lost } else { self.sum }
-    }
-
-    #[inline(always)]
-    pub(super) fn of(terms: impl Iterator<Item = f64>) -> f64 {
-        let mut total = Self::default();
-        terms.for_each(|term| total.add(term));
-        total.get()
-    }
-}
+use crate::linalg::Total;
 
 /// The sum of `term` over two slices of one length. If a term is rounded once, the error is at most
 /// `5 EPSILON` times the sum of the terms' magnitudes. It is cheap to start, for short slices.
@@ -56,7 +29,7 @@ pub(super) fn sum_and_count(values: &[f64], term: impl Fn(f64) -> (f64, bool)) -
     }
     total.add(rest.iter().map(|&value| term(value).0).sum());
     let count = counts.iter().sum::<usize>() + rest.iter().filter(|&&value| term(value).1).count();
-    (total.get(), count)
+    (total.value(), count)
 }
 
 /// The larger number, or `b` if either is NaN. Unlike `f64::max`, it is a single instruction.

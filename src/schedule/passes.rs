@@ -1,5 +1,6 @@
 //! Vectorised passes over the steps. A missing second vector stands for all ones.
 
+use crate::linalg::Total;
 use crate::linalg::{sum, sum_of, vectorized};
 
 /// A closure for a pass, which vectorises only what is inlined into it.
@@ -19,27 +20,6 @@ static ONES: [f64; BLOCK] = [1.0; BLOCK];
 #[inline(always)]
 fn block_of(y: Option<&[f64]>, index: usize, length: usize) -> &[f64] {
     &y.map_or(&ONES[..], |y| &y[index * BLOCK..])[..length]
-}
-
-/// A sum whose error does not grow with the number of terms.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Total {
-    sum: f64,
-    lost: f64,
-}
-
-impl Total {
-    #[inline(always)]
-    pub(super) fn add(&mut self, term: f64) {
-        let sum = self.sum + term;
-        let term_kept = sum - self.sum;
-        self.lost += (self.sum - (sum - term_kept)) + (term - term_kept);
-        self.sum = sum;
-    }
-
-    pub(super) fn value(self) -> f64 {
-        if self.sum.is_finite() { self.sum + self.lost } else { self.sum }
-    }
 }
 
 /// Turns a double's bits into an integer of the same order, and back.

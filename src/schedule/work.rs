@@ -10,8 +10,9 @@ use super::budget::{Report, WorkBudget, at_bounds};
 use super::cost::{Cost, Formula, Model, polylog_growth};
 use super::custom::Control;
 use super::multiplier::{self, Balance, Multiplier, TOLERANCE};
-use super::passes::{self, Total, inlined};
+use super::passes::{self, inlined};
 use super::steps::{Extents, Steps};
+use crate::linalg::Total;
 use crate::linalg::elementary::{exp, log};
 use crate::{Error, Result, validate};
 

@@ -1,7 +1,8 @@
 //! Branch-free passes over a block of consecutive pixels. An output's length is the block's.
 
+use crate::linalg::Total;
 use crate::linalg::{self, vectorized};
-use crate::prox::summation::{Total, larger};
+use crate::prox::summation::larger;
 
 /// Pixels in a block: few enough for its arrays to share the first-level cache.
 pub(super) const BLOCK: usize = 256;

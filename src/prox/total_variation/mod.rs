@@ -6,7 +6,7 @@ mod window;
 
 pub(super) use solver::Solver;
 
-use super::summation::Total;
+use crate::linalg::Total;
 use crate::validate::{self, NON_NEGATIVE};
 use crate::{Error, Result};
 

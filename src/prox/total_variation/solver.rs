@@ -10,8 +10,8 @@
 use super::kernels::{self, BLOCK, Disc, Stencil, Step};
 use super::window::Window;
 use super::{TINY_LENGTH, TotalVariation};
+use crate::linalg::Total;
 use crate::linalg::{self, SUM_ROUNDING};
-use crate::prox::summation::Total;
 use crate::prox::tunable::{DualMethod, Progress, Task};
 use crate::{Result, memory};
 use std::ops::Range;
@@ -124,14 +124,14 @@ impl Solver {
         }
         std::mem::swap(&mut self.current, &mut self.other);
 
-        let (pixels, value) = (image.pixels as f64, image.weight * length.get());
+        let (pixels, value) = (image.pixels as f64, image.weight * length.value());
         // `x` misses `point - step v` by two roundings, and no entry of `v` is above four radii.
         let residual = f64::EPSILON * (task.mass + 4.0 * task.step * disc.radius() * pixels.sqrt());
         // A length whose square underflows is below 1e-160.
         let hidden = task.step * image.weight * (1e-160 * pixels) + task.underflow(image.pixels);
         let absolute = residual * residual + hidden;
         // Each term of the slack errs by 7 roundings of its term of the value.
-        let gap = task.step * (slack.get().abs() + 4.0 * f64::EPSILON * value) + absolute;
+        let gap = task.step * (slack.value().abs() + 4.0 * f64::EPSILON * value) + absolute;
         let floor = 16.0 * f64::EPSILON * task.step * value + 2.0 * absolute;
         Progress {
             value,
