@@ -31,3 +31,7 @@ pub use problem::{Evaluation, Problem};
 pub use prox::Prox;
 pub use schedule::Method;
 pub use solve::{Iteration, Measure, Report, Slice, Solver, Status, Turn, solve};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct ManualExamples;

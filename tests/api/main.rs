@@ -1,6 +1,7 @@
 //! Tests of the public interface, in one binary because each links all of OpenBLAS.
 
 mod heap;
+mod manual;
 mod prox;
 mod schedule;
 mod solve;
