@@ -1,6 +1,7 @@
 """Total-variation denoising, beside scikit-image, to the objective that it reaches."""
 
 from dataclasses import dataclass
+from functools import partial
 from statistics import geometric_mean
 
 import numpy as np
@@ -12,9 +13,10 @@ from timing import Array, best_of
 import tom
 
 NOISE = 0.1
-STOPS = {"default": {}, "converged": {"eps": 1e-8, "max_num_iter": 100_000}}
+STOPS = ["default", "converged"]
+CONVERGED = 1e-4
 # The side of the image, the weight and the stops. The largest would take a minute to converge.
-CASES = [(128, 0.3, list(STOPS)), (256, 0.1, list(STOPS)), (512, 0.1, ["default"])]
+CASES = [(128, 0.3, STOPS), (256, 0.1, STOPS), (512, 0.1, ["default"])]
 
 
 @dataclass(frozen=True)
@@ -45,8 +47,21 @@ def least_work(case: Case, target: float, enough: int) -> int:
     return enough
 
 
+def by_scikit_image(case: Case, stop: str, lower_bound: float) -> tuple[float, Array]:
+    denoise = partial(denoise_tv_chambolle, case.image, weight=case.weight)
+    if stop == "default":
+        return best_of(denoise)
+    # A small `eps` would not do: its test can pass by chance, far from the optimum.
+    iterations = 250
+    while True:
+        seconds, x = best_of(partial(denoise, eps=0, max_num_iter=iterations))
+        if case.objective(x) <= (1 + CONVERGED) * lower_bound:
+            return seconds, x
+        iterations *= 2
+
+
 def compare(case: Case, stop: str, lower_bound: float) -> float:
-    peer, x = best_of(lambda: denoise_tv_chambolle(case.image, weight=case.weight, **STOPS[stop]))
+    peer, x = by_scikit_image(case, stop, lower_bound)
     target = case.objective(x)
     certified, proven = best_of(lambda: case.by_tom(target - lower_bound))
     work = least_work(case, target, int(proven.work))
@@ -69,14 +84,14 @@ def run(settings: Settings) -> None:
     heading("Total-variation denoising")
     paragraph(
         f"scikit-image's camera, with normal noise of standard deviation {NOISE}. "
-        "`denoise_tv_chambolle` runs to its default stop, and to `eps=1e-8` as converged. tom's "
-        "prox runs the iterations that reach the same objective, and also until its own "
-        "certificate proves that it has."
+        "`denoise_tv_chambolle` runs to its default stop, and as converged for enough iterations "
+        f"to bring the objective's relative error under {CONVERGED:.0e}. tom's prox runs the "
+        "iterations that reach the same objective, and also until its certificate proves that."
     )
     columns = "scikit-image", "tom, same objective", "tom, certified", "Ratio", "Ratio, certified"
     table("Problem", "Relative error", *columns)
     ratios = []
-    for side, weight, stops in [(64, 0.1, list(STOPS))] if settings.quick else CASES:
+    for side, weight, stops in [(64, 0.1, STOPS)] if settings.quick else CASES:
         clean = camera()[:: 512 // side, :: 512 // side] / 255
         case = Case(clean + np.random.default_rng(0).normal(0, NOISE, clean.shape), weight)
         best = case.by_tom(1e-6 * case.objective(case.by_tom(0, 50).x))
