@@ -1,0 +1,47 @@
+"""
+    TomError
+
+A call that the library refused. `message` names the cause, and counts indices from 0. `code` is
+`:invalid_argument`, `:out_of_memory`, `:unknown_option`, `:out_of_order`, `:infeasible` or `:internal`.
+How a solve ended is not an error, but its result's `status`.
+"""
+struct TomError <: Exception
+    code::Symbol
+    message::String
+end
+
+function Base.showerror(io::IO, error::TomError)
+    print(io, "TomError (", error.code, "): ", error.message)
+    has_index = occursin(r"\[\d+\]|\b(step|index|group|row|column) \d", error.message)
+    has_index && print(io, " (the library counts indices from 0)")
+    return nothing
+end
+
+"The constants of the header that start with `prefix`, as lower-case symbols."
+function constants_named(prefix)
+    found = filter(name -> startswith(String(name), prefix), names(LibTom))
+    word(name) = Symbol(lowercase(String(name)[length(prefix)+1:end]))
+    return Dict{Symbol,Int32}(word(name) => getfield(LibTom, name) for name in found)
+end
+
+const ERRORS = constants_named("TOM_ERROR_")
+const METHODS = constants_named("TOM_METHOD_")
+const REQUESTS = constants_named("TOM_REQUEST_")
+const LOSSES = constants_named("TOM_LOSS_")
+const FAMILIES = constants_named("TOM_FAMILY_")
+const VERDICTS = constants_named("TOM_VERDICT_")
+
+word_for(words, code) = something(findfirst(isequal(code), words), :unknown)
+
+function code_for(name, words, word)
+    haskey(words, Symbol(word)) && return words[Symbol(word)]
+    refuse(name, "one of " * join(repr.(sort!(collect(keys(words)))), ", "), repr(word))
+end
+
+@noinline refuse(name, wanted, given) = throw(ArgumentError("$name must be $wanted, but is $given"))
+
+# The message belongs to the thread, so nothing may yield between the call and this.
+function succeed(code::tom_error)
+    code == TOM_OK || throw(TomError(word_for(ERRORS, code), unsafe_string(tom_last_error())))
+    return nothing
+end

@@ -1,0 +1,21 @@
+"""
+The declarations of `tom.h`, under their C names. The tests compare each with the header.
+
+Each function defers Ctrl-C until it returns, since Julia would otherwise unwind through the library.
+"""
+module LibTom
+
+using Libdl: dlclose, dlext, dlopen, dlpath, dlsym
+
+export library_path, library_version
+
+include("constants.jl")
+include("types.jl")
+include("loading.jl")
+include("functions.jl")
+
+for name in names(@__MODULE__; all = true)
+    startswith(lowercase(String(name)), "tom_") && @eval export $name
+end
+
+end

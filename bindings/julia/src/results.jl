@@ -1,0 +1,87 @@
+"""
+    Iteration
+
+The state after outer iteration number `iteration`.
+
+- `objective`, `gap`, `measure_value`: as in a [`Result`](@ref), for the best point so far.
+- `accuracy_asked`, `accuracy_achieved`, `work`, `lipschitz`: those of this step.
+- `accumulated_error`: the inexactness term of the method's guarantee since the last restart.
+- `inner_work`, `seconds`: the totals so far.
+"""
+struct Iteration
+    iteration::Int
+    objective::Float64
+    gap::Float64
+    measure_value::Float64
+    accuracy_asked::Float64
+    accuracy_achieved::Float64
+    accumulated_error::Float64
+    work::Float64
+    inner_work::Float64
+    lipschitz::Float64
+    seconds::Float64
+end
+
+Iteration(record::tom_iteration) = Iteration(
+    record.iteration, record.objective, record.gap, record.measure_value, record.accuracy_asked,
+    record.accuracy_achieved, record.accumulated_error, record.work, record.inner_work,
+    record.lipschitz, record.seconds,
+)
+
+"""
+    Result
+
+The best point `x` of a solve, and the report on it.
+
+- `status`: `:converged`, or else why it ended, such as `:iteration_limit`; `message` has it in words.
+- `objective`: `F(x)`, from above.
+- `gap`: a true bound on `objective - F*`, or `Inf` if there is none.
+- `measure`, `measure_value`: what the tolerance was compared with, such as `:certified_gap`.
+- `iterations`, `oracle_calls`, `inner_work`, `restarts`, `polish_steps`, `seconds`: the totals.
+- `missed_accuracies`: how many steps were less accurate than asked.
+- `history`: an [`Iteration`](@ref) for each step with the option `history = true`, and empty without.
+"""
+struct Result
+    x::Vector{Float64}
+    status::Symbol
+    measure::Symbol
+    objective::Float64
+    gap::Float64
+    measure_value::Float64
+    iterations::Int
+    oracle_calls::Int
+    inner_work::Float64
+    missed_accuracies::Int
+    restarts::Int
+    polish_steps::Int
+    seconds::Float64
+    message::String
+    history::Vector{Iteration}
+end
+
+function read_progress(solver::Handle{tom_solver})
+    record = tom_iteration()
+    succeed(tom_solver_progress(solver, record))
+    return Iteration(record)
+end
+
+function read_history(solver::Handle{tom_solver})
+    history, record = Iteration[], tom_iteration()
+    # The library refuses the first index that it has no record of.
+    while tom_solver_history(solver, length(history), record) == TOM_OK
+        push!(history, Iteration(record))
+    end
+    return history
+end
+
+function read_result(solver::Handle{tom_solver}, d)
+    x, report = Vector{Float64}(undef, d), tom_report()
+    succeed(tom_solver_result(solver, d, x, report))
+    status = Symbol(unsafe_string(tom_status_name(report.status)))
+    measure = Symbol(unsafe_string(tom_measure_name(report.measure)))
+    return Result(
+        x, status, measure, report.objective, report.gap, report.measure_value, report.iterations,
+        report.oracle_calls, report.inner_work, report.missed_accuracies, report.restarts,
+        report.polish_steps, report.seconds, text_of(report, :message), read_history(solver),
+    )
+end

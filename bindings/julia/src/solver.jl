@@ -1,0 +1,191 @@
+"""
+    Request
+
+A question to an oracle. Stop an inner solve as soon as it reaches `accuracy`, `max_work` or `max_seconds`.
+
+- `kind`: `:gradient`, `:prox` or `:residual`.
+- `point`: where. It is a copy, which you may keep or change.
+- `step`: the step of a prox.
+- `accuracy`: the accuracy wanted. Under work control it is 0, and `max_work` is the work to spend.
+- `iteration`: how many outer iterations are complete.
+"""
+struct Request
+    kind::Symbol
+    point::Vector{Float64}
+    step::Float64
+    accuracy::Float64
+    max_work::Float64
+    max_seconds::Float64
+    iteration::Int
+end
+
+"""
+    Solver(method, problem, start = zeros(problem.d); io = stdout, options...)
+
+A solve under way, by `:gm`, `:fgm`, `:afb` or `:prox_linear`. Run it with [`solve!`](@ref), or answer it
+yourself with [`ask!`](@ref) and [`tell!`](@ref), and go on after it has ended with [`resume!`](@ref). At
+any time, even after Ctrl-C, `solver.result` is the [`Result`](@ref) so far and `solver.progress` the
+last [`Iteration`](@ref). It does not need `problem` to stay open.
+
+```julia
+solver = Solver(:fgm, custom_problem(2; lipschitz = 1, mu = 1))
+while (request = ask!(solver)) !== nothing
+    residual = request.point - [3, 4]
+    tell!(solver; value = sum(abs2, residual) / 2, gradient = residual)
+end
+solver.result
+```
+"""
+struct Solver <: Resource
+    handle::Handle{tom_solver}
+    method::Symbol
+    d::Int
+    residuals::Int
+    oracle::Any
+    prox_oracle::Any
+    io::IO
+end
+
+function Solver(method, problem::Problem, start = nothing; io::IO = stdout, options...)
+    code = code_for("method", METHODS, method)
+    constructor(arguments...) = tom_solver_new(code, arguments...)
+    return new_solver(constructor, Symbol(method), problem, start, io, listed(options))
+end
+
+"""
+    checker(problem, x = zeros(problem.d); options...) -> Solver
+
+A [`Solver`](@ref) that makes the requests of [`check`](@ref), for an oracle that you answer by `tell!`.
+"""
+checker(problem::Problem, x = nothing; io::IO = stdout, options...) =
+    new_solver(tom_solver_new_checker, :check, problem, x, io, listed(options))
+
+function new_solver(constructor, method, problem, start, io, options)
+    d, prox = problem.d, problem.prox
+    x = start === nothing ? zeros(d) : numbers("the start", start, d)
+    handle = with_options(set -> create(tom_solver, constructor, problem.handle, set, d, x), options)
+    prox_oracle = prox isa CustomProx ? prox.oracle : nothing
+    return Solver(handle, method, d, problem.residuals, problem.oracle, prox_oracle, io)
+end
+
+@inline function Base.getproperty(solver::Solver, name::Symbol)
+    name === :result && return read_result(getfield(solver, :handle), getfield(solver, :d))
+    name === :progress && return read_progress(getfield(solver, :handle))
+    return getfield(solver, name)
+end
+
+Base.propertynames(::Solver, private::Bool = false) =
+    private ? (:result, :progress, fieldnames(Solver)...) : (:result, :progress, :method, :d)
+
+"Ctrl-C waits for the library to return, so it is given this long at a time."
+const SLICE_SECONDS = 0.1
+
+"Runs one slice, and returns a `Request`, `:paused` or `:finished`."
+function advance!(solver::Solver, iterations = typemax(UInt64))
+    handle, asked = solver.handle, tom_request()
+    succeed(tom_solver_run(handle, iterations, SLICE_SECONDS, asked))
+    kind = word_for(REQUESTS, asked.kind)
+    # The point is copied before anything that can yield to another task.
+    turn = kind in (:paused, :finished) ? kind : Request(
+        kind, borrowed(handle, asked.point, asked.d), asked.step, asked.accuracy, asked.max_work,
+        asked.max_seconds, asked.iteration,
+    )
+    write_log(solver)
+    turn === :paused && yield()
+    return turn
+end
+
+function write_log(solver::Solver)
+    handle, text = solver.handle, Ref(Cstring(C_NULL))
+    succeed(tom_solver_take_log(handle, text))
+    lines = GC.@preserve handle unsafe_string(text[])
+    isempty(lines) && return
+    print(solver.io, lines)
+    flush(solver.io)
+    return
+end
+
+"""
+    ask!(solver) -> Request or nothing
+
+Runs until the solver needs an answer that is not built in, or returns `nothing` once it has ended. It
+calls none of the problem's Julia oracles. Reply with [`tell!`](@ref) or [`stop!`](@ref).
+"""
+function ask!(solver::Solver)
+    while true
+        turn = advance!(solver)
+        turn isa Request && return turn
+        turn === :finished && return nothing
+    end
+end
+
+address(array::Array{Float64}) = pointer(array)
+address(null::Ptr) = Ptr{Float64}(null)
+
+"""
+    tell!(solver; value, gradient, accuracy = 0, work = 0)
+    tell!(solver; prox, value, dual = (point - prox) / step, accuracy = 0, work = 0)
+    tell!(solver; residual, jacobian)
+
+Answers the open request of kind `:gradient`, `:prox` or `:residual`. After an error it stays open.
+`accuracy` is what you achieved, whatever was asked, and certificates rely on it: 0 means exact, and
+`Inf` unknown. `work` is in your own unit. After a `NaN` or an infinity, the solver backs off.
+
+For a gradient at `y`, the accuracy `delta` means that for every feasible `z`,
+
+    mu/2 |z - y|^2 <= f(z) - value - gradient'(z - y) <= L/2 |z - y|^2 + delta
+
+For a prox `x` with `value = Psi(x)` and the dual point `v`, it is the primal-dual gap
+
+    step (Psi(x) + Psi*(v) - v'x) + |x - point + step v|^2 / 2
+"""
+function tell!(
+    solver::Solver; value = nothing, accuracy::Real = 0.0, work::Real = 0.0,
+    gradient = nothing, prox = nothing, dual = nothing, residual = nothing, jacobian = nothing,
+)
+    d, answer = solver.d, tom_answer()
+    gradient, prox = optional_numbers("gradient", gradient, d), optional_numbers("prox", prox, d)
+    dual = optional_numbers("dual", dual, d)
+    residual = optional_numbers("residual", residual, solver.residuals)
+    jacobian = jacobian === nothing ? C_NULL : dense("jacobian", jacobian, (solver.residuals, d))
+    needs_value = gradient isa Vector || prox isa Vector
+    needs_value && !(value isa Real) && refuse("value", "a real number", "a $(typeof(value))")
+    answer.value, answer.accuracy, answer.work = something(value, NaN), accuracy, work
+    GC.@preserve gradient prox dual residual jacobian begin
+        answer.gradient, answer.prox, answer.dual = address(gradient), address(prox), address(dual)
+        answer.residual, answer.jacobian = address(residual), address(jacobian)
+        succeed(tom_solver_tell(solver.handle, answer))
+    end
+    return solver
+end
+
+"""
+    stop!(solver; failed = false)
+
+Ends a running solve as `:stopped`, or as `:oracle_failed`, and withdraws any open request.
+"""
+function stop!(solver::Solver; failed::Bool = false)
+    succeed(tom_solver_stop(solver.handle, failed ? TOM_FAILED : TOM_STOP))
+    return solver
+end
+
+"""
+    resume!(solver; limits...) -> solver
+
+Changes any of `tolerance`, `max_iterations`, `max_work`, `time_limit` and `patience`, and lets an ended
+solve go on with its momentum and warm starts. Limits count from the very start. It runs nothing itself:
+
+```julia
+solver = Solver(:fgm, softmax(randn(50, 10); upsilon = 10); tolerance = 1e-3)
+rough = solve!(solver)
+fine = solve!(resume!(solver; tolerance = 1e-8))
+```
+"""
+function resume!(solver::Solver; limits...)
+    for (name, value) in listed(limits)
+        value isa Real || refuse(name, "a number", repr(value))
+        succeed(tom_solver_set_limit(solver.handle, name, value))
+    end
+    succeed(tom_solver_resume(solver.handle))
+    return solver
+end

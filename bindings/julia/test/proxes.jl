@@ -1,0 +1,49 @@
+@testset "$(case["kind"]): $(case["name"])" for case in fixture("proxes")["cases"]
+    point, step = floats(case["point"]), case["step"]
+    found = apply(fixture_prox(case["kind"], case["parameters"]), point, step; accuracy = 1e-11)
+    @test norm(found.x - floats(case["x"]), Inf) <= case["x_tolerance"]
+    @test step * found.value + sum(abs2, found.x - point) / 2 ≈ case["objective"] atol = 1e-8
+    @test found.accuracy <= 1e-11
+    @test found.dual ≈ (point - found.x) / step atol = 1e-4
+end
+
+@testset "an image lies column after column" begin
+    image = randn(3, 5)
+    found = apply(prox_total_variation(3, 5, 0.2), vec(image))
+    x = reshape(found.x, 3, 5)
+    variation = sum(hypot.(x[[2, 3, 3], :] - x, x[:, [2, 3, 4, 5, 5]] - x))
+    @test found.value ≈ 0.2 * variation
+end
+
+@testset "groups count from 1" begin
+    @test apply(prox_group_l2([1:2, [4]], [1, 2]), [3, 4, 7, 5]).x ≈ [2.4, 3.2, 7, 3]
+    @test apply(prox_group_l2([Set(Int8[1, 2])]), [3, 4]).x ≈ [2.4, 3.2]
+    @test refuses(() -> prox_group_l2([[1], [0]]), ArgumentError, "group 2 must be an integer from 1")
+    @test_throws ArgumentError prox_group_l2([[1.5]])
+    @test_throws ArgumentError prox_group_l2([[true, true]])
+    @test_throws ArgumentError prox_group_l2([1, 1, 2])
+    @test_throws TomError prox_group_l2([1:2, 2:3])
+    @test_throws TomError apply(prox_group_l2([1:3]), [1, 2])
+    @test_throws DimensionMismatch prox_group_l2([1:3], [1, 2])
+end
+
+@testset "a box takes numbers and vectors, and keeps its own copy" begin
+    upper = [1.0, 2, 3]
+    box = prox_box(0, upper)
+    upper .= 9
+    @test apply(box, [-1, 5, 5]).x == [0, 2, 3]
+    @test apply(prox_box(-Inf, 1), [-7, 5]).x == [-7, 1]
+    @test_throws DimensionMismatch prox_box([0, 0], upper)
+end
+
+@testset "a workspace starts warm" begin
+    workspace, point = ProxWorkspace(prox_total_variation(6, 7, 0.3), 42), randn(42)
+    cold = apply!(workspace, point)
+    @test cold.work > 0 && cold.accuracy <= 1e-6
+    @test apply!(workspace, point).work == 0
+    @test apply!(reset!(workspace), point) == cold
+    @test apply!(reset!(workspace), point; max_work = 3).work == 3
+    @test_throws DimensionMismatch apply!(workspace, point[1:41])
+    @test repr(workspace) == "ProxWorkspace(prox_total_variation(6, 7, 0.3), 42)"
+    @test refuses(() -> apply(prox_custom(), point), ArgumentError, "built-in")
+end

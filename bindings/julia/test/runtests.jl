@@ -1,0 +1,19 @@
+# Run by `make test-julia`. Arguments, if any, name the files to run, such as `solving`.
+
+using LinearAlgebra, Random, Serialization, SparseArrays, Test
+using TunableOracles
+using TunableOracles.LibTom
+
+include("support.jl")
+
+const PARTS = [
+    "header", "schedules", "proxes", "solving", "oracles", "arrays", "lifetime", "traps", "processes",
+    "documentation",
+]
+
+@testset "TunableOracles" begin
+    @testset "$part" for part in (isempty(ARGS) ? PARTS : ARGS)
+        Random.seed!(1)
+        include("$part.jl")
+    end
+end
