@@ -1,0 +1,82 @@
+classdef Problem < tom.internal.Handle
+    %PROBLEM A problem: minimise F(x) = f(x) + Psi(x) over columns x of d numbers.
+    %   Make one with tom.robust_hull, tom.softmax, tom.least_squares, tom.saddle_point,
+    %   tom.custom_problem, tom.stochastic_problem or tom.composite_problem. Each also takes:
+    %     'prox'             a tom.Prox, for SET_PROX
+    %     'solution_radius'  a number, for SET_SOLUTION_RADIUS
+    %
+    %   A problem keeps its own copy of its data. Changing it affects only later solvers.
+    %
+    %   Problem methods:
+    %     set_prox            - Replaces Psi by a built-in one.
+    %     set_custom_prox     - Replaces Psi by your own.
+    %     set_solution_radius - Bounds the norm of a minimiser.
+    %     evaluate            - Calls a built-in problem's oracle.
+    %
+    %   See also tom.fgm_solve, tom.Solver.
+
+    properties (SetAccess = private)
+        kind = ''  % such as 'robust_hull' or 'custom'
+        d = 0      % the number of variables
+    end
+
+    properties (Hidden)
+        % The user's functions, under the kind of request that each answers.
+        oracles = struct()
+    end
+
+    methods
+
+        function obj = Problem(command, inputs, settings, request_kind, call)
+            obj.d = tom.internal.libtom(command, obj.id, inputs{:});
+            obj.kind = strrep(command, 'problem_', '');
+            if ~(isnumeric(settings.prox) && isempty(settings.prox))
+                obj.set_prox(settings.prox);
+            end
+            if ~isequal(settings.solution_radius, Inf)
+                obj.set_solution_radius(settings.solution_radius);
+            end
+            if nargin > 3
+                obj.oracles.(request_kind) = tom.internal.oracle(call, 'oracle', settings.tunable);
+            end
+        end
+
+        function set_prox(obj, prox)
+            %SET_PROX Replaces Psi by a copy of a tom.Prox. A tunable one needs tom.afb_solve.
+            tom.internal.require(prox, 'tom.Prox', 'prox');
+            tom.internal.libtom('problem_set_prox', obj.id, prox.id);
+        end
+
+        function set_custom_prox(obj, varargin)
+            %SET_CUSTOM_PROX Replaces Psi by your own convex function.
+            %   PROBLEM.SET_CUSTOM_PROX(PROX) takes a function [X, VALUE] = PROX(POINT, STEP). X is
+            %   feasible and minimises STEP * Psi(X) + norm(X - POINT)^2 / 2. VALUE is Psi(X),
+            %   which is 0 for a set. Leave PROX out to answer through a tom.Solver.
+            %
+            %   With 'tunable', true, the function is
+            %   [X, VALUE, ACCURACY, WORK, DUAL] = PROX(POINT, STEP, REQUEST), for a REQUEST as in
+            %   tom.custom_problem. ACCURACY is the primal-dual gap achieved with the point DUAL,
+            %   and DUAL = [] means (POINT - X) / STEP. Only tom.afb_solve asks for inexact answers.
+            s = tom.internal.named(struct('prox', [], 'tunable', false), varargin, 1);
+            oracle = tom.internal.oracle(s.prox, 'prox', s.tunable);
+            tom.internal.libtom('problem_set_custom_prox', obj.id);
+            obj.oracles.prox = oracle;
+        end
+
+        function set_solution_radius(obj, radius)
+            %SET_SOLUTION_RADIUS States that some minimiser has a norm of at most RADIUS.
+            %   Certificates rely on it. It gives one where mu = 0 and the set is not bounded.
+            tom.internal.libtom('problem_set_solution_radius', obj.id, radius);
+        end
+
+        function [value, gradient, accuracy, work] = evaluate(obj, x, varargin)
+            %EVALUATE Calls a built-in problem's oracle for f once, without a warm start.
+            %   [VALUE, GRADIENT, ACCURACY, WORK] = PROBLEM.EVALUATE(X, WANTED) stops at the
+            %   accuracy WANTED. The default, 0, asks for all that rounding allows.
+            s = tom.internal.named(struct('accuracy', 0), varargin, 1);
+            [value, gradient, accuracy, work] = tom.internal.libtom('problem_evaluate', obj.id, ...
+                                                                    x, s.accuracy);
+        end
+
+    end
+end

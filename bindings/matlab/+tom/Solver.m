@@ -1,0 +1,205 @@
+classdef Solver < tom.internal.Handle
+    %SOLVER A solve that you can pause, resume, or answer yourself.
+    %   SOLVER = tom.Solver(METHOD, PROBLEM, X0, Name, Value, ...) takes the arguments of
+    %   tom.fgm_solve. METHOD is 'fgm', 'gm', 'afb', 'prox_linear', or 'check' for tom.check.
+    %
+    %   It answers what is built in or has a function handle, and asks you for the rest. After an
+    %   error or Ctrl-C, RESULT has the best point so far, and SOLVE goes on from where it was.
+    %
+    %   Solver methods:
+    %     solve     - Runs to the end.
+    %     ask       - Runs until it needs an answer from you.
+    %     run       - The same, for at most some iterations or seconds.
+    %     tell      - Answers the open request.
+    %     stop      - Ends the solve.
+    %     set_limit - Changes the tolerance or a limit.
+    %     resume    - Lets an ended solve go on.
+    %     result    - The best point so far, and the report on it.
+    %     progress  - The state after the last iteration.
+    %
+    %   Example:
+    %     solver = tom.Solver('fgm', tom.custom_problem(2, 'mu', 1));
+    %     request = solver.ask();
+    %     while ~strcmp(request.kind, 'finished')
+    %         r = request.point - [1; 2];
+    %         solver.tell('value', r' * r / 2, 'gradient', r);
+    %         request = solver.ask();
+    %     end
+    %     result = solver.result();
+    %
+    %   See also tom.fgm_solve, tom.options.
+
+    properties (Hidden)
+        oracles = struct()
+        observer = []  % the progress function
+        observed = 0   % the last iteration that it was given
+    end
+
+    methods
+
+        function obj = Solver(method, problem, varargin)
+            tom.internal.require(problem, 'tom.Problem', 'problem');
+            [names, values] = tom.internal.pairs(varargin, {'x0'});
+            x0 = [];
+            options = tom.internal.Handle();
+            tom.internal.libtom('options_new', options.id);
+            for k = 1:numel(names)
+                switch names{k}
+                    case 'x0'
+                        x0 = values{k};
+                    case 'progress'
+                        obj.observer = tom.internal.optional_function(values{k}, 'progress');
+                    otherwise
+                        tom.internal.libtom('options_set', options.id, names{k}, values{k});
+                end
+            end
+            tom.internal.libtom('solver_new', obj.id, tom.internal.plain(method), problem.id, ...
+                                options.id, x0);
+            obj.oracles = problem.oracles;
+        end
+
+        function outcome = solve(obj)
+            %SOLVE Runs to the end, and returns the RESULT.
+            request = obj.run();
+            if ~strcmp(request.kind, 'finished')
+                error('tom:noOracle', ['the problem has no function for a %s request: give it ', ...
+                                       'one, or use ask and tell'], request.kind);
+            end
+            outcome = obj.result();
+        end
+
+        function request = ask(obj)
+            %ASK Runs until it needs an answer from you, or until the solve ends.
+            %   REQUEST = SOLVER.ASK() has the fields:
+            %     kind         'gradient', 'prox', 'residual', or 'finished'
+            %     point        where
+            %     step         the step of a prox
+            %     accuracy     the accuracy wanted; 0 under work control, or for an exact answer
+            %     max_work     the most work to spend, in your own unit
+            %     max_seconds  what is left of the time limit
+            %     iteration    how many iterations are complete
+            %   Asking again before TELL repeats the request.
+            request = obj.run();
+        end
+
+        function request = run(obj, varargin)
+            %RUN Like ASK, but it may also pause.
+            %   REQUEST = SOLVER.RUN(ITERATIONS, SECONDS) returns the kind 'paused' after that many
+            %   more iterations or seconds. Both default to Inf. Pausing changes no iterate.
+            [iterations, seconds] = read_slice(varargin);
+            id = obj.id;
+            own = obj.oracles;
+            is_observed = ~isempty(obj.observer);
+            most = 2^31 - 1;
+            if is_observed
+                most = 1;
+            end
+            last = Inf;
+            if isfinite(iterations)
+                state = obj.progress();
+                last = state.iteration + iterations;
+            end
+            started = tic;
+            left = seconds;
+            while true
+                % Ctrl-C is seen only between calls of the gateway, so each is short.
+                request = tom.internal.libtom('solver_run', id, min(iterations, most), ...
+                                              min(left, 0.1));
+                if is_observed && obj.observe(request.iteration)
+                    obj.stop();
+                    continue
+                end
+                iterations = last - request.iteration;
+                if ~strcmp(request.kind, 'paused')
+                    if ~isfield(own, request.kind) || isempty(own.(request.kind).call)
+                        return
+                    elseif iterations > 0
+                        tom.internal.answer_request(id, own.(request.kind), request);
+                    end
+                end
+                left = seconds - toc(started);
+                if iterations <= 0 || left <= 0
+                    request.kind = 'paused';
+                    return
+                end
+            end
+        end
+
+        function tell(obj, varargin)
+            %TELL Answers the open request, by name-value pairs or a struct.
+            %   SOLVER.TELL('value', F, 'gradient', G) answers the kind 'gradient'.
+            %   SOLVER.TELL('prox', X, 'value', PSI) answers 'prox', and may add 'dual'.
+            %   SOLVER.TELL('residual', C, 'jacobian', J) answers 'residual'.
+            %   Add the 'accuracy' achieved and the 'work' spent, which default to 0. After a
+            %   refusal the request stays open.
+            s = struct('value', [], 'gradient', [], 'prox', [], 'dual', [], 'residual', [], ...
+                       'jacobian', [], 'accuracy', 0, 'work', 0);
+            tom.internal.libtom('solver_tell', obj.id, tom.internal.named(s, varargin));
+        end
+
+        function stop(obj, status)
+            %STOP Ends a running solve, and withdraws any open request.
+            %   SOLVER.STOP(STATUS) gives it the status 'stopped' (the default) or 'oracle_failed'.
+            if nargin < 2
+                status = 'stopped';
+            end
+            tom.internal.libtom('solver_stop', obj.id, tom.internal.plain(status));
+        end
+
+        function set_limit(obj, varargin)
+            %SET_LIMIT Changes the tolerance or a limit.
+            %   SOLVER.SET_LIMIT(Name, Value, ...) sets 'tolerance', 'max_iterations', 'max_work',
+            %   'time_limit' or 'patience'. Limits count from the very start.
+            [names, values] = tom.internal.pairs(varargin, {});
+            for k = 1:numel(names)
+                tom.internal.libtom('solver_set_limit', obj.id, names{k}, values{k});
+            end
+        end
+
+        function resume(obj, varargin)
+            %RESUME Lets an ended solve go on, with its momentum and warm starts.
+            %   SOLVER.RESUME(Name, Value, ...) calls SET_LIMIT first. Then call SOLVE, RUN or ASK.
+            obj.set_limit(varargin{:});
+            tom.internal.libtom('solver_resume', obj.id);
+        end
+
+        function outcome = result(obj)
+            %RESULT The best point so far and the report on it, as tom.fgm_solve returns them.
+            outcome = tom.internal.libtom('solver_result', obj.id);
+        end
+
+        function state = progress(obj)
+            %PROGRESS The state after the last iteration, as a progress function is given it.
+            state = tom.internal.libtom('solver_progress', obj.id);
+        end
+
+    end
+
+    methods (Hidden)
+
+        function wants_stop = observe(obj, iteration)
+            wants_stop = false;
+            if iteration > obj.observed
+                obj.observed = iteration;
+                % This asks for no output but takes one if there is one, so that
+                % @(state) fprintf(...) does not stop the solve by its count of bytes.
+                reply = {};
+                [reply{1:0}] = feval(obj.observer, obj.progress());
+                wants_stop = ~isempty(reply) && isequal(reply{1}, true);
+            end
+        end
+
+    end
+end
+
+function [iterations, seconds] = read_slice(given)
+    s = tom.internal.named(struct('iterations', Inf, 'seconds', Inf), given, 2);
+    iterations = tom.internal.libtom('number', s.iterations, 'iterations');
+    seconds = tom.internal.libtom('number', s.seconds, 'seconds');
+    if ~(iterations >= 1 && iterations == floor(iterations))
+        error('tom:invalidArgument', 'iterations must be a whole number from 1, but is %g', ...
+              iterations);
+    elseif ~(seconds > 0)
+        error('tom:invalidArgument', 'seconds must be positive, but is %g', seconds);
+    end
+end

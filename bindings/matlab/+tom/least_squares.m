@@ -1,0 +1,12 @@
+function problem = least_squares(A, b, varargin)
+    %LEAST_SQUARES The problem f(x) = norm(A * x - B)^2 / 2 + MU / 2 * norm(x)^2.
+    %   PROBLEM = tom.least_squares(A, B, MU) takes a full or sparse A, or [] for the identity. MU is
+    %   0 by default. It is unconstrained unless you give a 'prox'. Its oracle is exact.
+    %
+    %   Example:
+    %     lasso = tom.least_squares(randn(20, 5), randn(20, 1), 'prox', tom.prox.l1(0.5));
+    %
+    %   See also tom.Problem, tom.Prox.
+    s = tom.internal.problem_settings(varargin, 1, 'mu', 0);
+    problem = tom.Problem('problem_least_squares', {A, b, s.mu}, s);
+end

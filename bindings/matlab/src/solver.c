@@ -1,0 +1,230 @@
+/* Options, and solvers by ask and tell. */
+#include "gateway.h"
+
+#include <string.h>
+
+static void options_new(mxArray **out, const mxArray **in) {
+    (void)out;
+    entry *empty = find(in[0], EMPTY);
+    tom_options *options;
+    check(tom_options_new(&options));
+    adopt(empty, OPTIONS, options, 0);
+}
+
+static void options_set(mxArray **out, const mxArray **in) {
+    (void)out;
+    tom_options *options = find(in[0], OPTIONS)->object;
+    const char *name = read_text(in[1], "an option's name");
+    if (mxIsChar(in[2])) {
+        check(tom_options_set_text(options, name, read_text(in[2], name)));
+    } else if (mxGetNumberOfElements(in[2]) == 1) {
+        check(tom_options_set_number(options, name, read_number(in[2], name)));
+    } else {
+        vector entries = read_vector(in[2], name);
+        check(tom_options_set_array(options, name, entries.length, entries.values));
+    }
+}
+
+static void options_describe(mxArray **out, const mxArray **in) {
+    (void)in;
+    const char *fields[] = {"name", "default_value", "accepted", "description"};
+    out[0] = mxCreateStructMatrix((mwSize)tom_option_count(), 1, COUNT(fields), fields);
+    for (size_t i = 0; i < tom_option_count(); i++) {
+        tom_option_info info = TOM_INIT(tom_option_info);
+        check(tom_option_describe(i, &info));
+        const char *texts[] = {info.name, info.default_value, info.accepted, info.description};
+        for (size_t j = 0; j < COUNT(fields); j++)
+            mxSetFieldByNumber(out[0], (mwIndex)i, (int)j, mxCreateString(texts[j]));
+    }
+}
+
+static void solver_new(mxArray **out, const mxArray **in) {
+    (void)out;
+    entry *empty = find(in[0], EMPTY);
+    const entry *problem = find(in[2], PROBLEM);
+    const tom_options *options = find(in[3], OPTIONS)->object;
+    size_t d = problem->length;
+    const double *x = read_optional(in[4], "x0", d);
+    if (!x) x = mxCalloc(d, sizeof *x);
+    tom_solver *solver;
+    if (strcmp(read_text(in[1], "method"), "check") == 0)
+        check(tom_solver_new_checker(problem->object, options, d, x, &solver));
+    else
+        check(tom_solver_new(read_method(in[1]), problem->object, options, d, x, &solver));
+    empty->residuals = problem->residuals;
+    adopt(empty, SOLVER, solver, d);
+}
+
+static bool is_open(const tom_request *request) {
+    return request->kind != TOM_REQUEST_FINISHED && request->kind != TOM_REQUEST_PAUSED;
+}
+
+static void print_log(const entry *solver) {
+    const char *text;
+    check(tom_solver_take_log(solver->object, &text));
+    if (*text) mexPrintf("%s", text);
+}
+
+/* An open request is repeated, so that one lost to an error or to Ctrl-C can still be answered. */
+static void solver_run(mxArray **out, const mxArray **in) {
+    static const char *const kinds[] = {
+        [TOM_REQUEST_FINISHED] = "finished", [TOM_REQUEST_PAUSED] = "paused",
+        [TOM_REQUEST_GRADIENT] = "gradient", [TOM_REQUEST_PROX] = "prox",
+        [TOM_REQUEST_RESIDUAL] = "residual",
+    };
+    entry *solver = find(in[0], SOLVER);
+    size_t iterations = read_count(in[1], "iterations");
+    double seconds = read_number(in[2], "seconds");
+    if (!is_open(&solver->request)) {
+        solver->request.size = sizeof solver->request;
+        check(tom_solver_run(solver->object, iterations, seconds, &solver->request));
+    }
+    tom_request request = solver->request;
+    out[0] = new_struct();
+    put_text(out[0], "kind", word_for(request.kind, kinds, COUNT(kinds)));
+    put(out[0], "point", copied_column(request.point, is_open(&request) ? request.d : 0));
+    PUT(out[0], request, step);
+    PUT(out[0], request, accuracy);
+    PUT(out[0], request, max_work);
+    PUT(out[0], request, max_seconds);
+    PUT(out[0], request, iteration);
+    print_log(solver);
+}
+
+static const double *read_jacobian(const mxArray *array, size_t residuals, size_t d) {
+    matrix jacobian = read_matrix(array, "jacobian");
+    if (jacobian.rows != residuals || jacobian.columns != d)
+        fail("tom:invalidArgument", "jacobian must be residuals x d, %zux%zu, but is %zux%zu",
+             residuals, d, jacobian.rows, jacobian.columns);
+    return jacobian.values;
+}
+
+static void solver_tell(mxArray **out, const mxArray **in) {
+    (void)out;
+    entry *solver = find(in[0], SOLVER);
+    size_t d = solver->length, residuals = solver->residuals;
+    /* tom_answer's arrays are not const, but tom_solver_tell only copies them. */
+    tom_answer answer = TOM_INIT(tom_answer);
+    READ(answer, in[1], accuracy);
+    READ(answer, in[1], work);
+    switch (solver->request.kind) {
+    case TOM_REQUEST_GRADIENT:
+        READ(answer, in[1], value);
+        answer.gradient = (double *)read_exactly(field(in[1], "gradient"), "gradient", d);
+        break;
+    case TOM_REQUEST_PROX:
+        READ(answer, in[1], value);
+        answer.prox = (double *)read_exactly(field(in[1], "prox"), "prox", d);
+        answer.dual = (double *)read_optional(field(in[1], "dual"), "dual", d);
+        break;
+    case TOM_REQUEST_RESIDUAL:
+        answer.residual = (double *)read_exactly(field(in[1], "residual"), "residual", residuals);
+        answer.jacobian = (double *)read_jacobian(field(in[1], "jacobian"), residuals, d);
+        break;
+    default: fail("tom:outOfOrder", "no request is open: call ask first");
+    }
+    check(tom_solver_tell(solver->object, &answer));
+    solver->request.kind = TOM_REQUEST_PAUSED;
+}
+
+static void solver_stop(mxArray **out, const mxArray **in) {
+    static const char *const reasons[] = {"stopped", "oracle_failed"};
+    (void)out;
+    entry *solver = find(in[0], SOLVER);
+    int reason = read_choice(in[1], "status", reasons, COUNT(reasons));
+    check(tom_solver_stop(solver->object, reason == 0 ? TOM_STOP : TOM_FAILED));
+    solver->request.kind = TOM_REQUEST_PAUSED;
+    print_log(solver);
+}
+
+static void solver_set_limit(mxArray **out, const mxArray **in) {
+    (void)out;
+    const char *name = read_text(in[1], "a limit's name");
+    check(tom_solver_set_limit(find(in[0], SOLVER)->object, name, read_number(in[2], name)));
+}
+
+static void solver_resume(mxArray **out, const mxArray **in) {
+    (void)out;
+    check(tom_solver_resume(find(in[0], SOLVER)->object));
+}
+
+/* A struct with a column for each field of the records. */
+static mxArray *iteration_columns(const tom_iteration *records, size_t count) {
+    mxArray *columns = new_struct();
+#define COLUMN(field)                                                                              \
+    do {                                                                                           \
+        mxArray *column = new_column(count);                                                       \
+        double *values = mxGetPr(column);                                                          \
+        for (size_t k = 0; k < count; k++) values[k] = (double)records[k].field;                   \
+        put(columns, #field, column);                                                              \
+    } while (0)
+    COLUMN(iteration);
+    COLUMN(objective);
+    COLUMN(gap);
+    COLUMN(measure_value);
+    COLUMN(accuracy_asked);
+    COLUMN(accuracy_achieved);
+    COLUMN(accumulated_error);
+    COLUMN(work);
+    COLUMN(inner_work);
+    COLUMN(lipschitz);
+    COLUMN(seconds);
+#undef COLUMN
+    return columns;
+}
+
+static void solver_progress(mxArray **out, const mxArray **in) {
+    tom_iteration record = TOM_INIT(tom_iteration);
+    check(tom_solver_progress(find(in[0], SOLVER)->object, &record));
+    out[0] = iteration_columns(&record, 1);
+}
+
+static mxArray *history(tom_solver *solver, size_t iterations) {
+    tom_iteration first = TOM_INIT(tom_iteration);
+    bool is_kept = iterations > 0 && tom_solver_history(solver, 0, &first) == TOM_OK;
+    if (!is_kept) return iteration_columns(NULL, 0);
+    tom_iteration *records = mxMalloc(iterations * sizeof *records);
+    for (size_t k = 0; k < iterations; k++) {
+        records[k].size = sizeof *records;
+        check(tom_solver_history(solver, k, &records[k]));
+    }
+    return iteration_columns(records, iterations);
+}
+
+static void solver_result(mxArray **out, const mxArray **in) {
+    const entry *solver = find(in[0], SOLVER);
+    tom_report report = TOM_INIT(tom_report);
+    mxArray *x = new_column(solver->length);
+    check(tom_solver_result(solver->object, solver->length, mxGetPr(x), &report));
+    out[0] = new_struct();
+    put(out[0], "x", x);
+    put_text(out[0], "status", tom_status_name(report.status));
+    put_text(out[0], "message", report.message);
+    PUT(out[0], report, objective);
+    PUT(out[0], report, gap);
+    put_text(out[0], "measure", tom_measure_name(report.measure));
+    PUT(out[0], report, measure_value);
+    PUT(out[0], report, iterations);
+    PUT(out[0], report, oracle_calls);
+    PUT(out[0], report, inner_work);
+    PUT(out[0], report, missed_accuracies);
+    PUT(out[0], report, restarts);
+    PUT(out[0], report, polish_steps);
+    PUT(out[0], report, seconds);
+    put(out[0], "history", history(solver->object, (size_t)report.iterations));
+}
+
+const command solver_commands[] = {
+    {"solver_run", 3, solver_run},
+    {"solver_tell", 2, solver_tell},
+    {"solver_progress", 1, solver_progress},
+    {"solver_new", 5, solver_new},
+    {"solver_stop", 2, solver_stop},
+    {"solver_set_limit", 3, solver_set_limit},
+    {"solver_resume", 1, solver_resume},
+    {"solver_result", 1, solver_result},
+    {"options_new", 1, options_new},
+    {"options_set", 3, options_set},
+    {"options_describe", 0, options_describe},
+    {NULL, 0, NULL},
+};

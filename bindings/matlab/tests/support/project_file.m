@@ -1,0 +1,3 @@
+function file = project_file(varargin)
+    file = fullfile(fileparts(mfilename('fullpath')), '..', '..', '..', '..', varargin{:});
+end
