@@ -1,4 +1,5 @@
-//! Links OpenBLAS's static archive, which `openblas-src` declines to do for a system library.
+//! Names the shared library, and links OpenBLAS's static archive, which `openblas-src` declines to
+//! do for a system library.
 
 use std::{env, path::PathBuf, process};
 
@@ -11,9 +12,16 @@ Or choose another BLAS: --no-default-features --features openblas-shared (or mkl
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rerun-if-env-changed=PKG_CONFIG_PATH");
-    if env::var_os("CARGO_FEATURE_OPENBLAS_PRIVATE").is_none() {
-        return;
+    if env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "linux") {
+        // Cargo would pass `rustc-link-arg-cdylib` on to the libraries of dependent crates.
+        println!("cargo::rustc-link-arg=-Wl,-soname,libtom.so.{}", env!("CARGO_PKG_VERSION_MAJOR"));
     }
+    if env::var_os("CARGO_FEATURE_OPENBLAS_PRIVATE").is_some() {
+        link_archive();
+    }
+}
+
+fn link_archive() {
     let Some(folder) = archive_folder() else {
         eprintln!("{ADVICE}");
         process::exit(1);
