@@ -1,8 +1,10 @@
 //! BLAS and LAPACK on row-major slices.
 //!
-//! BLAS answers a wrong size by printing, so every wrapper asserts its sizes first.
+//! BLAS answers a wrong size by printing, so every wrapper asserts its sizes first. Each holds
+//! a [`Permit`] while BLAS runs.
 
 use super::Threads;
+use super::workspace::Permit;
 use cblas::{Diagonal, Layout::RowMajor, Part, Transpose};
 use libc::{c_char, c_int};
 
@@ -30,6 +32,7 @@ pub(crate) fn multiply(a: &[f64], x: &[f64], y: &mut [f64], threads: Threads) {
     assert!(width > 0 && a.len() == width * y.len());
     threads.split(y, a.len() / ENTRIES_PER_THREAD, |first, y| {
         let (a, rows, n) = (&a[first * width..], count(y.len()), count(width));
+        let _permit = Permit::take();
         // SAFETY: `a` holds at least `y.len()` rows of `x.len()` entries, as asserted.
         unsafe { cblas::dgemv(RowMajor, Transpose::None, rows, n, 1.0, a, n, x, 1, 0.0, y, 1) }
     });
@@ -43,6 +46,7 @@ pub(crate) fn multiply_transposed(a: &[f64], x: &[f64], y: &mut [f64], threads: 
         // Older OpenBLAS multiplies by beta = 0, which would keep a NaN.
         y.fill(0.0);
         let (a, m, n, stride) = (&a[first..], count(x.len()), count(y.len()), count(width));
+        let _permit = Permit::take();
         // SAFETY: this reads columns `first..first + y.len()` of the matrix asserted above.
         unsafe {
             cblas::dgemv(RowMajor, Transpose::Ordinary, m, n, 1.0, a, stride, x, 1, 1.0, y, 1)
@@ -74,6 +78,7 @@ fn add_gram(a: &[f64], n: usize, gram: &mut [f64], form: Transpose, threads: Thr
         a.len().saturating_mul(n) / OPERATIONS_PER_THREAD,
         |first, panel| {
             let (rows, part) = (count(panel.len() / n), &a[first * spacing..]);
+            let _permit = Permit::take();
             // SAFETY: `panel` is whole rows of `gram` from `first` on, and `part` starts at the same
             // vector of `a`. The first call fills the columns before `first`, the second the triangle.
             unsafe {
@@ -118,6 +123,7 @@ pub(crate) fn mirror_lower(a: &mut [f64], n: usize) {
 pub(crate) fn cholesky(a: &mut [f64], n: usize) -> bool {
     assert!(n > 0 && a.len() == n * n);
     let (order, mut info) = (count(n), 0);
+    let _permit = Permit::take();
     // SAFETY: `a` is `n x n`. Fortran's upper triangle is the row-major lower one.
     unsafe { dpotrf_(c"U".as_ptr(), &order, a.as_mut_ptr(), &order, &mut info) };
     info == 0 && a[n * n - 1].is_finite()
@@ -137,6 +143,7 @@ pub(crate) fn solve_cholesky(factor: &[f64], stride: usize, x: &mut [f64]) {
 fn solve_triangle(factor: &[f64], stride: usize, x: &mut [f64], form: Transpose) {
     assert!(stride >= x.len().max(1) && factor.len() >= stride * x.len());
     let (n, lda) = (count(x.len()), count(stride));
+    let _permit = Permit::take();
     // SAFETY: `factor` holds `x.len()` rows that are `stride` apart, as asserted.
     unsafe { cblas::dtrsv(RowMajor, Part::Lower, form, Diagonal::Generic, n, factor, lda, x, 1) }
 }

@@ -44,6 +44,7 @@ impl Matrix {
         const BAND: usize = 8;
         let height = validate::size(&format!("the number of rows of {name}"), matrix.nrows())?;
         let width = validate::size(&format!("the number of columns of {name}"), matrix.ncols())?;
+        super::reserve_workspace()?;
         let mut rows = memory::with_capacity(matrix.len())?;
         if let Some(entries) = matrix.as_slice() {
             rows.extend_from_slice(entries);

@@ -2,8 +2,10 @@
 //!
 //! They live for one product, so there is no pool to survive a `fork` or outlive an unload.
 
+use super::workspace::most_calls;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Mutex, OnceLock};
-use std::thread;
+use std::thread::{self, JoinHandle};
 
 /// Memory-bound products gain little from more.
 const MAX_AUTOMATIC: usize = 8;
@@ -23,7 +25,7 @@ impl Threads {
             return 1;
         }
         let cores = || thread::available_parallelism().map_or(1, |n| n.get().min(MAX_AUTOMATIC));
-        self.0.unwrap_or_else(|| *CORES.get_or_init(cores)).min(worthwhile)
+        self.0.unwrap_or_else(|| *CORES.get_or_init(cores)).min(worthwhile).min(most_calls())
     }
 
     /// Calls `work(first index, part)` on equal parts of `out`, at most `worthwhile` of them.
@@ -73,11 +75,18 @@ fn run(
             }
         }
     };
-    thread::scope(|scope| {
-        for _ in 1..count {
-            // If no thread can start, this one takes its part.
-            let _ = thread::Builder::new().spawn_scoped(scope, take_parts);
-        }
-        take_parts();
-    });
+    run_together(count, &take_parts);
+}
+
+/// Unlike `thread::scope`, this waits until the threads are gone, and leaves no handle behind for
+/// the host's own thread, which leak checkers would report.
+fn run_together(count: usize, work: &(dyn Fn() + Sync)) {
+    // SAFETY: every thread is joined below, even if `work` panics here.
+    let start = |_| unsafe { thread::Builder::new().spawn_unchecked(work) }.ok();
+    // If no thread can start, this one takes its part.
+    let helpers: Vec<_> = (1..count).filter_map(start).collect();
+    let own = panic::catch_unwind(AssertUnwindSafe(work));
+    if let Err(payload) = helpers.into_iter().map(JoinHandle::join).fold(own, Result::and) {
+        panic::resume_unwind(payload);
+    }
 }

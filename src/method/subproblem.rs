@@ -28,6 +28,7 @@ pub(super) struct Linearization {
 
 impl Linearization {
     pub(super) fn new(dimension: usize, form: Composite) -> Result<Self> {
+        linalg::reserve_workspace()?;
         Ok(Self {
             form,
             point: memory::zeros(dimension)?,

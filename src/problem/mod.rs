@@ -8,7 +8,7 @@ mod softmax;
 
 use crate::prox::Prox;
 use crate::validate::{self, NON_NEGATIVE, POSITIVE_OR_INFINITE};
-use crate::{Answer, Composite, Effort, Error, Matrix, Options, Result, memory};
+use crate::{Answer, Composite, Effort, Error, Matrix, Options, Result, linalg, memory};
 use std::fmt::Debug;
 use std::sync::Arc;
 use std::time::Instant;
@@ -217,6 +217,7 @@ impl Problem {
         };
         let mut answer = Answer::new(self.dimension, 0)?;
         let effort = Effort::to_accuracy(accuracy).with_max_work(1e6);
+        linalg::reserve_workspace()?;
         Arc::clone(model).oracle(None, &Options::default())?.evaluate(x, effort, &mut answer);
         let Answer { value, accuracy, work, .. } = answer;
         Ok(Evaluation { value, gradient: memory::copied(&answer.vector)?, accuracy, work })
@@ -224,6 +225,7 @@ impl Problem {
 
     pub(crate) fn oracle(&self, options: &Options) -> Result<Option<Box<dyn Oracle>>> {
         let Smooth::BuiltIn(model) = &self.smooth else { return Ok(None) };
+        linalg::reserve_workspace()?;
         Arc::clone(model).oracle(self.prox(), options).map(Some)
     }
 
