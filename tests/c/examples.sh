@@ -1,0 +1,101 @@
+# shellcheck shell=bash disable=SC2154 # tests/c/run sets the variables
+# Tests of the programs in examples/, and of those in the README and docs/.
+
+demo_shows_a_gain() {
+    "${valgrind[@]}" "$programs/demo" | tee "$scratch/demo"
+    awk '{ gap[$1] = $3; work[$1] = $4; status[$1] = $6 }
+        END { exit !(gap["offline"] > 0 && gap["offline"] < gap["constant"] &&
+            work["offline"] <= work["constant"] && status["defaults"] == "converged") }' "$scratch/demo"
+}
+
+# A and B hedge each other: half of each returns 0.01 every week, and C always returns less. So the
+# worst mixture is the mean, and the robust loss is -0.01 + mu/4. With a cap of 0.4 it is
+# -0.008 + 0.2 * 0.02 + mu/2 * 0.36.
+returns() { printf 'week,A,B,C\nw1,0.05,-0.03,-0.02\nw2,-0.03,0.05,-0.02\nw3,0.01,0.01,-0.02\n'; }
+
+# Usage: portfolio_is LOSS WEIGHTS ARGUMENT...
+portfolio_is() {
+    "${valgrind[@]}" "$programs/portfolio" "${@:3}" | tee "$scratch/portfolio"
+    awk -v loss="$1" -v weights="$2" '
+        /^robust loss/ { error = $3 - loss } /^certified gap/ { gap = $3 }
+        /^  / { found = found sprintf("%s=%.2f ", $2, $1) }
+        END { exit !(error > -1e-8 && error <= 1.1 * gap + 1e-8 && gap <= 1e-6 && found == weights " ") }
+    ' "$scratch/portfolio"
+}
+
+portfolio_finds_the_hedge() {
+    returns >"$scratch/returns.csv"
+    portfolio_is -0.0075 'A=0.50 B=0.50' "$scratch/returns.csv"
+    portfolio_is -0.0022 'A=0.40 B=0.40 C=0.20' "$scratch/returns.csv" 0.4
+}
+
+portfolio_of() { returns | sed -E "$1" | "$programs/portfolio" /dev/stdin "${@:2}"; }
+
+portfolio_reads_other_spellings() {
+    local edit
+    for edit in '1s/^/\xEF\xBB\xBF/' 's/$/\r/' 's/,/;/g' 's/,/\t/g' 's/,/ , /g' 's/[^,]+/"&"/g' \
+        's/$/,,/' 's/$/\n,,,\n/' '1s/week//' 's/^w([0-9])/"May \1, ""24"""/' 's/0\.05/+5E-2/'; do
+        diff <(portfolio_of '') <(portfolio_of "$edit")
+    done
+}
+
+portfolio_names_what_is_wrong() {
+    refuses() { ends_with_status 1 "$1" portfolio_of "${@:2}"; }
+    refuses 'line 1: 0.05 is no asset.s name' 1d
+    refuses 'line 2: the first field must be a period' 's/^[^,]*,//'
+    refuses "line 5: .* is 'Total'" '4s/$/\nTotal,0.03,0.03,-0.06/'
+    refuses 'line 3: 3 fields, but the header has 4' '3s/,-0.02//'
+    refuses 'line 2: 7 fields' '2s/\./,/g'
+    refuses "line 2: the return of A .* is '0,05'" 's/,/;/g; s/\./,/g'
+    refuses "line 2: the return of A .* is '5%'" 's/0\.05/5%/'
+    refuses "line 2: the return of B .* is '-3'" 's/-0\.03/-3/'
+    refuses "line 4: the return of A .* is ''" 's/0\.01//'
+    refuses "is 'NaN'" 's/0\.01/NaN/'
+    refuses 'line 3: a quote is never closed' 's/w2/"w2/'
+    refuses 'UTF-16' 's/./&\x00/g'
+    refuses 'no returns' '1!d'
+    refuses 'must start with a header' d
+    refuses 'must start with a header' '1s/^/Weekly returns\n/'
+    refuses 'CAP must be a fraction' '' 20
+    refuses 'cap' '' 0.2
+    ends_with_status 1 'absent.csv: No such file' "$programs/portfolio" "$scratch/absent.csv"
+}
+
+# Writes each ```c block that has a main() to a file of its own in the given folder.
+extract_programs() {
+    awk -v folder="$1" '
+        inside && /^ *```/ {
+            inside = 0
+            if (code ~ /[^A-Za-z0-9_]main *\(/) { printf "%s", code >file; close(file) }
+        }
+        inside { code = code $0 "\n" }
+        /^ *```c *$/ {
+            inside = 1
+            code = "#line " FNR + 1 " \"" FILENAME "\"\n"
+            file = FILENAME; gsub("/", "-", file); file = folder "/" file ":" FNR ".c"
+        }' "${@:2}"
+}
+
+program_runs() {
+    local folder
+    folder=$(dirname "$library")
+    "${c_compiler[@]}" "$1" -o "$1.out" -L"$folder" -Wl,-rpath,"$folder" -ltom -lm
+    cd "$scratch/pages" || return
+    "${limited[@]}" "$1.out"
+}
+
+check_examples() {
+    local pages=(docs/*.md) program
+    check "the demo, under valgrind" demo_shows_a_gain
+    check "portfolio finds the hedge, under valgrind" portfolio_finds_the_hedge
+    check "portfolio reads other spellings" portfolio_reads_other_spellings
+    check "portfolio names what is wrong" portfolio_names_what_is_wrong
+
+    mkdir "$scratch/pages"
+    [[ ! -e README.md ]] || pages+=(README.md)
+    extract_programs "$scratch/pages" "${pages[@]}"
+    # With no program at all, the pattern itself fails to compile.
+    for program in "$scratch"/pages/*.c; do
+        check "the program at $(basename "$program" .c)" program_runs "$program"
+    done
+}
