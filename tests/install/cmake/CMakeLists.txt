@@ -1,0 +1,14 @@
+cmake_minimum_required(VERSION 3.16)
+project(outside C)
+
+find_package(tom 999 QUIET)
+if(tom_FOUND)
+  message(FATAL_ERROR "tom claims to be version 999")
+endif()
+find_package(tom 0.1 REQUIRED)
+
+add_executable(shared ../demo.c)
+target_link_libraries(shared PRIVATE tom::tom)
+
+add_executable(static ../demo.c)
+target_link_libraries(static PRIVATE tom::static)
