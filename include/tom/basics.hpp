@@ -1,0 +1,110 @@
+// Errors, handles and the names that every part shares.
+
+#ifndef TOM_BASICS_HPP
+#define TOM_BASICS_HPP
+
+#include "../tom.h"
+
+#include <cstddef>
+#include <limits>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <type_traits>
+
+namespace tom {
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+enum class Method : tom_method {
+    gm = TOM_METHOD_GM,
+    fgm = TOM_METHOD_FGM,
+    afb = TOM_METHOD_AFB,
+    prox_linear = TOM_METHOD_PROX_LINEAR,
+};
+
+enum class ErrorCode : tom_error {
+    invalid_argument = TOM_ERROR_INVALID_ARGUMENT,
+    out_of_memory = TOM_ERROR_OUT_OF_MEMORY,
+    unknown_option = TOM_ERROR_UNKNOWN_OPTION,
+    out_of_order = TOM_ERROR_OUT_OF_ORDER,
+    infeasible = TOM_ERROR_INFEASIBLE,
+    callback = TOM_ERROR_CALLBACK,
+    internal = TOM_ERROR_INTERNAL,
+};
+
+/// A refused call. what() names the argument, index and value.
+class Error : public std::runtime_error {
+public:
+    Error(ErrorCode code, const std::string &message) : std::runtime_error(message), code_(code) {}
+
+    ErrorCode code() const noexcept { return code_; }
+
+private:
+    ErrorCode code_;
+};
+
+/// The loaded library's version, such as "0.1.0".
+inline std::string version() { return tom_version(); }
+
+namespace detail {
+
+inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+
+inline void throw_if_refused(tom_error code) {
+    if (code != TOM_OK) throw Error(static_cast<ErrorCode>(code), tom_last_error());
+}
+
+[[noreturn]] inline void refuse(const std::string &message) {
+    throw Error(ErrorCode::invalid_argument, message);
+}
+
+inline void require_length(const char *name, std::size_t length, std::size_t wanted) {
+    if (length == wanted) return;
+    refuse(std::string(name) + " must have length " + std::to_string(wanted) + ", but has length " +
+           std::to_string(length));
+}
+
+/// The type of a text parameter. It refuses what C would crash on or cut short.
+struct Text {
+    template <class String,
+              std::enable_if_t<std::is_convertible_v<const String &, std::string_view> &&
+                                   !std::is_null_pointer_v<String>,
+                               int> = 0>
+    Text(const String &given) {
+        if constexpr (std::is_pointer_v<String>)
+            if (!given) refuse("a name or a word must not be null");
+        string = std::string_view(given);
+        if (string.find('\0') != string.npos) refuse("a name or a word must not hold a zero byte");
+    }
+
+    std::string string;
+};
+
+struct Free {
+    void operator()(tom_cost *handle) const noexcept { tom_cost_free(handle); }
+    void operator()(tom_online *handle) const noexcept { tom_online_free(handle); }
+    void operator()(tom_options *handle) const noexcept { tom_options_free(handle); }
+    void operator()(tom_plan *handle) const noexcept { tom_plan_free(handle); }
+    void operator()(tom_problem *handle) const noexcept { tom_problem_free(handle); }
+    void operator()(tom_prox *handle) const noexcept { tom_prox_free(handle); }
+    void operator()(tom_prox_workspace *handle) const noexcept { tom_prox_workspace_free(handle); }
+    void operator()(tom_query *handle) const noexcept { tom_query_free(handle); }
+    void operator()(tom_solver *handle) const noexcept { tom_solver_free(handle); }
+};
+
+template <class T> using Handle = std::unique_ptr<T, Free>;
+
+/// Calls a C constructor, whose last parameter receives the handle.
+template <class T, class Constructor, class... Args>
+Handle<T> create(Constructor constructor, Args... args) {
+    T *handle = nullptr;
+    throw_if_refused(constructor(args..., &handle));
+    return Handle<T>(handle);
+}
+
+} // namespace detail
+} // namespace tom
+
+#endif

@@ -1,0 +1,177 @@
+// What an oracle is asked, and how it answers.
+
+#ifndef TOM_ORACLE_HPP
+#define TOM_ORACLE_HPP
+
+#include "callback.hpp"
+#include "matrix.hpp"
+
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+
+namespace tom {
+
+/// tom.h says what each kind asks for, and what accuracy means for it.
+enum class RequestKind : tom_request_kind {
+    gradient = TOM_REQUEST_GRADIENT,
+    prox = TOM_REQUEST_PROX,
+    residual = TOM_REQUEST_RESIDUAL,
+};
+
+enum class Loss : tom_loss { l1 = TOM_LOSS_L1, l2 = TOM_LOSS_L2 };
+
+/// A question to an oracle, as in tom_request. It owns its point, so it may be kept or queued.
+struct Request {
+    RequestKind kind = RequestKind::gradient;
+    std::vector<double> point;
+    double step = 0;            ///< Of a prox request.
+    double accuracy = 0;        ///< 0 under work control, or for an exact answer.
+    double max_work = infinity; ///< Under work control, the work to spend.
+    double max_seconds = infinity;
+    std::uint64_t iteration = 0;
+    std::size_t residuals = 0;         ///< A composite problem's count of residuals,
+    Layout layout = Layout::row_major; ///< and the layout of its Jacobian.
+};
+
+/// An oracle's reply, as in tom_answer. The arrays that the request's kind names come at their
+/// size and full of NaN, so that an entry left out is never taken for a zero. The others are empty.
+class Answer {
+public:
+    /// Write its entries, or assign any contiguous range of the same length.
+    class Vector {
+    public:
+        Vector &operator=(detail::Doubles range) {
+            // The range may be a part of this very vector.
+            if (range.size() != size()) entries_ = {range.data(), range.data() + range.size()};
+            else if (size() > 0) std::memmove(data(), range.data(), size() * sizeof(double));
+            return *this;
+        }
+        Vector &operator=(std::initializer_list<double> range) {
+            return *this = detail::Doubles(range);
+        }
+
+        void fill(double entry) { std::fill(begin(), end(), entry); }
+        std::size_t size() const noexcept { return entries_.size(); }
+        double *data() noexcept { return entries_.data(); }
+        const double *data() const noexcept { return entries_.data(); }
+        double &operator[](std::size_t i) { return entries_[i]; }
+        double operator[](std::size_t i) const { return entries_[i]; }
+        double *begin() noexcept { return data(); }
+        double *end() noexcept { return data() + size(); }
+        const double *begin() const noexcept { return data(); }
+        const double *end() const noexcept { return data() + size(); }
+
+    private:
+        friend class Answer;
+        std::vector<double> entries_;
+    };
+
+    /// Write its entries, or assign a dense matrix of the same shape in either storage order.
+    class Matrix {
+    public:
+        Matrix &operator=(const detail::DenseDoubles &matrix) {
+            matrix.require_shape("answer.jacobian", rows_, columns_);
+            if (matrix.layout == layout_) {
+                entries_ = View(matrix.data(), rows_ * columns_);
+                return *this;
+            }
+            std::vector<double> reordered(rows_ * columns_);
+            for (std::size_t i = 0; i < rows_; ++i)
+                for (std::size_t j = 0; j < columns_; ++j)
+                    reordered[index(layout_, i, j)] = matrix.data()[index(matrix.layout, i, j)];
+            entries_ = reordered;
+            return *this;
+        }
+        Matrix &operator=(detail::BracedRows matrix) {
+            return *this = detail::DenseDoubles(matrix);
+        }
+
+        void fill(double entry) { entries_.fill(entry); }
+        std::size_t rows() const noexcept { return rows_; }
+        std::size_t columns() const noexcept { return columns_; }
+        /// The entries, in the layout that the problem states.
+        double *data() noexcept { return entries_.data(); }
+        const double *data() const noexcept { return entries_.data(); }
+        double &operator()(std::size_t i, std::size_t j) { return entries_[index(layout_, i, j)]; }
+        double operator()(std::size_t i, std::size_t j) const {
+            return entries_[index(layout_, i, j)];
+        }
+
+    private:
+        friend class Answer;
+
+        std::size_t index(Layout layout, std::size_t i, std::size_t j) const noexcept {
+            return layout == Layout::row_major ? i * columns_ + j : j * rows_ + i;
+        }
+
+        Vector entries_;
+        std::size_t rows_ = 0, columns_ = 0;
+        Layout layout_ = Layout::row_major;
+    };
+
+    /// A blank answer to `request`.
+    explicit Answer(const Request &request) { prepare(request); }
+
+    double value = detail::not_a_number;
+    double accuracy =
+        0; ///< As achieved: 0 is exact, and infinity unknown. Certificates rely on it.
+    double work = 0;
+    Vector gradient;
+    Vector prox;
+    Vector dual; ///< If left alone, it is (point - prox) / step.
+    Vector residual;
+    Matrix jacobian;
+
+private:
+    friend class Solver;
+
+    void prepare(const Request &request) {
+        const auto blank = [&](Vector &vector, RequestKind kind, std::size_t size) {
+            vector.entries_.assign(request.kind == kind ? size : 0, detail::not_a_number);
+        };
+        const std::size_t d = request.point.size();
+        value = detail::not_a_number;
+        accuracy = work = 0;
+        blank(gradient, RequestKind::gradient, d);
+        blank(prox, RequestKind::prox, d);
+        blank(dual, RequestKind::prox, d);
+        blank(residual, RequestKind::residual, request.residuals);
+        blank(jacobian.entries_, RequestKind::residual, request.residuals * d);
+        jacobian.rows_ = residual.size();
+        jacobian.columns_ = d;
+        jacobian.layout_ = request.layout;
+    }
+
+    /// C cannot see the arrays' lengths, and only reads them.
+    tom_answer to_c(const Request &request) const {
+        const auto checked = [](const char *name, const Vector &vector, std::size_t length) {
+            detail::require_length(name, vector.size(), length);
+            return const_cast<double *>(vector.data());
+        };
+        const std::size_t d = request.point.size();
+        auto answer = TOM_INIT(tom_answer);
+        answer.value = value;
+        answer.accuracy = accuracy;
+        answer.work = work;
+        if (request.kind == RequestKind::gradient) {
+            answer.gradient = checked("answer.gradient", gradient, d);
+        } else if (request.kind == RequestKind::prox) {
+            answer.prox = checked("answer.prox", prox, d);
+            answer.dual = checked("answer.dual", dual, d);
+        } else {
+            answer.residual = checked("answer.residual", residual, request.residuals);
+            answer.jacobian = checked("answer.jacobian", jacobian.entries_, request.residuals * d);
+            if (jacobian.layout_ != request.layout || jacobian.columns_ != d)
+                detail::refuse("answer.jacobian was made for another problem");
+        }
+        return answer;
+    }
+};
+
+/// Any function `(const tom::Request &, tom::Answer &)` that returns nothing or a tom::Signal.
+using Oracle = detail::Callback<const Request &, Answer &>;
+
+} // namespace tom
+
+#endif

@@ -1,0 +1,153 @@
+// Problems: the built-in ones, and those with the caller's own oracle.
+
+#ifndef TOM_PROBLEM_HPP
+#define TOM_PROBLEM_HPP
+
+#include "oracle.hpp"
+#include "prox.hpp"
+
+namespace tom {
+
+/// Stands for the identity matrix in Problem::least_squares.
+struct Identity {
+    explicit constexpr Identity() = default;
+};
+inline constexpr Identity identity{};
+
+/// Minimise F(x) = f(x) + Psi(x). tom.h gives each f in full. The data are copied.
+class Problem {
+public:
+    /// Robust optimisation over the hull of the rows of `scenarios`, on the simplex. The anchor
+    /// defaults to their mean.
+    static Problem robust_hull(const detail::DenseOrSparseDoubles &scenarios, double sigma,
+                               double mu = 0, detail::Doubles anchor = {}) {
+        const std::size_t d = scenarios.columns();
+        const double *centre = anchor.exactly_or_null("anchor", d);
+        if (const auto &dense = scenarios.dense)
+            return Problem(d, tom_problem_robust_hull, dense->rows, d, dense->data(),
+                           dense->c_layout(), centre, sigma, mu);
+        const auto sparse = scenarios.sparse();
+        return Problem(d, tom_problem_robust_hull_sparse, &sparse, centre, sigma, mu);
+    }
+
+    /// The smoothed worst of the rows of `scenarios`, on the simplex.
+    static Problem softmax(const detail::DenseOrSparseDoubles &scenarios, double upsilon,
+                           double mu = 0) {
+        const std::size_t d = scenarios.columns();
+        if (const auto &dense = scenarios.dense)
+            return Problem(d, tom_problem_softmax, dense->rows, d, dense->data(), dense->c_layout(),
+                           upsilon, mu);
+        const auto sparse = scenarios.sparse();
+        return Problem(d, tom_problem_softmax_sparse, &sparse, upsilon, mu);
+    }
+
+    /// f = |A x - b|^2 / 2 + mu/2 |x|^2.
+    static Problem least_squares(const detail::DenseOrSparseDoubles &a, detail::Doubles b,
+                                 double mu = 0) {
+        const std::size_t d = a.columns();
+        const double *targets = b.exactly("b", a.rows());
+        if (const auto &dense = a.dense)
+            return Problem(d, tom_problem_least_squares, dense->rows, d, dense->data(),
+                           dense->c_layout(), targets, mu);
+        const auto sparse = a.sparse();
+        return Problem(d, tom_problem_least_squares_sparse, &sparse, targets, mu);
+    }
+
+    static Problem least_squares(Identity, detail::Doubles b, double mu = 0) {
+        const std::size_t d = b.size();
+        return Problem(d, tom_problem_least_squares, d, d, nullptr, TOM_ROW_MAJOR, b.data(), mu);
+    }
+
+    /// f = max over u of <c, u> - <u, Q u>/2 + <A u, x>, for a symmetric positive definite Q.
+    static Problem saddle_point(const detail::DenseDoubles &a, const detail::DenseDoubles &q,
+                                detail::Doubles c) {
+        // Being symmetric, Q reads the same in either layout.
+        q.require_shape("q", a.columns, a.columns);
+        return Problem(a.rows, tom_problem_saddle_point, a.rows, a.columns, a.data(), a.c_layout(),
+                       q.data(), c.exactly("c", a.columns));
+    }
+
+    /// Your own convex f, which is asked for gradients. `lipschitz` is 0 if unknown. Without an
+    /// oracle, here and below, you answer through Solver::ask and Solver::tell.
+    static Problem custom(std::size_t d, double lipschitz, double mu, Oracle oracle = {}) {
+        Problem problem(d, tom_problem_custom, d, lipschitz, mu, nullptr, nullptr);
+        problem.own_.smooth = std::move(oracle);
+        return problem;
+    }
+
+    /// The same for random answers, such as mini-batch gradients. Nothing is certified.
+    static Problem stochastic(std::size_t d, double lipschitz, double mu, Oracle oracle = {}) {
+        Problem problem(d, tom_problem_stochastic, d, lipschitz, mu, nullptr, nullptr);
+        problem.own_.smooth = std::move(oracle);
+        return problem;
+    }
+
+    /// f = loss(c(x)), for prox_linear_solve. The oracle is asked for c and its Jacobian.
+    /// `jacobian_lipschitz` is 0 if unknown. `layout` is that of `answer.jacobian.data()`.
+    static Problem composite(std::size_t d, std::size_t residuals, Loss loss,
+                             double jacobian_lipschitz, Oracle oracle = {},
+                             Layout layout = Layout::row_major) {
+        Problem problem(d, tom_problem_composite, d, residuals, static_cast<tom_loss>(loss),
+                        static_cast<tom_layout>(layout), jacobian_lipschitz, nullptr, nullptr);
+        problem.own_.smooth = std::move(oracle);
+        problem.own_.residuals = residuals;
+        problem.own_.layout = layout;
+        return problem;
+    }
+
+    std::size_t dimension() const noexcept { return dimension_; }
+
+    /// Replaces Psi. A tunable prox needs afb_solve.
+    void set_prox(const Prox &prox) {
+        detail::throw_if_refused(tom_problem_set_prox(handle_.get(), prox.handle_.get()));
+        own_.prox.reset();
+    }
+
+    /// Replaces Psi by your own convex function, which is asked for proxes.
+    void set_custom_prox(Oracle oracle = {}) {
+        detail::throw_if_refused(tom_problem_set_custom_prox(handle_.get(), nullptr, nullptr));
+        own_.prox = std::move(oracle);
+    }
+
+    /// States that some minimiser has a norm of at most `radius`. Certificates rely on it.
+    void set_solution_radius(double radius) {
+        detail::throw_if_refused(tom_problem_set_solution_radius(handle_.get(), radius));
+    }
+
+    /// One call of a built-in problem's oracle for f: its value, gradient, accuracy and work.
+    [[nodiscard]] Answer evaluate(detail::Doubles x, double accuracy = 0) const {
+        Request request;
+        request.point.resize(x.size());
+        Answer answer(request);
+        auto reply = TOM_INIT(tom_answer);
+        reply.gradient = answer.gradient.data();
+        detail::throw_if_refused(
+            tom_problem_evaluate(handle_.get(), x.size(), x.data(), accuracy, &reply));
+        answer.value = reply.value;
+        answer.accuracy = reply.accuracy;
+        answer.work = reply.work;
+        return answer;
+    }
+
+private:
+    friend class Solver;
+
+    /// The parts that the caller answers. An oracle is absent where the library does.
+    struct OwnParts {
+        std::optional<Oracle> smooth, prox;
+        std::size_t residuals = 0;
+        Layout layout = Layout::row_major;
+    };
+
+    template <class Constructor, class... Args>
+    Problem(std::size_t variables, Constructor constructor, Args... args)
+        : handle_(detail::create<tom_problem>(constructor, args...)), dimension_(variables) {}
+
+    detail::Handle<tom_problem> handle_;
+    std::size_t dimension_;
+    OwnParts own_;
+};
+
+} // namespace tom
+
+#endif

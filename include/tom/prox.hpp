@@ -1,0 +1,118 @@
+// Penalties and sets, and evaluating their proxes.
+
+#ifndef TOM_PROX_HPP
+#define TOM_PROX_HPP
+
+#include "matrix.hpp"
+
+namespace tom {
+
+/// Lists of indices, from 0.
+using Groups = std::vector<std::vector<std::size_t>>;
+
+/// A convex function Psi, or a convex set. It never changes, and is cheap to copy.
+class Prox {
+public:
+    /// Psi = 0.
+    static Prox none() { return Prox(tom_prox_none); }
+    /// The set x >= 0, sum x = 1.
+    static Prox simplex() { return Prox(tom_prox_simplex); }
+    /// The set 0 <= x <= cap, sum x = 1.
+    static Prox capped_simplex(double cap) { return Prox(tom_prox_capped_simplex, cap); }
+    /// The set lower <= x <= upper. Bounds may be infinite.
+    static Prox box(detail::Doubles lower, detail::Doubles upper) {
+        return Prox(tom_prox_box, lower.size(), lower.data(), upper.exactly("upper", lower.size()));
+    }
+    /// The same bounds on every entry.
+    static Prox box(double lower, double upper) { return box(View(&lower, 1), View(&upper, 1)); }
+    /// The set x >= 0.
+    static Prox non_negative() { return Prox(tom_prox_non_negative); }
+    /// The set |x|_2 <= radius.
+    static Prox l2_ball(double radius) { return Prox(tom_prox_l2_ball, radius); }
+    /// The set |x|_1 <= radius.
+    static Prox l1_ball(double radius) { return Prox(tom_prox_l1_ball, radius); }
+    /// Psi = weight |x|_1.
+    static Prox l1(double weight) { return Prox(tom_prox_l1, weight); }
+    /// Psi = l1_weight |x|_1 + l2_weight/2 |x|_2^2.
+    static Prox elastic_net(double l1_weight, double l2_weight) {
+        return Prox(tom_prox_elastic_net, l1_weight, l2_weight);
+    }
+    /// The weighted sum of the norms of disjoint groups. The weights default to ones.
+    static Prox group_l2(const Groups &groups, detail::Doubles weights = {}) {
+        return grouped(tom_prox_group_l2, groups, weights);
+    }
+    /// The same for groups that may overlap. Tunable.
+    static Prox overlapping_group_l2(const Groups &groups, detail::Doubles weights = {}) {
+        return grouped(tom_prox_overlapping_group_l2, groups, weights);
+    }
+    /// Isotropic total variation of an image whose pixels x holds in `layout`. Tunable.
+    static Prox total_variation(std::size_t rows, std::size_t columns, Layout layout,
+                                double weight) {
+        return Prox(tom_prox_total_variation, rows, columns, static_cast<tom_layout>(layout),
+                    weight);
+    }
+
+private:
+    friend class Problem;
+    friend class ProxWorkspace;
+
+    template <class... Parameters, class... Args>
+    explicit Prox(tom_error (*constructor)(Parameters...), Args... args)
+        : handle_(detail::create<tom_prox>(constructor, args...)) {}
+
+    static Prox grouped(decltype(&tom_prox_group_l2) constructor, const Groups &groups,
+                        detail::Doubles weights) {
+        std::vector<std::size_t> offsets{0}, indices;
+        for (const auto &group : groups) {
+            indices.insert(indices.end(), group.begin(), group.end());
+            offsets.push_back(indices.size());
+        }
+        return Prox(constructor, groups.size(), offsets.data(), indices.data(),
+                    weights.exactly_or_null("weights", groups.size()));
+    }
+
+    std::shared_ptr<const tom_prox> handle_;
+};
+
+/// A proximal point, with the fields of tom_prox_report.
+struct ProxResult {
+    std::vector<double> x, dual;
+    double value = 0;    ///< Psi(x).
+    double accuracy = 0; ///< A bound on the primal-dual gap.
+    double work = 0;
+};
+
+/// The memory to evaluate one prox in one dimension, and its warm start.
+class ProxWorkspace {
+public:
+    ProxWorkspace(const Prox &prox, std::size_t d)
+        : handle_(
+              detail::create<tom_prox_workspace>(tom_prox_workspace_new, prox.handle_.get(), d)) {}
+
+    /// Minimises step Psi(x) + |x - point|^2 / 2. A tunable prox stops at `accuracy`, at
+    /// `max_work`, or when rounding prevents progress. An exact one ignores both.
+    [[nodiscard]] ProxResult apply(detail::Doubles point, double step = 1, double accuracy = 0,
+                                   double max_work = infinity) {
+        ProxResult result;
+        result.x.resize(point.size());
+        result.dual.resize(point.size());
+        auto report = TOM_INIT(tom_prox_report);
+        detail::throw_if_refused(tom_prox_workspace_apply(handle_.get(), point.size(), point.data(),
+                                                          step, accuracy, max_work, result.x.data(),
+                                                          result.dual.data(), &report));
+        result.value = report.value;
+        result.accuracy = report.accuracy;
+        result.work = report.work;
+        return result;
+    }
+
+    /// Forgets the warm start.
+    void reset() { detail::throw_if_refused(tom_prox_workspace_reset(handle_.get())); }
+
+private:
+    detail::Handle<tom_prox_workspace> handle_;
+};
+
+} // namespace tom
+
+#endif

@@ -1,0 +1,233 @@
+// A solve under way, and the one loop that calls the caller's functions.
+
+#ifndef TOM_SOLVER_HPP
+#define TOM_SOLVER_HPP
+
+#include "options.hpp"
+#include "problem.hpp"
+
+#include <chrono>
+#include <cstdio>
+
+namespace tom {
+
+/// It answers what is built in or has an oracle, and asks you for the rest. It needs neither its
+/// problem nor its options to live on.
+///
+/// If one of your functions throws, the solve ends as `oracle_failed` and the exception goes on to
+/// you; result() and resume() still work. Those functions may read, limit or stop their own solver,
+/// but must not move or destroy it.
+class Solver {
+public:
+    /// The start defaults to zeros, and is projected if infeasible.
+    Solver(Method method, const Problem &problem, const Options &options = {},
+           detail::Doubles start = {})
+        : Solver(problem, options, start, tom_solver_new, static_cast<tom_method>(method)) {}
+
+    /// Solves nothing, but makes the requests of tom::check and reports as it does.
+    static Solver checker(const Problem &problem, const Options &options = {},
+                          detail::Doubles point = {}) {
+        return Solver(problem, options, point, tom_solver_new_checker);
+    }
+
+    /// Runs to the end. The problem must have all its oracles.
+    Result solve() {
+        if ((own_.smooth && !*own_.smooth) || (own_.prox && !*own_.prox))
+            detail::refuse("problem has no oracle: give it one, or answer through ask and tell");
+        run(UINT64_MAX);
+        return result();
+    }
+
+    /// Runs until it needs an answer from you, or until the solve ends and there is no request.
+    [[nodiscard]] std::optional<Request> ask() { return run(UINT64_MAX); }
+
+    /// ask(), but it also returns without a request, still running, after that many more outer
+    /// iterations or seconds. Slicing changes no iterate.
+    std::optional<Request> run(std::uint64_t iterations, double seconds = infinity) {
+        using Clock = std::chrono::steady_clock;
+        const Busy busy(is_busy_);
+        const auto began = Clock::now();
+        const std::uint64_t first = progress().iteration;
+        if (!is_asking_) notify();
+        std::uint64_t iterations_left = iterations;
+        double seconds_left = seconds;
+        do {
+            auto next = TOM_INIT(tom_request);
+            detail::throw_if_refused(tom_solver_run(
+                handle_.get(), progress_ && iterations_left > 1 ? 1 : iterations_left,
+                seconds_left > log_interval ? log_interval : seconds_left, &next));
+            if (next.kind != TOM_REQUEST_FINISHED && next.kind != TOM_REQUEST_PAUSED) {
+                open(next);
+                const auto &oracle = request_.kind == RequestKind::prox ? own_.prox : own_.smooth;
+                if (!oracle || !*oracle) return request_;
+                consult(*oracle);
+            }
+            notify();
+            if (next.kind == TOM_REQUEST_FINISHED) break;
+            const std::uint64_t done = progress().iteration - first;
+            iterations_left = done < iterations ? iterations - done : 0;
+            seconds_left = seconds - std::chrono::duration<double>(Clock::now() - began).count();
+        } while (iterations_left > 0 && seconds_left > 0);
+        return std::nullopt;
+    }
+
+    /// Answers the open request. After a refusal it stays open.
+    void tell(const Answer &answer) {
+        const Busy busy(is_busy_);
+        pass_on(answer);
+    }
+
+    /// Ends a running solve as `stopped` or `oracle_failed`, and withdraws any open request.
+    void stop(Signal reason = Signal::stop) {
+        detail::throw_if_refused(tom_solver_stop(handle_.get(), static_cast<tom_signal>(reason)));
+        is_asking_ = false;
+    }
+
+    /// Changes "tolerance", "max_iterations", "max_work", "time_limit" or "patience". Limits count
+    /// from the very start.
+    void set_limit(const detail::Text &name, double value) {
+        detail::throw_if_refused(tom_solver_set_limit(handle_.get(), name.string.c_str(), value));
+    }
+
+    /// Lets an ended solve go on, with its momentum and warm starts, at the next solve, ask or run.
+    void resume() { detail::throw_if_refused(tom_solver_resume(handle_.get())); }
+
+    [[nodiscard]] bool is_running() const { return report(nullptr).status == TOM_STATUS_RUNNING; }
+
+    /// The state after the last complete iteration.
+    [[nodiscard]] Iteration progress() const {
+        auto record = TOM_INIT(tom_iteration);
+        detail::throw_if_refused(tom_solver_progress(handle_.get(), &record));
+        return detail::from_c(record);
+    }
+
+    /// The best point so far, at any time.
+    [[nodiscard]] Result result() const {
+        std::vector<double> x(dimension_);
+        const tom_report facts = report(x.data());
+        Result found = detail::from_c(facts, std::move(x));
+        auto record = TOM_INIT(tom_iteration);
+        // With the option `history` off, the first record is refused.
+        while (found.history.size() < found.iterations &&
+               tom_solver_history(handle_.get(), found.history.size(), &record) == TOM_OK)
+            found.history.push_back(detail::from_c(record));
+        return found;
+    }
+
+private:
+    /// The longest that a line of the log waits, in seconds.
+    static constexpr double log_interval = 0.1;
+
+    /// Keeps a solver's own functions from driving it.
+    class Busy {
+    public:
+        explicit Busy(bool &flag) : flag_(flag) {
+            if (flag) throw Error(ErrorCode::out_of_order, "solver is busy in another call");
+            flag = true;
+        }
+        Busy(const Busy &) = delete;
+        Busy &operator=(const Busy &) = delete;
+        ~Busy() { flag_ = false; }
+
+    private:
+        bool &flag_;
+    };
+
+    template <class Constructor, class... Leading>
+    Solver(const Problem &problem, const Options &options, detail::Doubles start,
+           Constructor constructor, Leading... leading)
+        : dimension_(problem.dimension_), own_(problem.own_), progress_(options.progress_),
+          log_(options.log_) {
+        const std::vector<double> zeros(start.is_given() ? 0 : dimension_);
+        const double *x = start.is_given() ? start.exactly("start", dimension_) : zeros.data();
+        handle_ = detail::create<tom_solver>(constructor, leading..., problem.handle_.get(),
+                                             options.to_c().get(), dimension_, x);
+        request_.residuals = own_.residuals;
+        request_.layout = own_.layout;
+    }
+
+    tom_report report(double *x) const {
+        auto facts = TOM_INIT(tom_report);
+        detail::throw_if_refused(tom_solver_result(handle_.get(), dimension_, x, &facts));
+        return facts;
+    }
+
+    void open(const tom_request &next) {
+        is_asking_ = true;
+        request_.kind = static_cast<RequestKind>(next.kind);
+        request_.step = next.step;
+        request_.accuracy = next.accuracy;
+        request_.max_work = next.max_work;
+        request_.max_seconds = next.max_seconds;
+        request_.iteration = next.iteration;
+        request_.point.assign(next.point, next.point + next.d);
+    }
+
+    void pass_on(const Answer &answer) {
+        // With no request open, the library refuses without reading an array.
+        const tom_answer reply = is_asking_ ? answer.to_c(request_) : TOM_INIT(tom_answer);
+        detail::throw_if_refused(tom_solver_tell(handle_.get(), &reply));
+        is_asking_ = false;
+    }
+
+    /// Runs the caller's code, and ends the solve if it says so or throws.
+    template <class Call> void obey(Call call) {
+        Signal signal = Signal::go_on;
+        try {
+            signal = call();
+        } catch (...) {
+            stop(Signal::failed);
+            throw;
+        }
+        if (signal != Signal::go_on) stop(signal == Signal::stop ? signal : Signal::failed);
+    }
+
+    void consult(const Oracle &oracle) {
+        obey([&] {
+            answer_.prepare(request_);
+            const Signal signal = oracle(request_, answer_);
+            // The oracle may have called stop().
+            if (signal == Signal::go_on && is_asking_) pass_on(answer_);
+            return signal;
+        });
+    }
+
+    void notify() {
+        write_log();
+        if (!progress_) return;
+        const Iteration state = progress();
+        if (state.iteration == last_notified_) return;
+        last_notified_ = state.iteration;
+        obey([&] { return progress_(state); });
+        write_log();
+    }
+
+    void write_log() {
+        const char *text = "";
+        detail::throw_if_refused(tom_solver_take_log(handle_.get(), &text));
+        if (*text == '\0') return;
+        if (!log_) {
+            std::fputs(text, stdout);
+            std::fflush(stdout);
+            return;
+        }
+        const std::string lines = text;
+        for (std::size_t from = 0, to; (to = lines.find('\n', from)) != lines.npos; from = to + 1)
+            obey([&] { return log_(lines.substr(from, to - from)); });
+    }
+
+    detail::Handle<tom_solver> handle_;
+    std::size_t dimension_;
+    Problem::OwnParts own_;
+    Options::Progress progress_;
+    Options::Log log_;
+    // These two are reused, so that a call of an oracle allocates no array.
+    Request request_;
+    Answer answer_{request_};
+    std::uint64_t last_notified_ = 0;
+    bool is_asking_ = false, is_busy_ = false;
+};
+
+} // namespace tom
+
+#endif
