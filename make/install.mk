@@ -15,9 +15,9 @@ install uninstall:
 	@$(INSTALLER) $@ "$(DESTDIR)" "$(PREFIX)" "$(LIBDIR)"
 
 dist: $(ARCHIVE)
-	rm -rf build/dist/$(DIST)
-	@$(INSTALLER) install build/dist /$(DIST) /$(DIST)/lib >/dev/null
-	tar -C build/dist --owner=0 --group=0 -czf build/$(DIST).tar.gz $(DIST)
+	rm -rf build/tarball/$(DIST)
+	@$(INSTALLER) install build/tarball /$(DIST) /$(DIST)/lib >/dev/null
+	tar -C build/tarball --owner=0 --group=0 -czf build/$(DIST).tar.gz $(DIST)
 
 test: test-install
 test-install: library

@@ -27,7 +27,9 @@ class OptionInfo(ctypes.Structure):
 
 
 def output_of(*command: str, given: str = "") -> str:
-    return subprocess.run(command, input=given, stdout=subprocess.PIPE, text=True, check=True).stdout
+    return subprocess.run(
+        command, input=given, stdout=subprocess.PIPE, text=True, check=True
+    ).stdout
 
 
 def header_facts(header: str, library: ctypes.CDLL) -> Iterator[str]:
