@@ -12,7 +12,7 @@ end
 
 function Base.showerror(io::IO, error::TomError)
     print(io, "TomError (", error.code, "): ", error.message)
-    has_index = occursin(r"\[\d+\]|\b(step|index|group|row|column) \d", error.message)
+    has_index = occursin(r"\w\[\d|\b(step|index|group|row|column)s? \d", error.message)
     has_index && print(io, " (the library counts indices from 0)")
     return nothing
 end

@@ -2,8 +2,12 @@
 
 brief(value) = value
 brief(value::Float64) = round(value; sigdigits = 4)
-brief(value::Vector{Float64}) =
-    sprint(show, value; context = IOContext(devnull, :compact => true, :limit => true))
+
+function brief(values::Vector{Float64})
+    joined(part) = join(brief.(part), ", ")
+    length(values) <= 6 && return "[$(joined(values))]"
+    return "[$(joined(values[1:3])), …, $(joined(values[end-1:end]))] ($(length(values)) entries)"
+end
 
 function show_line(io, record, fields)
     shown = ["$field = $(repr(brief(getfield(record, field))))" for field in fields]

@@ -49,5 +49,5 @@ end
     @test refuses(() -> fgm_solve(bowl_problem(), 1:2), DimensionMismatch, "start")
     @test refuses(() -> custom_problem(-1), ArgumentError, "d must be a whole number")
     @test_throws TomError softmax(zeros(0, 3); upsilon = 1)
-    @test_throws TomError softmax([1 NaN]; upsilon = 1)
+    @test refuses(() -> softmax([1 2; NaN 4]; upsilon = 1), TomError, r"scenarios\[1, 0\].*from 0")
 end

@@ -25,7 +25,7 @@ say(TunableOracles.library_path())
 Base.exit_on_sigint(false)
 
 function interrupted(problem)
-    solver = Solver(:gm, problem; tolerance = 0, patience = Inf, max_iterations = 2, time_limit = 60)
+    solver = Solver(:gm, problem; tolerance = 0, patience = Inf, max_iterations = 2, time_limit = 120)
     # The first iterations compile everything, so that the signal finds the solve running.
     solve!(solver)
     resume!(solver; max_iterations = Inf)

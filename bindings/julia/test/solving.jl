@@ -114,5 +114,5 @@ end
     lasso = least_squares(I, 1:2; prox = prox_l1(2))
     @test repr(lasso) == "Problem(least_squares, d = 2, prox = prox_l1(2.0))"
     @test repr(Solver(:gm, HULL)) == "Solver(:gm, d = 8, iterations = 0)"
-    @test length(shown(fgm_solve(least_squares(I, randn(10_000))))) < 1000
+    @test endswith(shown(Solver(:gm, HULL, 1:8).result), "] (8 entries)")
 end
