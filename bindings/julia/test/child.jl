@@ -1,6 +1,7 @@
 # What needs a process of its own. processes.jl starts it without TOM_LIBRARY, and reads its lines.
 
 using Libdl, TunableOracles
+using TunableOracles: LibTom
 
 say(words...) = (println(words...); flush(stdout))
 installed = ARGS[1]
@@ -44,4 +45,20 @@ end
 built_in = softmax(randn(500, 300); upsilon = 1000)
 interrupted(built_in)
 interrupted(custom_problem((x, request) -> evaluate(built_in, x), 300; prox = prox_simplex()))
+
+function interrupted_in_one_call(problem)
+    solver = Solver(:gm, problem; tolerance = 0, patience = Inf, max_iterations = Inf)
+    run_for(seconds) = LibTom.tom_solver_run(solver.handle, 10^15, seconds, LibTom.tom_request())
+    run_for(0.01)
+    began = time()
+    try
+        say("solving")
+        run_for(2.0)
+        say("not interrupted")
+    catch exception
+        say(join([typeof(exception), time() - began >= 2, solver.result.status], " "))
+    end
+end
+
+interrupted_in_one_call(built_in)
 say(fgm_solve(built_in; tolerance = 1).status)

@@ -24,12 +24,12 @@ Sys.islinux() && @testset "an installed library, and Ctrl-C" begin
         @test readline(child) == "reloaded"
         @test readline(child) == "TOM_LIBRARY is \"$installed.absent\""
         @test readline(child) == installed
-        # First the oracle is built in, then it is written in Julia.
-        for _ in 1:2
+        # A built-in oracle, one in Julia, and one long call that must run to its end.
+        for outcome in ("stopped true iteration_limit", "stopped true iteration_limit", "true running")
             @test readline(child) == "solving"
             sleep(1)
             kill(child, Base.SIGINT)
-            @test readline(child) == "InterruptException stopped true iteration_limit"
+            @test readline(child) == "InterruptException $outcome"
         end
         @test readline(child) == "converged"
         @test success(child)

@@ -1,7 +1,7 @@
 """
 The declarations of `tom.h`, under their C names. The tests compare each with the header.
 
-Each function defers Ctrl-C until it returns, since Julia would otherwise unwind through the library.
+Each function holds Ctrl-C back while the library runs, and throws it as soon as the library returns.
 """
 module LibTom
 
