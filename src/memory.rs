@@ -37,3 +37,9 @@ pub(crate) fn copied<T: Clone>(source: &[T]) -> Result<Vec<T>> {
     vector.extend_from_slice(source);
     Ok(vector)
 }
+
+pub(crate) fn collected<T>(entries: impl ExactSizeIterator<Item = T>) -> Result<Vec<T>> {
+    let mut vector = with_capacity(entries.len())?;
+    vector.extend(entries);
+    Ok(vector)
+}

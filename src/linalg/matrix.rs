@@ -118,18 +118,29 @@ impl Matrix {
     /// The most terms in an entry of `A^T y`.
     pub(crate) fn max_column_length(&self) -> Result<usize> {
         let Storage::Sparse(sparse) = &self.0 else { return Ok(self.rows()) };
-        let mut lengths = memory::filled(sparse.width, 0)?;
-        (0..self.rows())
-            .flat_map(|row| sparse.row(row))
-            .for_each(|(column, _)| lengths[column] += 1);
-        Ok(lengths.into_iter().max().unwrap_or(0))
+        Ok(sparse.column_lengths()?.into_iter().max().unwrap_or(0))
     }
 
-    /// Subtracts `origin` from each row of a dense matrix. False for a sparse one, which would fill in.
-    pub(crate) fn shift_rows(&mut self, origin: &[f64]) -> bool {
-        let Storage::Dense { width, rows } = &mut self.0 else { return false };
-        rows.chunks_exact_mut(*width).for_each(|row| add_scaled(row, -1.0, origin));
-        true
+    /// Subtracts `origin` from each row, and adds the mean of the results to `mean`. An entry of
+    /// `origin` that would fill in a sparse column is set to 0 first.
+    pub(crate) fn shift_rows(&mut self, origin: &mut [f64], mean: &mut [f64]) -> Result<()> {
+        let share = (self.rows() as f64).recip();
+        match &mut self.0 {
+            Storage::Dense { width, rows } => rows.chunks_exact_mut(*width).for_each(|row| {
+                add_scaled(row, -1.0, origin);
+                add_scaled(mean, share, row);
+            }),
+            Storage::Sparse(sparse) => {
+                for (origin, length) in origin.iter_mut().zip(sparse.column_lengths()?) {
+                    *origin = if length == sparse.height() { *origin } else { 0.0 };
+                }
+                for (column, value) in sparse.entries_mut() {
+                    *value -= origin[column];
+                    mean[column] += share * *value;
+                }
+            }
+        }
+        Ok(())
     }
 
     /// `y = A x`.

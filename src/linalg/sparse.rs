@@ -46,6 +46,12 @@ impl SparseRows {
             }
         }
         matrix.merge_repeats();
+        if let Some(k) = matrix.values.iter().position(|value| !value.is_finite()) {
+            let column = matrix.columns[k];
+            return Err(Error::invalid(format!(
+                "values must have finite sums, but repeated entries of column {column} overflow"
+            )));
+        }
         Ok(matrix)
     }
 
@@ -75,6 +81,17 @@ impl SparseRows {
 
     pub(super) fn values(&self) -> &[f64] {
         &self.values
+    }
+
+    /// Each stored value, with its column.
+    pub(super) fn entries_mut(&mut self) -> impl Iterator<Item = (usize, &mut f64)> {
+        self.columns.iter().map(|&column| column as usize).zip(&mut self.values)
+    }
+
+    pub(super) fn column_lengths(&self) -> Result<Vec<usize>> {
+        let mut lengths = memory::filled(self.width, 0)?;
+        self.columns.iter().for_each(|&column| lengths[column as usize] += 1);
+        Ok(lengths)
     }
 
     pub(super) fn row_values(&self, row: usize) -> &[f64] {

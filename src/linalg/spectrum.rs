@@ -1,6 +1,6 @@
 //! Extreme eigenvalues: estimates for step sizes, and proven bounds for certificates.
 
-use super::{Matrix, Threads, cholesky, multiply, norm, scale, solve_cholesky};
+use super::{Matrix, Threads, UNDERFLOW, cholesky, multiply, norm, scale, solve_cholesky};
 use crate::{Result, memory};
 
 const POWER_STEPS: usize = 100;
@@ -71,7 +71,7 @@ pub(crate) fn eigenvalue_bounds(a: &[f64], n: usize) -> Result<(f64, f64)> {
         cholesky(&mut factor, n)
     };
     // A factorisation that succeeds is exact for a matrix within this of the given one.
-    let slack = |trace: f64| (n + 2) as f64 * f64::EPSILON * trace;
+    let slack = |trace: f64| (n + 2) as f64 * f64::EPSILON * trace + UNDERFLOW;
     let margins = [1.02, 1.1, 1.5, 4.0];
     let below =
         margins.iter().map(|margin| smallest / margin).find(|&s| s > 0.0 && is_definite(1.0, -s));

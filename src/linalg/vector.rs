@@ -12,6 +12,9 @@ const BLOCK: usize = 16 * LANES;
 /// blocks, whatever the length. That leaves ten roundings for computing the term.
 pub(crate) const SUM_ROUNDING: f64 = 16.0 * f64::EPSILON;
 
+/// Bounds what underflow takes from a sum of up to 2^52 terms, which no relative bound covers.
+pub(crate) const UNDERFLOW: f64 = f64::MIN_POSITIVE;
+
 /// Bounds the error of a sum of so many products in any order, as BLAS's, relative to their magnitudes.
 pub(crate) fn product_rounding(terms: usize) -> f64 {
     (terms + 4) as f64 * 0.5 * f64::EPSILON
@@ -150,13 +153,24 @@ vectorized! {
 
 /// The Euclidean norm, also where its square overflows or underflows.
 pub(crate) fn norm(x: &[f64]) -> f64 {
-    let squared = dot(x, x);
+    root_or_rescaled(dot(x, x), [x], |[x]| x)
+}
+
+/// The same for `x - y`.
+pub(crate) fn distance(x: &[f64], y: &[f64]) -> f64 {
+    root_or_rescaled(squared_distance(x, y), [x, y], |[x, y]| x - y)
+}
+
+fn root_or_rescaled<const N: usize>(
+    squared: f64,
+    vectors: [&[f64]; N],
+    entry: impl Fn([f64; N]) -> f64,
+) -> f64 {
     if squared.is_nan() || (1e-280..f64::INFINITY).contains(&squared) {
         return squared.sqrt();
     }
-    let largest = max_abs(x);
-    if largest == 0.0 || largest.is_infinite() {
-        return largest;
-    }
-    largest * sum_of([x], |[x]| (x / largest) * (x / largest)).sqrt()
+    // A power of two that brings every square that matters into range, and rounds nothing.
+    let unit = 2_f64.powi(if squared < 1.0 { -600 } else { 600 });
+    let factor = unit.recip();
+    unit * sum_of(vectors, |entries| (entry(entries) * factor).powi(2)).sqrt()
 }

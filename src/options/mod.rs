@@ -64,7 +64,7 @@ fn read<T: Setting>(name: &str, offer: Offer<'_>, range: Range) -> Result<T> {
     };
     let refusal =
         || Error::invalid(format!("{name} must be {}, but is {offered}", T::accepted(range)));
-    let value = T::read(offer, range).ok_or_else(refusal)?;
+    let value = T::take(offer, range)?.ok_or_else(refusal)?;
     if let Offer::Array(entries) = offer {
         validate::size(&format!("the length of {name}"), entries.len())?;
         range.check_all(name, entries)?;

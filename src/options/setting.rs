@@ -1,6 +1,7 @@
 //! The types that an option can have, and how each is read from a number, a word or an array.
 
 use crate::validate::Range;
+use crate::{Result, memory};
 
 /// What a caller offers for an option.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +14,10 @@ pub(super) enum Offer<'a> {
 pub(super) trait Setting: Sized {
     /// `None` if the offer is not one of [`Self::accepted`].
     fn read(offer: Offer<'_>, range: Range) -> Option<Self>;
+    /// The same, where taking the offer may need more memory than there is.
+    fn take(offer: Offer<'_>, range: Range) -> Result<Option<Self>> {
+        Ok(Self::read(offer, range))
+    }
     fn accepted(range: Range) -> String;
     fn show(&self) -> String;
 }
@@ -77,10 +82,14 @@ impl<T: Setting> Setting for Option<T> {
 /// Its entries are checked by the caller, which can name the index.
 impl Setting for Vec<f64> {
     fn read(offer: Offer<'_>, range: Range) -> Option<Self> {
+        // MATLAB cannot tell a number from an array of one.
+        f64::read(offer, range).map(|number| vec![number])
+    }
+
+    fn take(offer: Offer<'_>, range: Range) -> Result<Option<Self>> {
         match offer {
-            Offer::Array(entries) => crate::memory::copied(entries).ok(),
-            // MATLAB cannot tell a number from an array of one.
-            _ => f64::read(offer, range).map(|number| vec![number]),
+            Offer::Array(entries) => memory::copied(entries).map(Some),
+            _ => Ok(Self::read(offer, range)),
         }
     }
 

@@ -1,7 +1,7 @@
 //! Least squares with a ridge. Its oracle is exact up to rounding.
 
 use super::{Constants, Model, Oracle};
-use crate::linalg::{SUM_ROUNDING, Threads, add_scaled, dot, norm, product_rounding, step_along};
+use crate::linalg::{SUM_ROUNDING, Threads, add_scaled, norm, product_rounding, step_along};
 use crate::prox::Prox;
 use crate::validate::{self, FINITE, NON_NEGATIVE};
 use crate::{Answer, Effort, Matrix, Options, Result, memory};
@@ -88,15 +88,14 @@ impl Oracle for Residual {
             step_along(&mut answer.vector, &self.residual, *mu, point);
         }
         // Any residual gives a lower model, so the error of this one leaves the gradient valid.
-        let squared_misfit = dot(&self.residual, &self.residual);
-        let misfit = squared_misfit.sqrt();
+        let misfit = norm(&self.residual);
         let of_product = design
             .as_ref()
             .map_or(f64::EPSILON, |d| product_rounding(d.column_length) * d.magnitude);
         answer.slope_rounding =
             (of_product + f64::EPSILON) * misfit + 2.0 * f64::EPSILON * mu * length;
 
-        let value = 0.5 * (squared_misfit + mu * length * length);
+        let value = 0.5 * (misfit * misfit + mu * length * length);
         let rounding = 2.0 * SUM_ROUNDING * value + residual_error * (misfit + residual_error);
         (answer.value, answer.accuracy, answer.accuracy_floor) =
             (value - rounding, 2.0 * rounding, 2.0 * rounding);

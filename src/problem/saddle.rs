@@ -56,7 +56,8 @@ impl Saddle {
             (0.0, a.squared_norm_estimate(Threads::ONE)?)
         };
         let smallest = (smallest - product_rounding(n) * magnitudes.0.powi(2)).max(0.0);
-        let constants = Constants::new(2.0 * largest / concavity, 0.5 * smallest / curvature);
+        let mu = (0.5 * smallest / curvature).min(f64::MAX);
+        let constants = Constants::new(2.0 * largest / concavity, mu);
         let constants = Constants { cost_exponent: 0.0, lipschitz_is_loose: true, ..constants };
         Ok(Self { a, q, c: memory::copied(c)?, concavity, constants, magnitudes })
     }
@@ -152,14 +153,15 @@ impl Oracle for ConjugateGradients {
         a.multiply(&self.u, &mut answer.vector, self.threads);
         let (length, per_product) = (norm(&self.u), product_rounding(c.len().max(point.len())));
         let residual_error = per_product * (of_q * length + of_a * norm(point) + norm(c));
-        let residual = linalg::squared_distance(&self.linear, &self.q_times_u).sqrt();
-        let gap = (1.0 + per_product) * (residual + residual_error).powi(2) / (2.0 * concavity);
+        let residual = linalg::distance(&self.linear, &self.q_times_u);
+        let gap_of = |residual: f64| 0.5 * (residual / concavity) * residual;
+        let gap = (1.0 + per_product) * gap_of(residual + residual_error);
         let rounding = 3.0 * residual_error * length;
 
         answer.value =
             dot(&self.linear, &self.u) - 0.5 * dot(&self.q_times_u, &self.u) - gap - rounding;
         answer.accuracy = 3.0 * gap + 2.0 * rounding;
-        answer.accuracy_floor = 1.5 * residual_error.powi(2) / concavity + 2.0 * rounding;
+        answer.accuracy_floor = 3.0 * gap_of(residual_error) + 2.0 * rounding;
         answer.slope_rounding = per_product * of_a * length;
     }
 }

@@ -1,14 +1,14 @@
 //! Scenarios as offsets from a common origin.
 
 use crate::linalg::{
-    self, SUM_ROUNDING, Threads, add_scaled, dot, dot_abs, norm, product_rounding, step_along,
+    SUM_ROUNDING, Threads, add_scaled, dot, dot_abs, norm, product_rounding, step_along,
 };
 use crate::{Answer, Matrix, Result, memory};
 
 /// Scenario `i` is `origin + row i`.
 ///
-/// Dense scenarios are centred, so that a large common offset costs no accuracy in their
-/// differences. Sparse ones keep the origin at zero.
+/// Scenarios are centred, so that a large common offset costs no accuracy in their differences.
+/// A sparse column with a zero in it has no such offset, and keeps its origin at zero.
 #[derive(Debug)]
 pub(super) struct Scenarios {
     pub(super) offsets: Matrix,
@@ -24,11 +24,10 @@ impl Scenarios {
     pub(super) fn new(mut offsets: Matrix) -> Result<Self> {
         let (n, d) = (offsets.rows(), offsets.columns());
         let (mut origin, mut mean_offset) = (memory::zeros(d)?, memory::zeros(d)?);
-        offsets.combine_rows(&memory::filled(n, 1.0 / n as f64)?, &mut mean_offset, Threads::ONE);
+        offsets.combine_rows(&memory::filled(n, 1.0 / n as f64)?, &mut origin, Threads::ONE);
         // Differences from a mean this large could overflow.
-        if linalg::max_abs(&mean_offset) < 1e290 && offsets.shift_rows(&mean_offset) {
-            std::mem::swap(&mut origin, &mut mean_offset);
-        }
+        origin.iter_mut().for_each(|mean| *mean = if mean.abs() < 1e290 { *mean } else { 0.0 });
+        offsets.shift_rows(&mut origin, &mut mean_offset)?;
         Ok(Self {
             radius: offsets.max_row_norm(),
             row_length: offsets.max_row_length(),
@@ -46,9 +45,9 @@ impl Scenarios {
         self.origin.len()
     }
 
-    /// Bounds the error of an offset's product with a vector of this norm.
+    /// Bounds the error of an offset's product with a vector of this norm. Infinite if that may overflow.
     pub(super) fn score_rounding(&self, norm: f64) -> f64 {
-        product_rounding(self.row_length) * self.radius * norm
+        0.25 * product_rounding(self.row_length) * (self.radius * norm * 4.0)
     }
 
     /// Bounds the error of a mixture of so many offsets, whose weights sum to 1 up to rounding.
@@ -66,7 +65,8 @@ impl Scenarios {
         rounding: f64,
         answer: &mut Answer,
     ) {
-        let ridge = 0.5 * mu * dot(y, y);
+        let length = norm(y);
+        let ridge = 0.5 * mu * length * length;
         let rounding =
             rounding + SUM_ROUNDING * (ridge + dot_abs(&self.origin, y) + answer.value.abs());
         answer.value += ridge + dot(&self.origin, y) - rounding;

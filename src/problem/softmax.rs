@@ -53,14 +53,24 @@ impl Oracle for SoftmaxOracle {
     fn evaluate(&mut self, point: &[f64], _: Effort, answer: &mut Answer) {
         let Softmax { scenarios, upsilon, mu } = &*self.model;
         scenarios.offsets.multiply(point, &mut self.weights, self.threads);
-        let log_count = (scenarios.count() as f64).ln();
-        let (largest, log_sum) = into_softmax(&mut self.weights, *upsilon);
+        let (log_count, length) = ((scenarios.count() as f64).ln(), norm(point));
+        // No score is larger in magnitude.
+        let reach = scenarios.radius * length;
+        let (value, of_logarithms) = if upsilon * reach < 0.25 {
+            let value = into_flat_softmax(&mut self.weights, *upsilon);
+            (value, 4.0 * SUM_ROUNDING * reach + 1e-320 / upsilon)
+        } else {
+            let (largest, log_sum) = into_softmax(&mut self.weights, *upsilon);
+            (
+                largest + (log_sum - log_count) / upsilon,
+                SUM_ROUNDING * (largest.abs() + 4.0 * log_count / upsilon),
+            )
+        };
         scenarios.offsets.combine_rows(&self.weights, &mut self.mixture, self.threads);
-        answer.value = largest + (log_sum - log_count) / upsilon;
+        answer.value = value;
         answer.slope_rounding = scenarios.mixture_rounding(linalg::count_nonzero(&self.weights));
         // Any weights give a lower model. These are exact for scores within rounding of the true ones.
-        let of_logarithms = SUM_ROUNDING * (largest.abs() + 4.0 * log_count / upsilon);
-        let rounding = 2.0 * scenarios.score_rounding(norm(point)) + of_logarithms;
+        let rounding = 2.0 * scenarios.score_rounding(length) + of_logarithms;
         scenarios.complete(point, *mu, &self.mixture, rounding, answer);
     }
 }
@@ -79,7 +89,23 @@ fn into_softmax(scores: &mut [f64], upsilon: f64) -> (f64, f64) {
     (largest, others.ln_1p())
 }
 
+/// The same where every `upsilon score` is small, and the logarithms of the sum and of the count
+/// would cancel. Returns `log(mean exp(upsilon score)) / upsilon`.
+fn into_flat_softmax(scores: &mut [f64], upsilon: f64) -> f64 {
+    let count = scores.len() as f64;
+    exponentiate_less_one(scores, upsilon);
+    let total = linalg::sum(scores);
+    scores.iter_mut().for_each(|score| *score = (1.0 + *score) / (count + total));
+    (total / count).ln_1p() / upsilon
+}
+
 vectorized! {
+    fn exponentiate_less_one(scores: &mut [f64], upsilon: f64) {
+        for score in scores {
+            *score = linalg::elementary::exp_m1(upsilon * *score);
+        }
+    }
+
     fn exponentiate(scores: &mut [f64], largest: f64, upsilon: f64) {
         for score in scores {
             let exponent = upsilon * (*score - largest);

@@ -49,7 +49,7 @@ impl Accelerated {
         let vector = || memory::zeros(n);
         let with_vectors =
             |matrix| -> Result<Gram> { Ok(Gram { matrix, product: vector()?, base: vector()? }) };
-        let lipschitz = (hull.sigma * hull.scenarios.radius.powi(2)).max(1e-200);
+        let lipschitz = (hull.sigma * hull.scenarios.radius * hull.scenarios.radius).max(1e-200);
         Ok(Self {
             adapts: true,
             lipschitz,
@@ -82,7 +82,12 @@ impl Accelerated {
             None => (0.0, hull.scenarios.offsets.squared_norm_estimate(threads)?),
         };
         solver.adapts = false;
-        solver.lipschitz = (hull.sigma * largest).max(1e-200);
+        // The squares of extreme data leave the doubles.
+        solver.lipschitz = if largest.is_normal() {
+            (hull.sigma * largest).max(1e-200)
+        } else {
+            solver.largest_lipschitz
+        };
         solver.conditioning = if smallest > 0.0 { smallest / largest } else { 0.0 };
         Ok(solver)
     }
@@ -139,7 +144,8 @@ impl Accelerated {
     fn begin(&mut self, hull: &RobustHull, y: &[f64], mixture: &mut Mixture) -> f64 {
         let scenarios = &hull.scenarios;
         self.cost += scenarios.offsets.entries().len() as f64;
-        if !std::mem::replace(&mut self.is_started, true) {
+        if !std::mem::replace(&mut self.is_started, true) || mixture.is_lost() {
+            mixture.weights.fill(1.0 / scenarios.count() as f64);
             mixture.mix(hull);
             if let Some(gram) = &mut self.gram {
                 linalg::combine_rows(

@@ -75,7 +75,7 @@ impl ActiveSet {
             self.members
                 .iter()
                 .zip(&self.weights)
-                .for_each(|(&i, &weight)| mixture.weights[i] = weight);
+                .for_each(|(&i, &weight)| mixture.weights[i] += weight);
             self.cost += hull.scenarios.offsets.entries().len() as f64;
 
             let gap = mixture.gap(hull, 0.0);

@@ -1,7 +1,7 @@
 //! Weights on the scenarios, and the oracle answer that they prove.
 
 use super::RobustHull;
-use crate::linalg::{self, SUM_ROUNDING, Threads, dot, norm, squared_distance};
+use crate::linalg::{self, SUM_ROUNDING, Threads, dot, norm};
 use crate::{Answer, Result, memory};
 
 pub(super) struct Mixture {
@@ -30,6 +30,11 @@ impl Mixture {
             tilt_norm: 0.0,
             tilt_rounding: 0.0,
         })
+    }
+
+    /// Whether a step that overflowed has left the weights off the simplex.
+    pub(super) fn is_lost(&self) -> bool {
+        !(0.5..1.5).contains(&linalg::sum(&self.weights))
     }
 
     /// Brings `offset` up to date with `weights`.
@@ -74,9 +79,9 @@ impl Mixture {
     pub(super) fn gap(&self, hull: &RobustHull, score_error: f64) -> f64 {
         let frank_wolfe = linalg::max(&self.scores) - dot(&self.offset, &self.tilt);
         let frank_wolfe = frank_wolfe.max(0.0) + self.score_rounding(hull) + score_error;
-        let shrinkage = (hull.sigma * frank_wolfe / self.tilt_norm.powi(2)).min(1.0);
+        let shrinkage = (hull.sigma * (frank_wolfe / self.tilt_norm) / self.tilt_norm).min(1.0);
         let distance = shrinkage * self.tilt_norm + self.tilt_rounding;
-        ((1.0 - shrinkage) * frank_wolfe + distance.powi(2) / (2.0 * hull.sigma))
+        ((1.0 - shrinkage) * frank_wolfe + 0.5 * (distance / hull.sigma) * distance)
             * (1.0 + 2.0 * SUM_ROUNDING)
     }
 
@@ -92,14 +97,13 @@ impl Mixture {
     }
 
     pub(super) fn answer(&self, hull: &RobustHull, y: &[f64], gap: f64, answer: &mut Answer) {
-        let distance = squared_distance(&self.offset, &hull.anchor);
-        let penalty = 0.5 * hull.sigma * distance;
+        let distance = linalg::distance(&self.offset, &hull.anchor);
+        let penalty = 0.5 * (hull.sigma * distance) * distance;
         let (offset_error, effect) = self.offset_effect(hull);
-        // The anchor's offset was rounded too.
-        let of_anchor = f64::EPSILON * hull.sigma * norm(&hull.anchor) * distance.sqrt();
+        let of_anchor = hull.sigma * hull.anchor_rounding * (distance + hull.anchor_rounding);
         let rounding =
             effect + of_anchor + SUM_ROUNDING * (linalg::dot_abs(&self.offset, y) + penalty);
-        answer.value = dot(&self.offset, y) - penalty;
+        answer.value = if self.is_lost() { f64::NAN } else { dot(&self.offset, y) - penalty };
         answer.accuracy = 2.0 * gap;
         answer.accuracy_floor = 2.0 * gap.min(self.score_rounding(hull) + self.resolution(hull));
         answer.slope_rounding = offset_error;

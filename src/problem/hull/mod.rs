@@ -13,7 +13,7 @@ mod restricted;
 
 use super::scenarios::Scenarios;
 use super::{Constants, Model, Oracle, Proposal, Standing};
-use crate::linalg::{Threads, step_along};
+use crate::linalg::{Threads, norm, product_rounding, step_along};
 use crate::options::{InnerSolver, PolicyName};
 use crate::prox::Prox;
 use crate::validate::{self, FINITE, NON_NEGATIVE, POSITIVE};
@@ -29,6 +29,8 @@ pub(super) struct RobustHull {
     scenarios: Scenarios,
     /// The anchor, less the scenarios' origin.
     anchor: Vec<f64>,
+    /// Bounds its Euclidean error.
+    anchor_rounding: f64,
     sigma: f64,
     mu: f64,
 }
@@ -47,10 +49,12 @@ impl RobustHull {
         }
         let scenarios = Scenarios::new(scenarios)?;
         let mut offset = memory::copied(&scenarios.mean_offset)?;
+        let mut anchor_rounding = product_rounding(scenarios.count()) * scenarios.radius;
         if let Some(anchor) = anchor {
             step_along(&mut offset, anchor, -1.0, &scenarios.origin);
+            anchor_rounding = f64::EPSILON * norm(&offset);
         }
-        Ok(Self { scenarios, anchor: offset, sigma, mu })
+        Ok(Self { scenarios, anchor: offset, anchor_rounding, sigma, mu })
     }
 
     fn is_wide(&self) -> bool {
@@ -146,10 +150,10 @@ impl Oracle for HullOracle {
     }
 }
 
-/// The Gram matrix of the offsets, where it is smaller than they are.
+/// The Gram matrix of the offsets, where it is smaller than they are and doubles can hold it.
 fn gram_if_small(hull: &RobustHull, threads: Threads) -> Result<Option<Vec<f64>>> {
     let (offsets, n) = (&hull.scenarios.offsets, hull.scenarios.count());
-    if !(hull.is_wide() && offsets.is_dense()) {
+    if !(hull.is_wide() && offsets.is_dense() && (1e-140..1e140).contains(&hull.scenarios.radius)) {
         return Ok(None);
     }
     let mut gram = memory::zeros(n * n)?;

@@ -157,11 +157,11 @@ impl Polish {
         for _ in 0..MAX_ROUNDS {
             let selection = self.select(&shape, gap)?;
             let chosen = |values: &[f64], indices: &[usize]| {
-                indices.iter().map(|&i| values[i]).collect::<Vec<_>>()
+                memory::collected(indices.iter().map(|&i| values[i]))
             };
             let (w, x) = (
-                chosen(&self.mixture.weights, &selection.scenarios),
-                chosen(&self.x, &selection.assets),
+                chosen(&self.mixture.weights, &selection.scenarios)?,
+                chosen(&self.x, &selection.assets)?,
             );
             let problem = Restricted::new(
                 hull,
@@ -303,7 +303,7 @@ fn highest(length: usize, count: usize, rank: impl Fn(usize) -> f64) -> Result<V
     if count < length {
         ranked.select_nth_unstable_by(count, |a, b| b.0.total_cmp(&a.0));
     }
-    let mut indices: Vec<usize> = ranked[..count].iter().map(|&(_, i)| i).collect();
+    let mut indices = memory::collected(ranked[..count].iter().map(|&(_, i)| i))?;
     indices.sort_unstable();
     Ok(indices)
 }

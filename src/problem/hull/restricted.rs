@@ -94,7 +94,7 @@ impl<'a> Restricted<'a> {
             threads,
             coupling,
             scaled: memory::zeros(p * q)?,
-            origin: assets.iter().map(|&j| hull.scenarios.origin[j]).collect(),
+            origin: memory::collected(assets.iter().map(|&j| hull.scenarios.origin[j]))?,
             gram: if keeps_assets {
                 None
             } else {
@@ -302,7 +302,7 @@ fn chosen_gram(
     }
     let mut panel = memory::zeros(p * PANEL.min(d))?;
     for first in (0..d).step_by(PANEL) {
-        let columns: Vec<usize> = (first..d.min(first + PANEL)).collect();
+        let columns = memory::collected(first..d.min(first + PANEL))?;
         let panel = &mut panel[..p * columns.len()];
         offsets.gather(scenarios, &columns, panel);
         linalg::add_row_gram(panel, p, &mut gram, threads);
