@@ -12,7 +12,7 @@
 //! share `s / (A + s)`, since `(1 + mu A) / s` is `L` times it. Every point asked about is feasible.
 
 use super::exchange::{Evaluation, Line, Outcome};
-use super::{Algorithm, Impact, Role, Settings, Step, StepSize, overshoots};
+use super::{Algorithm, Impact, Role, Settings, Step, StepSize, overshoots, psi_between};
 use crate::linalg::{add_scaled, interpolate};
 use crate::schedule::weight::Weight;
 use crate::{Result, memory};
@@ -84,8 +84,7 @@ impl Algorithm for Fgm {
             let share = weight.share;
             let effort = line.plan(impact).await;
 
-            // Convexity bounds `Psi` between two points where it is known.
-            let psi_towards = |psi_v: f64| self.psi_x + share * (psi_v - self.psi_x);
+            let psi_towards = |psi_v: f64| psi_between(self.psi_x, psi_v, share);
             interpolate(&mut self.y, &self.x, &self.v, share);
             self.at_y
                 .keep(line.gradient(&self.y, psi_towards(self.psi_v), effort, Role::Search).await?);

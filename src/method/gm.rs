@@ -8,7 +8,7 @@
 //! `F - F* <= (R^2/2 + sum w_{k+1} delta_k) / sum w_k`. Errors are averaged, and never accumulate.
 
 use super::exchange::{Evaluation, Line, Outcome};
-use super::{Algorithm, Impact, Role, Settings, Step, StepSize};
+use super::{Algorithm, Impact, Role, Settings, Step, StepSize, psi_between};
 use crate::linalg::{interpolate, step_along};
 use crate::schedule::weight::Weight;
 use crate::{Result, memory};
@@ -76,7 +76,7 @@ impl Algorithm for Gm {
         self.weight = self.weight.after_gm(size.lipschitz, self.mu);
         interpolate(&mut self.next, &self.average, &self.x, self.weight.share);
         swap(&mut self.average, &mut self.next);
-        self.psi_average += self.weight.share * (self.psi_x - self.psi_average);
+        self.psi_average = psi_between(self.psi_average, self.psi_x, self.weight.share);
         Ok(Step {
             accuracy: self.at_x.accuracy,
             lipschitz: size.finish(),

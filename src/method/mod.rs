@@ -117,3 +117,12 @@ fn spawn(mut algorithm: impl Algorithm, exchange: Exchange, settings: &Settings)
 fn overshoots(y: &[f64], previous: &[f64], next: &[f64]) -> bool {
     crate::linalg::dot_of_differences(y, next, next, previous) > 0.0
 }
+
+/// Bounds a convex `Psi` at an interpolated point, from bounds at the two ends.
+fn psi_between(from: f64, to: f64, fraction: f64) -> f64 {
+    if fraction >= 1.0 {
+        return to;
+    }
+    let rounding = 2.0 * f64::EPSILON * (from.abs() + fraction * to.abs());
+    from + fraction * (to - from) + rounding
+}

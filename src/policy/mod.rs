@@ -92,10 +92,12 @@ impl Policy {
                 return Err(Error::invalid("schedule must be set for the policy given"));
             }
             PolicyName::Given => Rule::Listed(memory::copied(&options.schedule)?),
-            PolicyName::Offline => {
-                Rule::Listed(tunable::offline(options, method, settings, constants)?)
-            }
-            PolicyName::Online => Rule::Online(Tunable::new(options, method, settings, constants)?),
+            PolicyName::Offline => Rule::Listed(
+                tunable::offline(options, method, settings, constants).map_err(tunable::explain)?,
+            ),
+            PolicyName::Online => Rule::Online(
+                Tunable::new(options, method, settings, constants).map_err(tunable::explain)?,
+            ),
             PolicyName::Gap | PolicyName::Decrease if by_work => {
                 return Err(Error::invalid(
                     "control must be accuracy for the policies gap and decrease, but is work",

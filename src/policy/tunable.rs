@@ -31,6 +31,12 @@ fn work_budget(options: &Options, steps: usize) -> WorkBudget {
         .within((options.min_ratio * mean).max(mean.min(1.0)), options.max_ratio * mean)
 }
 
+/// A scheduler's refusal names its own arguments, which the user of a solve never saw.
+pub(super) fn explain(refusal: Error) -> Error {
+    let source = "in the policy's schedule, from reference_accuracy or reference_work, horizon, the cost, the ratios and L";
+    Error::new(refusal.kind(), format!("{refusal} ({source})"))
+}
+
 /// The optimal schedule for the impacts of fixed steps.
 pub(super) fn offline(
     options: &Options,

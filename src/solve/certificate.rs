@@ -8,7 +8,7 @@
 use super::Measure;
 use super::lower_bound::{Bound, LowerBounds};
 use super::minorant::Minorant;
-use crate::linalg::{SUM_ROUNDING, dot_abs};
+use crate::linalg::{SUM_ROUNDING, UNDERFLOW, dot_abs, norm};
 use crate::method::Role;
 use crate::prox::Prox;
 use crate::{Answer, Problem, Result, memory};
@@ -45,10 +45,17 @@ impl Verdict {
         if self.upper.is_finite() { self.upper } else { self.estimate }
     }
 
-    /// Of a point whose objective is known.
+    /// Of a point whose objective is known to rounding.
     pub(super) fn exact(objective: f64, local: f64, psi: f64) -> Self {
-        let rounding = SUM_ROUNDING * objective.abs();
-        Self { upper: objective, estimate: objective, psi, local, rounding, local_rounding: 0.0 }
+        let rounding = SUM_ROUNDING * (objective.abs() + 3.0 * psi.abs());
+        Self {
+            upper: objective + rounding,
+            estimate: objective,
+            psi,
+            local,
+            rounding,
+            local_rounding: 0.0,
+        }
     }
 }
 
@@ -62,6 +69,8 @@ pub(super) struct Certificate {
     lower: Bound,
     least_upper: f64,
     largest_magnitude: f64,
+    /// The most that is known of the curvature of `f`.
+    curvature: f64,
     prox: Option<Prox>,
     bounds: LowerBounds,
     latest: Minorant,
@@ -77,7 +86,7 @@ impl Certificate {
     pub(super) fn new(problem: &Problem, start: &[f64]) -> Result<Self> {
         let (d, bounds) = (problem.dimension(), LowerBounds::new(problem)?);
         let of_f = || Minorant::new(d, problem.constants().mu);
-        let psi_length = if bounds.needs_psi_minorant() { d } else { 0 };
+        let psi_length = if bounds.needs_psi_minorant { d } else { 0 };
         let of_psi =
             || Minorant::new(psi_length, problem.prox().map_or(0.0, Prox::strong_convexity));
         let fallback = match problem.composite_form() {
@@ -93,6 +102,7 @@ impl Certificate {
             lower: Bound::NONE,
             least_upper: f64::INFINITY,
             largest_magnitude: 0.0,
+            curvature: problem.constants().lipschitz.max(problem.constants().mu),
             prox: problem.prox().cloned(),
             latest: of_f()?,
             unassessed: None,
@@ -116,16 +126,18 @@ impl Certificate {
         if role == Role::Search {
             self.search.set(point, value, slope);
         }
-        if psi.is_infinite() {
+        if !psi.is_finite() {
             return;
         }
         self.latest.set(point, value, slope);
         let psi = self.prox.as_ref().map_or(psi, |prox| prox.value(point));
-        let rounding = 2.0 * f64::EPSILON * answer.value.abs() + 3.0 * SUM_ROUNDING * psi.abs();
+        let rounding =
+            2.0 * f64::EPSILON * answer.value.abs() + 3.0 * SUM_ROUNDING * psi.abs() + UNDERFLOW;
         let estimate = answer.value + psi;
-        let accuracy = if self.fallback == Measure::None { f64::INFINITY } else { answer.accuracy };
+        let accuracy = if self.is_stochastic() { f64::INFINITY } else { answer.accuracy };
         self.of_latest = Verdict {
-            upper: (estimate + (accuracy + rounding)).next_up(),
+            // `min` turns the NaN of an overflow into no bound.
+            upper: (estimate + (accuracy + rounding)).next_up().min(f64::INFINITY),
             estimate,
             rounding: rounding + answer.accuracy_floor,
             local_rounding: answer.accuracy_floor,
@@ -137,11 +149,12 @@ impl Certificate {
 
     /// A prox gives `Psi(z) >= Psi(x) + <dual, z - x> - accuracy / step`.
     pub(super) fn observe_prox(&mut self, step: f64, answer: &Answer) {
-        if self.bounds.needs_psi_minorant() && self.fallback == Measure::LocalGap {
+        if self.bounds.needs_psi_minorant && self.fallback == Measure::LocalGap {
             let rounding =
                 SUM_ROUNDING * (2.0 * answer.value.abs() + dot_abs(&answer.dual, &answer.vector));
             let value = (answer.value - answer.accuracy / step, rounding);
             self.psi_latest.set(&answer.vector, value, (&answer.dual, answer.slope_rounding));
+            self.psi_latest.slope_error += SUM_ROUNDING * self.psi_latest.slope_norm();
         }
     }
 
@@ -170,7 +183,7 @@ impl Certificate {
             let objective = self.least_upper.min(self.of_latest.upper);
             self.lower =
                 self.lower.higher(self.bounds.bound(&self.latest, &self.psi_latest, objective));
-            if !self.has_lower_bound() && self.bounds.needs_psi_minorant() {
+            if !self.has_lower_bound() && self.bounds.needs_psi_minorant {
                 let (local, rounding) = self.bounds.local_gap(
                     &self.latest,
                     accuracy,
@@ -212,6 +225,10 @@ impl Certificate {
         is_better
     }
 
+    pub(super) fn is_stochastic(&self) -> bool {
+        self.fallback == Measure::None
+    }
+
     pub(super) fn has_lower_bound(&self) -> bool {
         self.lower.value.is_finite()
     }
@@ -240,6 +257,12 @@ impl Certificate {
 
     /// Whether the lower bound exceeds an upper one by more than an oracle's own rounding explains.
     pub(super) fn is_contradicted(&self) -> bool {
-        self.lower.value - self.least_upper > 1e-12 * self.largest_magnitude
+        // Near a minimum, a value may be far smaller than the terms that it was summed from.
+        let terms = || {
+            let length = norm(&self.best);
+            self.largest_magnitude + length * (self.latest.slope_norm() + self.curvature * length)
+        };
+        let excess = self.lower.value - self.least_upper;
+        excess > 0.0 && excess > 1e-12 * terms().min(f64::MAX)
     }
 }

@@ -9,6 +9,7 @@ use crate::linalg::all_finite;
 use crate::method::{Event, Impact, Machine, Role, Step};
 use crate::policy::{Feedback, Outcome, Policy};
 use crate::problem::Standing;
+use crate::validate::POSITIVE;
 use crate::{Effort, RequestKind, Result};
 
 /// Who made a request.
@@ -92,9 +93,10 @@ impl Driver {
         {
             self.end(status);
         } else if self.tally.iterations as f64 >= self.limits.max_iterations && !self.is_check {
-            if self.evaluates_last && self.of_iterate.estimate.is_nan() {
+            let Verdict { estimate, psi, .. } = self.of_iterate;
+            if self.evaluates_last && estimate.is_nan() && psi.is_finite() {
                 self.machine.point.copy_from_slice(&self.iterate);
-                self.machine.psi = self.of_iterate.psi;
+                self.machine.psi = psi;
                 let scale = self.plan.impact.map_or(1.0, |impact| impact.objective_unit);
                 self.open(
                     Origin::Closing,
@@ -192,7 +194,8 @@ impl Driver {
         if let Some(status) = limit.filter(|_| origin != Origin::Proposal) {
             return self.end(status);
         }
-        if !all_finite(&self.machine.point) || !self.machine.step.is_finite() {
+        let has_step = origin.kind() != RequestKind::Prox || (POSITIVE.contains)(self.machine.step);
+        if !all_finite(&self.machine.point) || !has_step {
             return self.set_back(origin);
         }
         let remaining = if is_exact {
@@ -217,7 +220,7 @@ impl Driver {
         let (kind, exchange) = (origin.kind(), &mut *self.machine);
         let is_tuned = self.requested.accuracy > 0.0 || self.requested.max_work.is_finite();
         self.tally.oracle_calls += u64::from(kind != RequestKind::Prox || is_tuned);
-        self.tally.inner_work += exchange.answer.work;
+        self.tally.inner_work = (self.tally.inner_work + exchange.answer.work).min(f64::MAX);
         if !is_usable(kind, &mut exchange.answer) {
             return self.set_back(origin);
         }

@@ -1,7 +1,7 @@
 //! Lower bounds on the optimum: the minimum of a minorant of `f` plus `Psi`.
 
 use super::minorant::Minorant;
-use crate::linalg::{SUM_ROUNDING, add_scaled, dot, dot_abs, norm, squared_distance, step_along};
+use crate::linalg::{SUM_ROUNDING, add_scaled, distance, dot, dot_abs, norm, step_along};
 use crate::prox::{Prox, ProxWorkspace};
 use crate::{Effort, Problem, Result, memory};
 
@@ -29,6 +29,8 @@ pub(super) struct LowerBounds {
     prox: Option<Prox>,
     /// Present where a minorant plus the true `Psi` can be minimised exactly.
     exact: Option<ProxWorkspace>,
+    /// Whether a minorant of `Psi` is used too. A radius it gives beats a tiny `mu`.
+    pub(super) needs_psi_minorant: bool,
     diameter: f64,
     stated_radius: f64,
     floor: f64,
@@ -43,10 +45,15 @@ impl LowerBounds {
         let diameter = problem.prox().map_or(f64::INFINITY, |prox| prox.l1_diameter(d));
         let exact = problem
             .prox()
-            .filter(|prox| prox.is_exact() && (constants.mu > 0.0 || diameter.is_finite()));
+            .filter(|prox| prox.is_exact() && (constants.mu.is_normal() || diameter.is_finite()));
+        let has_radius = problem.solution_radius().is_finite()
+            || problem
+                .prox()
+                .is_some_and(|prox| !prox.is_indicator() && constants.floor.is_finite());
         Ok(Self {
             prox: problem.prox().cloned(),
             exact: exact.map(|prox| prox.workspace(d)).transpose()?,
+            needs_psi_minorant: exact.is_none() || has_radius,
             diameter,
             stated_radius: problem.solution_radius(),
             floor: constants.floor,
@@ -56,20 +63,12 @@ impl LowerBounds {
         })
     }
 
-    /// Whether bounds use a minorant of `Psi` in place of `Psi` itself.
-    pub(super) fn needs_psi_minorant(&self) -> bool {
-        self.exact.is_none()
-    }
-
     /// `objective` is an upper bound on the optimum.
     pub(super) fn bound(&mut self, f: &Minorant, psi: &Minorant, objective: f64) -> Bound {
         if !f.is_known() {
-            Bound::NONE
-        } else if self.exact.is_some() {
-            self.with_true_psi(f).unwrap_or(Bound::NONE)
-        } else {
-            self.with_minorant(f, psi, objective)
+            return Bound::NONE;
         }
+        self.with_true_psi(f).unwrap_or(Bound::NONE).higher(self.with_minorant(f, psi, objective))
     }
 
     fn with_true_psi(&mut self, f: &Minorant) -> Option<Bound> {
@@ -90,9 +89,9 @@ impl LowerBounds {
         let curvature = if psi.is_some() { mu } else { 0.0 };
         let psi =
             psi.or_else(|| exact.linear_minimizer(&f.slope, &mut self.minimizer).then_some(0.0))?;
-        let (value, error) = f.at(&self.minimizer);
-        let squared = squared_distance(&self.minimizer, &f.center);
-        let value = value - 0.5 * (mu - curvature) * squared;
+        let moved = distance(&self.minimizer, &f.center);
+        let (value, error) = f.at_distance(&self.minimizer, moved);
+        let value = value - 0.5 * (mu - curvature) * moved * moved;
 
         // The minimiser is exact for a slightly different slope, and is itself rounded.
         let slope_error =
@@ -100,8 +99,7 @@ impl LowerBounds {
         let displacement =
             if curvature > 0.0 { 2.0 * slope_error / curvature } else { f64::INFINITY };
         let of_slope = slope_error * displacement.min(self.diameter);
-        let of_point =
-            dot_abs(&f.slope, &self.minimizer) + mu * squared.sqrt() * norm(&self.minimizer);
+        let of_point = dot_abs(&f.slope, &self.minimizer) + mu * moved * norm(&self.minimizer);
         Some(Bound::new(
             value + psi,
             error + of_slope + SUM_ROUNDING * (of_point + 3.0 * psi.abs()),
@@ -123,10 +121,8 @@ impl LowerBounds {
             (f.value + psi_value, f.value_error + psi_error + f64::EPSILON * psi_value.abs());
         let (length, slope_error) = self.add_slopes(f, psi);
 
-        let (fall, widened) = (
-            length.powi(2) / (2.0 * curvature),
-            (length + slope_error).powi(2) / (2.0 * curvature),
-        );
+        let [fall, widened] =
+            [length, length + slope_error].map(|slope| 0.5 * (slope / curvature) * slope);
         let by_curvature =
             Bound::new(value - fall, error + (widened - fall) + SUM_ROUNDING * widened);
         let reach = radius + norm(&f.center);
@@ -150,7 +146,8 @@ impl LowerBounds {
         let (psi_value, psi_error) = psi.at(&f.center);
         let (length, slope_error) = self.add_slopes(f, psi);
         let rounding = psi_error + slope_error;
-        (accuracy + (psi_at_center - psi_value).max(0.0) + length + rounding, rounding)
+        let gap = accuracy + (psi_at_center - psi_value).max(0.0) + length + rounding;
+        if gap.is_finite() { (gap, rounding) } else { (f64::INFINITY, 0.0) }
     }
 
     /// Leaves in `target` the slope of `f + psi` at the centre of `f`, and returns its norm and error.

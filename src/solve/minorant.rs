@@ -1,6 +1,6 @@
 //! Quadratic functions that are known to lie below `f` or `Psi`, with their rounding errors.
 
-use crate::linalg::{SUM_ROUNDING, dot_difference, norm, squared_distance, vectorized};
+use crate::linalg::{SUM_ROUNDING, UNDERFLOW, distance, dot_difference, norm, vectorized};
 use crate::{Result, memory};
 
 /// The function that it lies below is at least
@@ -47,20 +47,24 @@ impl Minorant {
         self.center.copy_from_slice(center);
         self.slope.copy_from_slice(slope);
         (self.value, self.slope_norm) = (value, norm(slope));
-        self.value_error = value_error + f64::EPSILON * value.abs();
-        self.slope_error = slope_error + f64::EPSILON * self.slope_norm;
+        self.value_error = value_error + f64::EPSILON * value.abs() + UNDERFLOW;
+        self.slope_error = slope_error + f64::EPSILON * self.slope_norm + UNDERFLOW;
     }
 
     /// The value at `point` and its error.
     pub(super) fn at(&self, point: &[f64]) -> (f64, f64) {
-        let squared = squared_distance(point, &self.center);
-        let quadratic = 0.5 * self.curvature * squared;
+        self.at_distance(point, distance(point, &self.center))
+    }
+
+    /// The same, given the distance from the centre.
+    pub(super) fn at_distance(&self, point: &[f64], distance: f64) -> (f64, f64) {
+        let quadratic = 0.5 * self.curvature * distance * distance;
         let value = self.value + (dot_difference(&self.slope, point, &self.center) + quadratic);
         let per_distance = self.slope_error + SUM_ROUNDING * self.slope_norm;
         (
             value,
             self.value_error
-                + per_distance * squared.sqrt()
+                + per_distance * distance
                 + SUM_ROUNDING * quadratic
                 + f64::EPSILON * value.abs(),
         )
@@ -68,7 +72,8 @@ impl Minorant {
 
     /// Becomes `(1 - share) self + share other`, about the centre of `other`.
     pub(super) fn blend(&mut self, other: &Self, share: f64) {
-        let (value, error) = self.at(&other.center);
+        let moved = distance(&other.center, &self.center);
+        let (value, error) = self.at_distance(&other.center, moved);
         if share >= 1.0 || !(value + error).is_finite() {
             return self.set(
                 &other.center,
@@ -76,16 +81,17 @@ impl Minorant {
                 (&other.slope, other.slope_error),
             );
         }
-        let mix = |ours: f64, theirs: f64| ours + share * (theirs - ours);
+        let mix = |ours: f64, theirs: f64| (1.0 - share) * ours + share * theirs;
         blend_slopes(self, other, share);
         self.center.copy_from_slice(&other.center);
         let previous_norm = std::mem::replace(&mut self.slope_norm, norm(&self.slope));
-        let magnitude = previous_norm + self.slope_norm + share * other.slope_norm;
+        let magnitude =
+            previous_norm + self.curvature * moved + self.slope_norm + share * other.slope_norm;
         self.slope_error =
             mix(self.slope_error, other.slope_error) + 2.0 * f64::EPSILON * magnitude;
         self.value = mix(value, other.value);
         self.value_error = mix(error, other.value_error)
-            + f64::EPSILON * (value.abs() + share * other.value.abs());
+            + 2.0 * f64::EPSILON * mix(value.abs(), other.value.abs());
     }
 }
 

@@ -69,6 +69,20 @@ statuses! {
     FalseAccuracy = 16, "false_accuracy";
 }
 
+impl Status {
+    /// Whether the solve was ended from outside, and not by what it found.
+    pub(super) fn is_interruption(self) -> bool {
+        matches!(
+            self,
+            Self::IterationLimit
+                | Self::WorkLimit
+                | Self::TimeLimit
+                | Self::Stopped
+                | Self::OracleFailed
+        )
+    }
+}
+
 impl From<Flaw> for Status {
     fn from(flaw: Flaw) -> Self {
         match flaw {

@@ -171,8 +171,11 @@ impl Solver {
         let driver = &mut self.0;
         let is_check_over = driver.machine.has_returned();
         if driver.tally.status != Status::Running && !is_check_over {
-            (driver.tally.status, driver.watch) =
-                (Status::Running, Watch::new(driver.tally.iterations));
+            // An interruption must not make it forget that it has been getting nowhere.
+            if !driver.tally.status.is_interruption() {
+                driver.watch = Watch::new(driver.tally.iterations);
+            }
+            driver.tally.status = Status::Running;
             driver.tally.message.clear();
             driver.clock.resume();
         }

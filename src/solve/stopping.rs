@@ -90,7 +90,7 @@ impl Watch {
         limits: &Limits,
     ) -> Option<Status> {
         let (gap, objective, rounding) =
-            (certificate.gap(), certificate.of_best.upper, certificate.rounding());
+            (certificate.gap(), certificate.of_best.objective(), certificate.rounding());
         if certificate.is_contradicted() {
             return Some(Status::Inconsistent);
         }
@@ -100,17 +100,16 @@ impl Watch {
         // A local measure need not fall while the objective does.
         let descends = !certificate.has_lower_bound()
             && objective < self.objective - 1e-9 * objective.abs() - 1e-3 * gap;
-        if gap < 0.999 * self.gap || descends {
+        // With no measure, only values that stand still tell a stall from progress.
+        let moves = gap.is_infinite()
+            && certificate.of_best.upper.is_infinite()
+            && (objective - self.objective).abs() > 1e-9 * objective.abs();
+        if gap < 0.999 * self.gap || descends || moves {
             *self = Self { gap: gap.min(self.gap), objective, ..Self::new(iteration) };
         }
         let idle = (iteration - self.progress_at) as f64;
         let patience = limits.patience.unwrap_or(BASE_PATIENCE + self.progress_at as f64);
-        // With no measure, nothing tells a stall from progress.
-        if patience.is_infinite()
-            || (gap.is_infinite()
-                && objective.is_infinite()
-                && certificate.of_best.estimate.is_finite())
-        {
+        if patience.is_infinite() || certificate.is_stochastic() {
             return None;
         }
         let is_near_rounding = |factor: f64| gap.is_finite() && gap <= factor * rounding;
