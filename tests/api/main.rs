@@ -3,5 +3,6 @@
 mod heap;
 mod manual;
 mod prox;
+mod robustness;
 mod schedule;
 mod solve;

@@ -3,7 +3,7 @@
 mod c_interface;
 mod exact;
 mod tunable;
-mod wide;
+pub mod wide;
 
 use serde_json::Value;
 use tom::Effort;

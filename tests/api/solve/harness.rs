@@ -268,7 +268,11 @@ impl Solver {
                 std::slice::from_raw_parts_mut(dual, request.d).fill(f64::NAN);
                 let point = std::slice::from_raw_parts(request.point, request.d);
                 ok(match oracle(Call { request, point, answer: &mut answer }) {
-                    TOM_CONTINUE => tom_solver_tell(self.0, &answer),
+                    // A refused answer fails the solve, as a callback's does.
+                    TOM_CONTINUE => match tom_solver_tell(self.0, &answer) {
+                        TOM_ERROR_INVALID_ARGUMENT => tom_solver_stop(self.0, TOM_FAILED),
+                        code => code,
+                    },
                     reason => tom_solver_stop(self.0, reason),
                 });
             }

@@ -1,0 +1,25 @@
+//! The library never crashes, hangs or lies.
+#![allow(unsafe_code)]
+
+mod allocation;
+mod bad_arguments;
+mod case;
+mod certificates;
+mod exports;
+mod hostile;
+mod options;
+mod planted;
+mod reentry;
+mod truth;
+
+use fastrand::Rng;
+
+fn pick<T: Clone>(rng: &mut Rng, choices: &[T]) -> T {
+    choices[rng.usize(..choices.len())].clone()
+}
+
+/// Runs every trial before it fails, so that one run shows the whole pattern.
+fn assert_all(failures: impl IntoIterator<Item = String>) {
+    let failures: Vec<String> = failures.into_iter().collect();
+    assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures.join("\n"));
+}
