@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.16)
-project(outside C)
+project(outside C CXX)
 
 find_package(tom 999 QUIET)
 if(tom_FOUND)
@@ -12,3 +12,7 @@ target_link_libraries(shared PRIVATE tom::tom)
 
 add_executable(static ../demo.c)
 target_link_libraries(static PRIVATE tom::static)
+
+add_executable(cpp main.cpp)
+target_compile_features(cpp PRIVATE cxx_std_17)
+target_link_libraries(cpp PRIVATE tom::tom)
