@@ -121,11 +121,9 @@ impl Accelerated {
             let patience = if frank_wolfe < noise { 10.0 } else { 2000.0 + work_at_smallest };
             let is_stuck =
                 frank_wolfe <= 4.0 * mixture.resolution(hull) || work > work_at_smallest + patience;
-            if gap <= effort.accuracy
-                || is_stuck
-                || !frank_wolfe.is_finite()
-                || effort.is_spent(work)
-            {
+            // In the paper's published runs every call takes a step, however good its warm start.
+            let is_done = gap <= effort.accuracy && (self.adapts || work > 0.0);
+            if is_done || is_stuck || !frank_wolfe.is_finite() || effort.is_spent(work) {
                 break;
             }
             self.advance(hull, y, mixture);

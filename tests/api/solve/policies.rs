@@ -113,6 +113,15 @@ fn the_tunable_schedule_beats_the_constant_one_of_the_same_budget() {
 }
 
 #[test]
+fn the_plain_inner_solver_takes_a_step_even_from_a_start_that_is_good_enough() {
+    let (problem, start) =
+        (problem_of(&case("hull_wide"), Storage::Rows), zeros(&case("hull_wide")));
+    let loose = "inner_solver=fista policy=constant reference_accuracy=1e6 max_iterations=10";
+    let (_, report) = problem.solve(FGM, loose, &start);
+    assert_eq!((report.oracle_calls, report.inner_work), (11, 11.0));
+}
+
+#[test]
 fn accuracies_below_what_the_oracle_can_do_are_counted_and_not_believed() {
     let (problem, start) =
         (problem_of(&case("hull_wide"), Storage::Rows), zeros(&case("hull_wide")));
