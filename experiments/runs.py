@@ -1,0 +1,161 @@
+"""One run of each kind of experiment, through the library with the paper's settings."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import instances
+import numpy as np
+from instances import Instance, Vector
+
+import tom
+
+# Pairs of the inner iterations so far and the true gap. The last is the run's result.
+Trace = list[tuple[float, float]]
+
+NOISE_RADIUS = 100.0
+ONLINE_TARGET = 1e-8
+POLICIES = {
+    "constant": "constant",
+    "tunable": "offline",
+    "online": "online",
+    "poly-3": "polynomial",
+    "linear": "geometric",
+}
+PAPER: dict[str, Any] = {
+    "restart": False,
+    "inner_solver": "fista",
+    "polish": False,
+    "line_search": False,
+    "return_point": "last",
+    "tolerance": 0,
+    "patience": math.inf,
+    "max_ratio": 100,
+    "max_inner_work": 1e6,
+    "threads": 1,
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    """`reading` is "written" for the paper's text, or "inferred" for what its results imply.
+
+    They differ in the start (see `_start`) and in the unit of delta (see `_hull_accuracy`).
+    """
+
+    experiment: str
+    n: int
+    d: int
+    mu: float
+    r: float
+    N: int
+    delta_ref: float
+    schedule: str
+    reading: str = "written"
+
+
+def _start(case: Case, random: np.random.Generator) -> Vector:
+    """Uniform on the simplex, or uniform on the unit cube, which the library then projects."""
+    return random.dirichlet(np.ones(case.d)) if case.reading == "written" else random.random(case.d)
+
+
+def _hull_accuracy(case: Case) -> float:
+    """The oracle's accuracy is twice its inner gap, and the text makes delta the inner gap."""
+    return 2 * case.delta_ref if case.reading == "written" else case.delta_ref
+
+
+def _options(case: Case, lipschitz: float, accuracy: float) -> dict[str, Any]:
+    return PAPER | {
+        "policy": POLICIES[case.schedule],
+        "cost_exponent": case.r,
+        "max_iterations": case.N,
+        "lipschitz": lipschitz,
+        "reference_accuracy": accuracy,
+    }
+
+
+def _outcome(solver: tom.Solver, instance: Instance) -> tuple[float, float]:
+    """The work is that of the steps: the report's also counts evaluating the last iterate."""
+    result = solver.result()
+    if result.status not in ("running", "iteration_limit"):
+        raise RuntimeError(f"a run on {instance.problem} ended early: {result.message}")
+    return solver.progress().inner_work, instance.gap(result.x)
+
+
+def _noisy_softmax(case: Case, random: np.random.Generator) -> Trace:
+    instance = instances.softmax(case.n, case.d, case.mu)
+    noisy = tom.stochastic_problem(case.d, lipschitz=instance.lipschitz, mu=case.mu)
+    noisy.set_prox(tom.prox.simplex())
+    options = _options(case, instance.lipschitz, case.delta_ref)
+    solver = tom.Solver("fgm", noisy, _start(case, random), **options)
+    while (request := solver.ask()) is not None:
+        exact = instance.problem.evaluate(request.point)
+        noise = random.normal(size=case.d)
+        noise *= NOISE_RADIUS * request.accuracy / np.linalg.norm(noise)
+        solver.tell(tom.Answer(exact.value, noise + np.asarray(exact.gradient)))
+    return [_outcome(solver, instance)]
+
+
+def _hull_solver(case: Case, random: np.random.Generator, **changes: Any) -> tom.Solver:
+    instance = instances.hull(case.n, case.d, case.mu)
+    options = _options(case, instance.lipschitz, _hull_accuracy(case)) | changes
+    return tom.Solver("fgm", instance.problem, _start(case, random), **options)
+
+
+def _offline_hull(case: Case, random: np.random.Generator) -> Trace:
+    solver = _hull_solver(case, random)
+    solver.solve()
+    return [_outcome(solver, instances.hull(case.n, case.d, case.mu))]
+
+
+def _online_hull(case: Case, random: np.random.Generator) -> Trace:
+    """The gap after every tenth step, until it is below `ONLINE_TARGET`."""
+    first_lipschitz = 1 / instances.SIGMA + case.mu
+    solver = _hull_solver(
+        case, random, line_search=True, step_growth=1.5, lipschitz=first_lipschitz, horizon=50
+    )
+    trace: Trace = []
+    while len(trace) < case.N // 10 and not (trace and trace[-1][1] < ONLINE_TARGET):
+        solver.run(10)
+        trace.append(_outcome(solver, instances.hull(case.n, case.d, case.mu)))
+    return trace
+
+
+def _estimate_of_optimum(case: Case, random: np.random.Generator) -> Trace:
+    """How far below F* the paper's estimate lies: one lower model, at the end of a long run."""
+    instance = instances.hull(case.n, case.d, case.mu)
+    solver = _hull_solver(case, random)
+    x = solver.solve().x
+    answer = instance.problem.evaluate(x, 2e-10)
+    assert answer.value is not None
+    gradient = np.asarray(answer.gradient)
+    if case.mu > 0:
+        move = tom.prox.simplex().apply(x - gradient / case.mu).x - x
+        decrease = gradient @ move + 0.5 * case.mu * move @ move
+    else:
+        decrease = gradient.min() - gradient @ x
+    return [(solver.progress().inner_work, instance.optimum - float(answer.value + decrease))]
+
+
+def _forward_backward(case: Case, random: np.random.Generator) -> Trace:
+    make = instances.deblurring if case.experiment == "deblurring" else instances.group_lasso
+    instance = make(case.n, case.d, case.mu)
+    options = _options(case, instance.lipschitz, case.delta_ref)
+    solver = tom.Solver("afb", instance.problem, random.random(case.d), **options)
+    solver.solve()
+    return [_outcome(solver, instance)]
+
+
+_RUNNERS = {
+    "1": _noisy_softmax,
+    "2": _offline_hull,
+    "3": _online_hull,
+    "estimate": _estimate_of_optimum,
+    "deblurring": _forward_backward,
+    "group_lasso": _forward_backward,
+}
+
+
+def run(case: Case, repeat: int) -> Trace:
+    """Within a repeat, every schedule meets the same start and the same directions of noise."""
+    return _RUNNERS[case.experiment](case, np.random.default_rng(repeat))
