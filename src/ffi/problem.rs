@@ -363,7 +363,8 @@ pub unsafe extern "C" fn tom_problem_set_prox(
 
 /// Replaces Psi by your own convex function, which is asked TOM_REQUEST_PROX. AFB tells it an
 /// accuracy; the other methods ask for it exactly. The first request has a tiny step, and makes the
-/// start feasible. `oracle` and `user` are as for tom_problem_custom.
+/// start feasible. `oracle` and `user` are as for tom_problem_custom. GM and FGM bound Psi between
+/// your answers by convexity, so their reports miss what rounding x to doubles does to Psi.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_problem_set_custom_prox(
     problem: *mut tom_problem,

@@ -66,6 +66,14 @@ pub(crate) fn max_of(x: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     rest.iter().fold(fold_lanes(&lanes, larger), |largest, &value| larger(largest, term(value)))
 }
 
+/// Ends a move from `from` towards `to`. Rounding never takes it past `to`, so bounds stay met, and
+/// it arrives before what remains turns subnormal, which is slow.
+#[inline(always)]
+pub(crate) fn arrive(from: f64, between: f64, to: f64) -> f64 {
+    let remaining = if from < to { to - between } else { between - to };
+    if remaining < 1e-290 { to } else { between }
+}
+
 vectorized! {
     pub(crate) fn sum(x: &[f64]) -> f64 {
         sum_of([x], |[x]| x)
@@ -107,16 +115,13 @@ vectorized! {
         }
     }
 
-    /// `out = from + fraction * (to - from)`, for a fraction from 0 to 1.
-    ///
-    /// Rounding never takes an entry past its ends, so bounds stay met. An entry that closes in on
-    /// its target arrives before it turns subnormal, which is slow.
+    /// `out = from + fraction * (to - from)`, for a fraction from 0 to 1, as [`arrive`] rounds it.
     pub(crate) fn interpolate(out: &mut [f64], from: &[f64], to: &[f64], fraction: f64) {
-        let arrived = if fraction < 1.0 { 1e-290 } else { f64::INFINITY };
+        if fraction >= 1.0 {
+            return out.copy_from_slice(to);
+        }
         for ((out, &from), &to) in out.iter_mut().zip(from).zip(to) {
-            let between = from + fraction * (to - from);
-            let remaining = if from < to { to - between } else { between - to };
-            *out = if remaining < arrived { to } else { between };
+            *out = arrive(from, from + fraction * (to - from), to);
         }
     }
 

@@ -11,8 +11,9 @@
 //! Without restarts, `F(x_N) - F* <= (R^2 + 2 sum A_{k+1} delta_k) / A_N`. The code needs only the
 //! share `s / (A + s)`, since `(1 + mu A) / s` is `L` times it. Every point asked about is feasible.
 
+use super::average::Average;
 use super::exchange::{Evaluation, Line, Outcome};
-use super::{Algorithm, Impact, Role, Settings, Step, StepSize, overshoots, psi_between};
+use super::{Algorithm, Impact, Role, Settings, Step, StepSize, overshoots};
 use crate::linalg::{add_scaled, interpolate};
 use crate::schedule::weight::Weight;
 use crate::{Result, memory};
@@ -36,13 +37,12 @@ pub(super) struct Fgm {
     mu: f64,
     restarts: bool,
     weight: Weight,
-    x: Vec<f64>,
+    x: Average,
     v: Vec<f64>,
-    psi_x: f64,
     psi_v: f64,
     y: Vec<f64>,
     at_y: Evaluation,
-    next_x: Vec<f64>,
+    next_x: Average,
     next_v: Vec<f64>,
 }
 
@@ -53,27 +53,25 @@ impl Fgm {
             mu: settings.mu,
             restarts: settings.restart,
             weight: Weight::ZERO,
-            x: vector()?,
+            x: Average::new(settings.dimension)?,
             v: vector()?,
-            psi_x: 0.0,
             psi_v: 0.0,
             y: vector()?,
             at_y: Evaluation::new(settings.dimension)?,
-            next_x: vector()?,
+            next_x: Average::new(settings.dimension)?,
             next_v: vector()?,
         })
     }
 
     fn drop_momentum(&mut self) {
-        self.v.copy_from_slice(&self.x);
-        (self.psi_v, self.weight) = (self.psi_x, Weight::ZERO);
+        self.v.copy_from_slice(&self.x.point);
+        (self.psi_v, self.weight) = (self.x.psi, Weight::ZERO);
     }
 }
 
 impl Algorithm for Fgm {
     fn start_at(&mut self, point: &[f64], psi: f64) {
-        self.x.copy_from_slice(point);
-        self.psi_x = psi;
+        self.x.start_at(point, psi);
         self.drop_momentum();
     }
 
@@ -84,32 +82,31 @@ impl Algorithm for Fgm {
             let share = weight.share;
             let effort = line.plan(impact).await;
 
-            let psi_towards = |psi_v: f64| psi_between(self.psi_x, psi_v, share);
-            interpolate(&mut self.y, &self.x, &self.v, share);
-            self.at_y
-                .keep(line.gradient(&self.y, psi_towards(self.psi_v), effort, Role::Search).await?);
+            let psi_y = self.x.psi_towards(self.psi_v, share);
+            interpolate(&mut self.y, &self.x.point, &self.v, share);
+            self.at_y.keep(line.gradient(&self.y, psi_y, effort, Role::Search).await?);
 
             let step = (size.lipschitz * share + self.mu).recip();
             interpolate(line.prox_point(), &self.v, &self.y, self.mu * step);
             add_scaled(line.prox_point(), -step, &self.at_y.gradient);
             let prox = line.exact_prox(step).await?;
             swap(&mut self.next_v, &mut prox.vector);
-            let (psi_v, psi_x) = (prox.value, psi_towards(prox.value));
-            interpolate(&mut self.next_x, &self.x, &self.next_v, share);
+            let psi_v = prox.value;
+            self.next_x.set_between(&self.x, &self.next_v, psi_v, share);
+            let (x, next_x) = (&self.x.point, &self.next_x.point);
 
             if size.searches {
-                let at_x = line.gradient(&self.next_x, psi_x, effort, Role::Probe).await?;
-                if !size.accepts(&self.y, &self.at_y, &self.next_x, at_x) {
+                let at_x = line.gradient(next_x, self.next_x.psi, effort, Role::Probe).await?;
+                if !size.accepts(&self.y, &self.at_y, next_x, at_x) {
                     continue;
                 }
             }
             // With `v` stuck on a vertex, `x` would only creep after it. A fresh step gets there at once.
-            let is_pinned = self.next_v == self.v && self.next_x != self.x;
-            let restarted =
-                self.restarts && (is_pinned || overshoots(&self.y, &self.x, &self.next_x));
+            let is_pinned = self.next_v == self.v && next_x != x;
+            let restarted = self.restarts && (is_pinned || overshoots(&self.y, x, next_x));
             swap(&mut self.x, &mut self.next_x);
             swap(&mut self.v, &mut self.next_v);
-            (self.psi_x, self.psi_v, self.weight) = (psi_x, psi_v, weight);
+            (self.psi_v, self.weight) = (psi_v, weight);
             if restarted {
                 self.drop_momentum();
             }
@@ -123,6 +120,6 @@ impl Algorithm for Fgm {
     }
 
     fn iterate(&self) -> (&[f64], f64) {
-        (&self.x, self.psi_x)
+        (&self.x.point, self.x.psi)
     }
 }

@@ -7,9 +7,10 @@
 //! Its iterate is the average of `x_1..x_N` with weights `w_k = (1 - mu/L)^-k / L`, for which
 //! `F - F* <= (R^2/2 + sum w_{k+1} delta_k) / sum w_k`. Errors are averaged, and never accumulate.
 
+use super::average::Average;
 use super::exchange::{Evaluation, Line, Outcome};
-use super::{Algorithm, Impact, Role, Settings, Step, StepSize, psi_between};
-use crate::linalg::{interpolate, step_along};
+use super::{Algorithm, Impact, Role, Settings, Step, StepSize};
+use crate::linalg::step_along;
 use crate::schedule::weight::Weight;
 use crate::{Result, memory};
 use std::mem::swap;
@@ -27,8 +28,8 @@ pub(super) struct Gm {
     psi_x: f64,
     at_x: Evaluation,
     next: Vec<f64>,
-    average: Vec<f64>,
-    psi_average: f64,
+    average: Average,
+    next_average: Average,
 }
 
 impl Gm {
@@ -41,8 +42,8 @@ impl Gm {
             psi_x: 0.0,
             at_x: Evaluation::new(settings.dimension)?,
             next: vector()?,
-            average: vector()?,
-            psi_average: 0.0,
+            average: Average::new(settings.dimension)?,
+            next_average: Average::new(settings.dimension)?,
         })
     }
 }
@@ -50,8 +51,8 @@ impl Gm {
 impl Algorithm for Gm {
     fn start_at(&mut self, point: &[f64], psi: f64) {
         self.x.copy_from_slice(point);
-        self.average.copy_from_slice(point);
-        (self.psi_x, self.psi_average, self.weight) = (psi, psi, Weight::ZERO);
+        self.average.start_at(point, psi);
+        (self.psi_x, self.weight) = (psi, Weight::ZERO);
     }
 
     async fn step(&mut self, line: &mut Line, size: &mut StepSize) -> Outcome<Step> {
@@ -74,9 +75,8 @@ impl Algorithm for Gm {
         swap(&mut self.x, &mut self.next);
 
         self.weight = self.weight.after_gm(size.lipschitz, self.mu);
-        interpolate(&mut self.next, &self.average, &self.x, self.weight.share);
-        swap(&mut self.average, &mut self.next);
-        self.psi_average = psi_between(self.psi_average, self.psi_x, self.weight.share);
+        self.next_average.set_between(&self.average, &self.x, self.psi_x, self.weight.share);
+        swap(&mut self.average, &mut self.next_average);
         Ok(Step {
             accuracy: self.at_x.accuracy,
             lipschitz: size.finish(),
@@ -86,6 +86,6 @@ impl Algorithm for Gm {
     }
 
     fn iterate(&self) -> (&[f64], f64) {
-        (&self.average, self.psi_average)
+        (&self.average.point, self.average.psi)
     }
 }

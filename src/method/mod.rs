@@ -1,6 +1,7 @@
 //! The methods, each an ask/tell state machine that knows no problem, policy or stopping rule.
 
 mod afb;
+mod average;
 mod check;
 mod exchange;
 mod fgm;
@@ -116,13 +117,4 @@ fn spawn(mut algorithm: impl Algorithm, exchange: Exchange, settings: &Settings)
 /// Whether a step from `y` to `next` went against the move from `previous`: the gradient test for a restart.
 fn overshoots(y: &[f64], previous: &[f64], next: &[f64]) -> bool {
     crate::linalg::dot_of_differences(y, next, next, previous) > 0.0
-}
-
-/// Bounds a convex `Psi` at an interpolated point, from bounds at the two ends.
-fn psi_between(from: f64, to: f64, fraction: f64) -> f64 {
-    if fraction >= 1.0 {
-        return to;
-    }
-    let rounding = 2.0 * f64::EPSILON * (from.abs() + fraction * to.abs());
-    from + fraction * (to - from) + rounding
 }

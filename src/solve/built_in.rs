@@ -31,6 +31,9 @@ impl BuiltIn {
                 {
                     (answer.value, answer.accuracy, answer.work) =
                         (outcome.value, outcome.accuracy, outcome.work);
+                    if outcome.accuracy > effort.accuracy && !effort.is_spent(outcome.work) {
+                        answer.accuracy_floor = outcome.accuracy;
+                    }
                 }
             }
             _ => {

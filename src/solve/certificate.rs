@@ -71,6 +71,8 @@ pub(super) struct Certificate {
     largest_magnitude: f64,
     /// The most that is known of the curvature of `f`.
     curvature: f64,
+    /// What rounding kept the last tunable prox from removing, in units of the objective.
+    prox_floor: f64,
     prox: Option<Prox>,
     bounds: LowerBounds,
     latest: Minorant,
@@ -103,6 +105,7 @@ impl Certificate {
             least_upper: f64::INFINITY,
             largest_magnitude: 0.0,
             curvature: problem.constants().lipschitz.max(problem.constants().mu),
+            prox_floor: 0.0,
             prox: problem.prox().cloned(),
             latest: of_f()?,
             unassessed: None,
@@ -149,6 +152,7 @@ impl Certificate {
 
     /// A prox gives `Psi(z) >= Psi(x) + <dual, z - x> - accuracy / step`.
     pub(super) fn observe_prox(&mut self, step: f64, answer: &Answer) {
+        self.prox_floor = answer.accuracy_floor / step;
         if self.bounds.needs_psi_minorant && self.fallback == Measure::LocalGap {
             let rounding =
                 SUM_ROUNDING * (2.0 * answer.value.abs() + dot_abs(&answer.dual, &answer.vector));
@@ -253,6 +257,11 @@ impl Certificate {
         } else {
             self.of_best.local_rounding
         }
+    }
+
+    /// How far the measure may jump between the best point and the doubles next to it.
+    pub(super) fn resolution(&self) -> f64 {
+        f64::EPSILON * self.curvature * norm(&self.best) + self.prox_floor
     }
 
     /// Whether the lower bound exceeds an upper one by more than an oracle's own rounding explains.

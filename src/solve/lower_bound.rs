@@ -29,7 +29,7 @@ pub(super) struct LowerBounds {
     prox: Option<Prox>,
     /// Present where a minorant plus the true `Psi` can be minimised exactly.
     exact: Option<ProxWorkspace>,
-    /// Whether a minorant of `Psi` is used too. A radius it gives beats a tiny `mu`.
+    /// A minorant of `Psi` stands in for `Psi`, and lets a radius certify where `mu` is too small to.
     pub(super) needs_psi_minorant: bool,
     diameter: f64,
     stated_radius: f64,

@@ -112,9 +112,9 @@ impl Watch {
         if patience.is_infinite() || certificate.is_stochastic() {
             return None;
         }
-        let is_near_rounding = |factor: f64| gap.is_finite() && gap <= factor * rounding;
-        if (rounding > limits.tolerance && is_near_rounding(4.0))
-            || (idle >= patience && is_near_rounding(1e3))
+        let is_within = |floor: f64| gap.is_finite() && gap <= floor;
+        if (rounding > limits.tolerance && is_within(4.0 * rounding))
+            || (idle >= patience && is_within(1e3 * rounding + 1e2 * certificate.resolution()))
         {
             return Some(Status::RoundingLimit);
         }

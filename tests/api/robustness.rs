@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 mod allocation;
+mod awkward;
 mod bad_arguments;
 mod case;
 mod certificates;

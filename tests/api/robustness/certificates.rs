@@ -149,18 +149,7 @@ fn trial(seed: u64) -> Result<usize, String> {
         if is_over || turn.is_power_of_two() {
             solver.stop(Signal::Stop);
             let verdict = judge(&solver, &case, setup.scale, optimum);
-            let context = |fault| {
-                format!(
-                    "seed {seed}, turn {turn}: {fault}\n  family {family} mu {:e} {:?} {:?}",
-                    case.mu,
-                    case.psi,
-                    Setup {
-                        start: vec![setup.start[0]],
-                        settings: setup.settings.clone(),
-                        ..setup
-                    }
-                )
-            };
+            let context = |fault| format!("seed {seed}, turn {turn}: {fault}\n  {setup:?}");
             certificates += usize::from(verdict.map_err(context)?);
             if is_over {
                 break;

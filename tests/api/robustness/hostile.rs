@@ -44,10 +44,20 @@ enum When {
     InRegion(f64),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Smooth {
+    Bowl,
+    /// The bowl, declared to be stochastic.
+    Stochastic,
+    Composite,
+    /// Only its prox can be hostile.
+    BuiltIn(&'static str),
+}
+
 #[derive(Clone, Debug)]
 struct Plot {
     method: tom_method,
-    is_composite: bool,
+    smooth: Smooth,
     lipschitz: f64,
     mu: f64,
     has_own_prox: bool,
@@ -88,14 +98,33 @@ impl Plot {
             ],
         );
         let by_work = !["gap", "decrease"].contains(&policy) && rng.bool();
-        let has_own_prox = rng.bool();
+        let built_in = Smooth::BuiltIn(pick(
+            rng,
+            &["robust_hull", "softmax", "least_squares", "saddle_point"],
+        ));
+        let smooth = match method {
+            PROX_LINEAR => Smooth::Composite,
+            CHECKER => pick(rng, &[Smooth::Bowl, Smooth::Composite]),
+            _ => pick(
+                rng,
+                &[
+                    Smooth::Bowl,
+                    Smooth::Bowl,
+                    Smooth::Bowl,
+                    Smooth::Bowl,
+                    Smooth::Stochastic,
+                    built_in,
+                ],
+            ),
+        };
+        let has_own_prox = smooth == built_in || rng.bool();
         Self {
             method,
-            is_composite: method == PROX_LINEAR || (method == CHECKER && rng.bool()),
+            smooth,
             lipschitz: pick(rng, &[0.0, 1.0]),
             mu: pick(rng, &[0.0, 0.05]),
             has_own_prox,
-            hits_prox: has_own_prox && rng.bool(),
+            hits_prox: smooth == built_in || (has_own_prox && rng.bool()),
             fault,
             when: pick(
                 rng,
@@ -128,10 +157,23 @@ impl Plot {
     }
 
     fn problem(&self, oracle: (tom_oracle_callback, *mut std::ffi::c_void)) -> Problem {
-        let problem = if self.is_composite {
-            Problem::composite((D, D), TOM_LOSS_L1, TOM_ROW_MAJOR, self.lipschitz, oracle)
-        } else {
-            Problem::custom(D, self.lipschitz, self.mu, oracle)
+        let problem = match self.smooth {
+            Smooth::Bowl => Problem::custom(D, self.lipschitz, self.mu, oracle),
+            // SAFETY: the callback is paired with its own data.
+            Smooth::Stochastic => Problem::new(tom_problem_free, |out| unsafe {
+                tom_problem_stochastic(D, 1.0, self.mu, oracle.0, oracle.1, out)
+            }),
+            Smooth::Composite => {
+                Problem::composite((D, D), TOM_LOSS_L1, TOM_ROW_MAJOR, self.lipschitz, oracle)
+            }
+            Smooth::BuiltIn(kind) => {
+                let (matrix, ones) = ([[2, 1, 0], [1, 2, 1], [0, 1, 2]], [1; D]);
+                let case = serde_json::json!({
+                    "kind": kind, "d": D, "matrix": matrix, "q": matrix, "b": ones, "c": ones,
+                    "sigma": 0.5, "upsilon": 2, "mu": 0.5, "prox": {"kind": "none"},
+                });
+                problem_of(&case, Storage::Rows)
+            }
         };
         if self.has_own_prox {
             problem.with_custom_prox(oracle)
@@ -141,7 +183,7 @@ impl Plot {
     }
 
     fn objective(&self, x: &[f64]) -> f64 {
-        let smooth = if self.is_composite {
+        let smooth = if self.smooth == Smooth::Composite {
             x.iter().map(|x| (x * x / 2.0 - 2.0).abs()).sum()
         } else {
             bowl(&CURVATURES, x).0
@@ -305,8 +347,13 @@ impl<'a> Villain<'a> {
             TOM_STATUS_ORACLE_FAILED
         };
         let optimum = plot.objective(&CURVATURES.map(|curvature| 1.0 - WEIGHT / curvature));
-        let (truth, is_bound) =
-            (plot.objective(x), plot.is_honest() && !is_check && !report.objective.is_nan());
+        let (truth, is_bound) = (
+            plot.objective(x),
+            plot.is_honest()
+                && !is_check
+                && [Smooth::Bowl, Smooth::Composite].contains(&plot.smooth)
+                && !report.objective.is_nan(),
+        );
         let rules = [
             (self.bad_request.is_none(), "a request made no sense, or was one too many"),
             (x.iter().all(|x| x.is_finite()), "x is not finite"),
