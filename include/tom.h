@@ -1677,7 +1677,8 @@ tom_error tom_problem_set_prox(struct tom_problem *problem,
 /**
  * Replaces Psi by your own convex function, which is asked TOM_REQUEST_PROX. AFB tells it an
  * accuracy; the other methods ask for it exactly. The first request has a tiny step, and makes the
- * start feasible. `oracle` and `user` are as for tom_problem_custom.
+ * start feasible. `oracle` and `user` are as for tom_problem_custom. GM and FGM bound Psi between
+ * your answers by convexity, so their reports miss what rounding x to doubles does to Psi.
  */
 tom_error tom_problem_set_custom_prox(struct tom_problem *problem,
                                       tom_oracle_callback oracle,

@@ -12,6 +12,7 @@ mod options;
 mod planted;
 mod reentry;
 mod truth;
+mod villain;
 
 use fastrand::Rng;
 

@@ -1,8 +1,8 @@
 //! A solve allocates before its first step only, and survives the refusal of any large allocation.
 
 use super::case::{Case, Psi, Rows, Smooth, matrix, options};
-use super::hostile::answer_truly;
 use super::planted::{PROX_KINDS, planted};
+use super::villain::answer_truly;
 use crate::heap::{allocations, rationed};
 use crate::solve::harness::{self, Call, Handle, callback, init, ok};
 use fastrand::Rng;

@@ -2,7 +2,7 @@
 
 use super::bad_arguments::Value::{self, Bits, Handle, Memory, Misaligned};
 use super::bad_arguments::{Argument, Returned, Row, from_word};
-use super::hostile::answer_truly;
+use super::villain::answer_truly;
 use crate::solve::harness::{self, Call, init, ok};
 use std::ffi::c_void;
 use tom::ffi::*;

@@ -1,6 +1,6 @@
 //! Callbacks that call back into the library.
 
-use super::hostile::answer_truly;
+use super::villain::answer_truly;
 use crate::solve::harness::*;
 use std::cell::{Cell, RefCell};
 use std::ffi::c_void;
