@@ -84,6 +84,11 @@ impl Checker {
     async fn test_all(&mut self, line: &mut Line) -> Outcome<()> {
         let reach = 0.5 * norm(&self.center).max(1.0);
         for trial in 0..DIRECTIONS {
+            // At a minimum, or at zero, a wrong gradient may well be right, so the last trials move away.
+            if trial > FOLLOWED_DIRECTIONS {
+                interpolate(&mut self.near, &self.center, &self.far, 0.5);
+                std::mem::swap(&mut self.center, &mut self.near);
+            }
             if !(1..=FOLLOWED_DIRECTIONS).contains(&trial) || !norm(&self.direction).is_normal() {
                 scatter(&mut self.direction, trial);
             }

@@ -90,3 +90,13 @@ fn the_built_in_oracles_pass() {
         );
     }
 }
+
+#[test]
+fn it_finds_a_gradient_that_is_right_only_at_the_given_point() {
+    let mut halved = |mut call: Call| {
+        let (value, gradient) = bowl(&[1.0, 1.0], call.point);
+        call.give(2.0 * value, &gradient)
+    };
+    let report = Problem::custom(2, 0.0, 0.0, callback(&mut halved)).check(&[1.0; 2]);
+    assert_eq!(report.status, TOM_STATUS_WRONG_GRADIENT);
+}
