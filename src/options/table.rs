@@ -125,7 +125,8 @@ options! {
     /// What an outer step costs beside its inner work, in units of that work. It guides `auto`.
     step_cost: f64 = 1.0, POSITIVE;
 
-    /// Whether `L` is found by backtracking; `auto` is on unless the problem's `L` is known to be tight.
+    /// Whether `L` is found by backtracking; `auto` is off if `lipschitz` is set, for the robust hull, and
+    /// for your own gradient with a stated `L`, and otherwise on.
     line_search: Option<bool> = None, WORD;
     /// The `L` of a fixed step, or the first of a line search; `auto` is the problem's. No certificate relies on it.
     lipschitz: Option<f64> = None, POSITIVE;

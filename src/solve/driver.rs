@@ -107,9 +107,11 @@ impl Driver {
             }
         } else if let Some(status) = self.spent_limit() {
             self.end(status);
-        } else if !self.opens_proposal() {
+        } else {
             self.journal.reserve()?;
-            self.phase = Phase::WithinStep;
+            if !self.opens_proposal() {
+                self.phase = Phase::WithinStep;
+            }
         }
         Ok(())
     }
@@ -248,12 +250,40 @@ impl Driver {
                 let before = self.certificate.of_best.upper;
                 self.certificate.assess(self.limits.tolerance);
                 self.machine.restart = self.certificate.of_best.upper < before;
+                self.finish_proposal();
             }
             Origin::Closing => {
                 self.certificate.assess(self.limits.tolerance);
                 self.of_iterate = self.certificate.of_latest;
             }
         }
+    }
+
+    /// A proposal counts as an iteration, so that the history ends where the solve does.
+    fn finish_proposal(&mut self) {
+        self.tally.iterations += 1;
+        let (accuracy_asked, accuracy_achieved) =
+            (self.requested.accuracy, self.machine.answer.accuracy);
+        self.record(Iteration {
+            accuracy_asked,
+            accuracy_achieved,
+            work: 0.0,
+            ..self.journal.last
+        });
+    }
+
+    /// Completes what `step` says of the last step with the state of the solve.
+    fn record(&mut self, step: Iteration) {
+        let gap = self.certificate.gap();
+        self.journal.record(Iteration {
+            iteration: self.tally.iterations,
+            objective: self.certificate.of_best.objective(),
+            gap: if self.certificate.has_lower_bound() { gap } else { f64::INFINITY },
+            measure_value: gap,
+            inner_work: self.tally.inner_work,
+            seconds: self.clock.seconds(),
+            ..step
+        });
     }
 
     pub(super) fn start_at_iterate(&mut self, psi: f64) {
@@ -324,18 +354,13 @@ impl Driver {
             &Outcome { impact, achieved: step.accuracy, work, restarted: step.restarted },
             &self.feedback,
         );
-        self.journal.record(Iteration {
-            iteration: self.tally.iterations,
-            objective: self.certificate.of_best.objective(),
-            gap: if self.certificate.has_lower_bound() { self.feedback.gap } else { f64::INFINITY },
-            measure_value: self.feedback.gap,
+        self.record(Iteration {
             accuracy_asked: asked,
             accuracy_achieved: step.accuracy,
             accumulated_error: self.feedback.accumulated_error,
             work,
-            inner_work: self.tally.inner_work,
             lipschitz: step.lipschitz,
-            seconds: self.clock.seconds(),
+            ..Iteration::default()
         });
     }
 

@@ -150,3 +150,16 @@ fn a_stochastic_problem_is_never_certified() {
     );
     assert!(report.inner_work == 3e7 && distance(&x, &[1.0; 2]) < 0.05);
 }
+
+#[test]
+fn the_history_ends_with_the_polish() {
+    let (problem, start) = hull();
+    let solver = problem.solver(FGM, "history=on", &start);
+    solver.run(u64::MAX);
+    let (report, last) = (solver.result(start.len()).1, *solver.history().last().unwrap());
+    assert!(report.polish_steps > 0);
+    assert_eq!(
+        (last.iteration, last.objective, last.gap),
+        (report.iterations, report.objective, report.gap)
+    );
+}
