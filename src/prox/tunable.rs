@@ -16,6 +16,10 @@ use std::fmt::Debug;
 /// Between this and its reciprocal, sums of squares neither overflow nor underflow.
 const SAFE_MAGNITUDE: f64 = 1e130;
 
+/// The gap is quadratic in the dual point's error, which goes on shrinking once the gap is all rounding.
+/// A method that asks for more than that gets these steps, or its own gap would stall at the root of rounding.
+const STEPS_AT_FLOOR: f64 = 4.0;
+
 /// One evaluation of the prox.
 pub(super) struct Task<'a> {
     pub(super) point: &'a [f64],
@@ -82,8 +86,12 @@ pub(super) fn solve(
     let mut progress = method.start(&task);
     let mut record = Record { gap: progress.gap, work: 0.0 };
     let (mut work, mut momentum, mut t) = (0.0, 0.0, 1.0_f64);
-    while progress.gap > effort.accuracy.max(progress.floor) && !effort.is_spent(work) {
-        if record.has_stalled(progress.gap, work, point.len(), || method.noise(&task)) {
+    while progress.gap > effort.accuracy && !effort.is_spent(work) {
+        let is_at_floor = progress.gap <= progress.floor
+            && (work >= STEPS_AT_FLOOR || progress.floor.is_infinite());
+        if is_at_floor
+            || record.has_stalled(progress.gap, work, point.len(), || method.noise(&task))
+        {
             break;
         }
         progress = method.iterate(&task, momentum);
