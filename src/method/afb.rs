@@ -15,7 +15,7 @@
 
 use super::exchange::{Evaluation, Line, Outcome};
 use super::{Algorithm, Impact, Role, Settings, Step, StepSize, overshoots};
-use crate::linalg::{add_scaled, interpolate, step_along};
+use crate::linalg::{add_scaled, interpolate, squared_distance, step_along};
 use crate::schedule::weight::Weight;
 use crate::{Effort, Result, memory};
 use std::mem::swap;
@@ -124,6 +124,7 @@ impl Algorithm for Afb {
                 continue;
             }
             let restarted = self.restarts && overshoots(&self.y, &self.x, &self.next);
+            let squared_length = squared_distance(&self.y, &self.next);
             swap(&mut self.x, &mut self.next);
             (self.psi_x, self.weight) = (psi, weight);
             if restarted {
@@ -131,7 +132,13 @@ impl Algorithm for Afb {
             } else {
                 self.update_z();
             }
-            return Ok(Step { accuracy, lipschitz: size.finish(), restarted, descent: None });
+            return Ok(Step {
+                accuracy,
+                lipschitz: size.finish(),
+                squared_length,
+                restarted,
+                descent: None,
+            });
         }
     }
 

@@ -25,6 +25,8 @@ pub(crate) struct Step {
     /// The accuracy achieved.
     pub(crate) accuracy: f64,
     pub(crate) lipschitz: f64,
+    /// The squared distance from the point that the step was taken at to its result.
+    pub(crate) squared_length: f64,
     pub(crate) restarted: bool,
     /// From a method that judges its own progress, for want of convexity.
     pub(crate) descent: Option<Descent>,

@@ -14,7 +14,7 @@
 use super::average::Average;
 use super::exchange::{Evaluation, Line, Outcome};
 use super::{Algorithm, Impact, Role, Settings, Step, StepSize, overshoots};
-use crate::linalg::{add_scaled, interpolate};
+use crate::linalg::{add_scaled, interpolate, squared_distance};
 use crate::schedule::weight::Weight;
 use crate::{Result, memory};
 use std::mem::swap;
@@ -113,6 +113,7 @@ impl Algorithm for Fgm {
             return Ok(Step {
                 accuracy: self.at_y.accuracy,
                 lipschitz: size.finish(),
+                squared_length: squared_distance(&self.y, &self.x.point),
                 restarted,
                 descent: None,
             });

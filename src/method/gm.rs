@@ -10,7 +10,7 @@
 use super::average::Average;
 use super::exchange::{Evaluation, Line, Outcome};
 use super::{Algorithm, Impact, Role, Settings, Step, StepSize};
-use crate::linalg::step_along;
+use crate::linalg::{squared_distance, step_along};
 use crate::schedule::weight::Weight;
 use crate::{Result, memory};
 use std::mem::swap;
@@ -72,6 +72,7 @@ impl Algorithm for Gm {
                 break psi;
             }
         };
+        let squared_length = squared_distance(&self.x, &self.next);
         swap(&mut self.x, &mut self.next);
 
         self.weight = self.weight.after_gm(size.lipschitz, self.mu);
@@ -80,6 +81,7 @@ impl Algorithm for Gm {
         Ok(Step {
             accuracy: self.at_x.accuracy,
             lipschitz: size.finish(),
+            squared_length,
             restarted: false,
             descent: None,
         })

@@ -74,6 +74,11 @@ impl Algorithm for ProxLinear {
             if size.searches && !size.keeps(passed, squared_length) {
                 continue;
             }
+            // The left side is twice the right where `t` alone limits the step. Where it does not, a
+            // longer one only makes the subproblem harder.
+            if size.lipschitz * squared_length < objective_before - solved.primal {
+                size.hold();
+            }
             self.model.keep(at_next);
             self.model.point.copy_from_slice(next);
             self.model.psi = solved.psi;
@@ -85,6 +90,7 @@ impl Algorithm for ProxLinear {
             return Ok(Step {
                 accuracy: (solved.primal - solved.dual).max(0.0) / error_scale,
                 lipschitz: size.finish(),
+                squared_length,
                 restarted: false,
                 descent: Some(Descent { objective_before, model_decrease, objective_after }),
             });

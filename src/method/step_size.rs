@@ -40,6 +40,11 @@ impl StepSize {
         self.growth = self.cautious_growth;
     }
 
+    /// Keeps the next step from being longer than this one.
+    pub(super) fn hold(&mut self) {
+        self.informed = false;
+    }
+
     /// Ends an iteration, and returns the `L` that it used. A fixed step recovers from backing off.
     pub(super) fn finish(&mut self) -> f64 {
         let used = self.lipschitz;

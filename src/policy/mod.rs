@@ -34,14 +34,28 @@ pub(crate) struct Feedback {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Outcome {
     pub(crate) impact: Impact,
+    pub(crate) asked: Effort,
     pub(crate) achieved: f64,
     pub(crate) work: f64,
+    /// Whether a call spent all the work that it was allowed.
+    pub(crate) ran_out: bool,
+    /// `L/2` times the step's squared length: what it would gain if it were exact.
+    pub(crate) gain: f64,
+    /// The objective of the best point after it, from above.
+    pub(crate) upper: f64,
     /// Whether the method starts its weights afresh.
     pub(crate) restarted: bool,
 }
 
+impl Outcome {
+    /// Whether the work allowed ran out before the accuracy was reached.
+    fn is_cut_short(&self) -> bool {
+        self.achieved > self.asked.accuracy && self.ran_out
+    }
+}
+
 enum Rule {
-    Auto(Auto),
+    Auto(Box<Auto>),
     /// The reference times `(k + 1)^-exponent rate^k`, which covers constant, polynomial and geometric.
     Decay {
         exponent: f64,
@@ -75,7 +89,7 @@ impl Policy {
         let by_work = options.control == Control::Work;
         let fraction = options.progress_fraction;
         let rule = match options.policy {
-            PolicyName::Auto => Rule::Auto(Auto::new(options)),
+            PolicyName::Auto => Rule::Auto(Box::new(Auto::new(options, method, settings))),
             PolicyName::Constant => Rule::Decay { exponent: 0.0, rate: 1.0 },
             PolicyName::Polynomial => Rule::Decay { exponent: options.decay_exponent, rate: 1.0 },
             PolicyName::Geometric => {
@@ -142,11 +156,25 @@ impl Policy {
         };
         let level = level.min(LARGEST_LEVEL);
         match self.control {
-            Control::Accuracy => {
-                Effort::to_accuracy(level.max(self.min_accuracy)).with_max_work(self.max_inner_work)
-            }
+            Control::Accuracy => Effort::to_accuracy(level.max(self.min_accuracy))
+                .with_max_work(self.max_work(feedback)),
             Control::Work => Effort::for_work(level.round().max(1.0)),
         }
+    }
+
+    /// The most work for a call that is told an accuracy.
+    fn max_work(&self, feedback: &Feedback) -> f64 {
+        match &self.rule {
+            Rule::Auto(auto) => auto.max_work(feedback).min(self.max_inner_work),
+            _ => self.max_inner_work,
+        }
+    }
+
+    /// Whether a step was less accurate than asked, other than by a limit of the policy's own choice.
+    pub(crate) fn is_missed(&self, outcome: &Outcome) -> bool {
+        let Effort { accuracy, max_work, .. } = outcome.asked;
+        let is_intended = outcome.is_cut_short() && max_work < self.max_inner_work;
+        accuracy > 0.0 && outcome.achieved > accuracy && !is_intended
     }
 
     /// Takes note of a completed step. `feedback` is from after it.

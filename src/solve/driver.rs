@@ -49,6 +49,8 @@ pub(super) struct Plan {
     pub(super) impact: Option<Impact>,
     pub(super) effort: Effort,
     pub(super) work_before: f64,
+    /// The work of the dearest call under this effort. The method's own inner solve is one call.
+    pub(super) dearest_call: f64,
 }
 
 pub(super) struct Driver {
@@ -161,13 +163,16 @@ impl Driver {
             self.tally.message = finding.map(|(_, evidence)| evidence).unwrap_or_default();
             return self.end(status);
         }
-        self.tally.inner_work += std::mem::take(&mut self.machine.own_work);
+        let own_work = std::mem::take(&mut self.machine.own_work);
+        self.tally.inner_work += own_work;
+        self.plan.dearest_call += own_work;
         match self.machine.event.take() {
             Some(Event::Plan(impact)) => {
                 (self.feedback.gap, self.feedback.tolerance) =
                     (self.certificate.gap(), self.limits.tolerance);
                 (self.plan.impact, self.plan.effort) =
                     (Some(impact), self.policy.effort(&impact, &self.feedback));
+                self.plan.dearest_call = 0.0;
                 let remaining = self.limits.max_work - self.tally.inner_work;
                 self.machine.effort = self.plan.effort;
                 self.machine.own_work_limit = remaining;
@@ -223,6 +228,7 @@ impl Driver {
         let is_tuned = self.requested.accuracy > 0.0 || self.requested.max_work.is_finite();
         self.tally.oracle_calls += u64::from(kind != RequestKind::Prox || is_tuned);
         self.tally.inner_work = (self.tally.inner_work + exchange.answer.work).min(f64::MAX);
+        self.plan.dearest_call = self.plan.dearest_call.max(exchange.answer.work);
         if !is_usable(kind, &mut exchange.answer) {
             return self.set_back(origin);
         }
@@ -331,7 +337,6 @@ impl Driver {
             - std::mem::replace(&mut self.plan.work_before, self.tally.inner_work);
         self.tally.iterations += 1;
         self.tally.restarts += u64::from(step.restarted);
-        self.tally.missed_accuracies += u64::from(asked > 0.0 && step.accuracy > asked);
         let earlier_error = if impact.share < 1.0 {
             (1.0 - impact.share) * self.feedback.accumulated_error
         } else {
@@ -350,10 +355,18 @@ impl Driver {
             accumulated_error: earlier_error + impact.error_scale * step.accuracy,
             tolerance,
         };
-        self.policy.advance(
-            &Outcome { impact, achieved: step.accuracy, work, restarted: step.restarted },
-            &self.feedback,
-        );
+        let outcome = Outcome {
+            impact,
+            asked: self.plan.effort,
+            achieved: step.accuracy,
+            work,
+            ran_out: self.plan.dearest_call >= self.plan.effort.max_work,
+            gain: 0.5 * step.lipschitz * step.squared_length,
+            upper: self.certificate.of_best.upper,
+            restarted: step.restarted,
+        };
+        self.tally.missed_accuracies += u64::from(self.policy.is_missed(&outcome));
+        self.policy.advance(&outcome, &self.feedback);
         self.record(Iteration {
             accuracy_asked: asked,
             accuracy_achieved: step.accuracy,

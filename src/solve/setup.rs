@@ -96,7 +96,7 @@ impl Driver {
             watch: Watch::new(0),
             clock,
             phase: Phase::BetweenSteps,
-            plan: Plan { impact: None, effort: first_effort, work_before: 0.0 },
+            plan: Plan { impact: None, effort: first_effort, work_before: 0.0, dearest_call: 0.0 },
             feedback: Feedback {
                 iteration: 0,
                 gap: f64::INFINITY,

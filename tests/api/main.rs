@@ -1,5 +1,6 @@
 //! Tests of the public interface, in one binary because each links all of OpenBLAS.
 
+mod auto_policy;
 mod heap;
 mod manual;
 mod prox;
