@@ -228,7 +228,7 @@ pub fn tuning_set(seed: u64) -> Result<Vec<Case>> {
 
 /// The problems that are reported on: other shapes, parameters and seeds.
 pub fn held_out_set(seed: u64) -> Result<Vec<Case>> {
-    let mut random = Generator::new(1000 + seed);
+    let mut random = Generator::new(2000 + seed);
     Ok(vec![
         random.hull(200, 30, 1e-3, 0.1)?,
         random.hull(150, 25, 5e-3, 0.0)?,

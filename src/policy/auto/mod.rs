@@ -5,7 +5,7 @@
 //! The estimated error takes the place of `1/a`, since the guarantee falls as `a` grows:
 //!
 //! ```text
-//! target = max(of_error error, of_gain gain) share^(1/5) (w / (w + step_cost))^price_exponent
+//! target = (tolerable error) share^(1/5) (w / (w + step_cost))^price_exponent
 //! ```
 //!
 //! The request lies between the target and the last accuracy achieved, which spreads the work evenly

@@ -14,6 +14,8 @@ const RECOVERY: f64 = 1.08;
 const LEAST_TRUST: f64 = 1e-12;
 /// An error below this fraction of a step's gain is not to blame for a stall.
 const HARMLESS: f64 = 0.01;
+/// Bounds the estimated error over the gain, which may be 0.
+const CALMEST: f64 = 1e6;
 /// One quiet step must not make the next request ruinously tight.
 const STEEPEST_FALL: f64 = 0.01;
 
@@ -85,7 +87,11 @@ impl Progress {
             self.upper_fall = kept * self.upper_fall + upper_fall.max(0.0);
         }
         (self.gap, self.upper) = (gap, outcome.upper.min(self.upper));
-        self.tolerable_error = (self.tuning.of_error * gap * self.sharpness())
+        let distance = gap * self.sharpness();
+        // A true error would shake the iterate. Steps far shorter than that show an oracle that
+        // overstates its error, as a Frank-Wolfe gap does.
+        let calm = if distance > gain { (distance / gain).min(CALMEST) } else { 1.0 };
+        self.tolerable_error = (self.tuning.of_error * distance * calm.powf(self.tuning.leniency))
             .max(self.tuning.of_gain * gain)
             .max(STEEPEST_FALL * self.tolerable_error);
 

@@ -9,6 +9,8 @@ pub(super) struct Tuning {
     /// The target is the larger of these fractions of the estimated error and of the last step's gain.
     pub(super) of_error: f64,
     pub(super) of_gain: f64,
+    /// The first fraction grows as this power of the estimated error over the gain.
+    pub(super) leniency: f64,
     /// No request is above this fraction of the gap, which the accuracy is a part of.
     pub(super) of_gap: f64,
     /// How much the target follows the inner solver's part in the cost of a step.
@@ -29,8 +31,9 @@ impl Tuning {
     pub(super) fn of(method: Method) -> Self {
         match method {
             Method::Gm | Method::Fgm => Self {
-                of_error: 1.6,
+                of_error: 0.5,
                 of_gain: 0.8,
+                leniency: 0.3,
                 of_gap: 0.23,
                 price_exponent: 0.0,
                 inertia: 0.7,
@@ -42,6 +45,7 @@ impl Tuning {
             Method::Afb => Self {
                 of_error: 1.0,
                 of_gain: 0.12,
+                leniency: 0.0,
                 of_gap: 0.13,
                 price_exponent: 1.0,
                 inertia: 0.6,
@@ -53,6 +57,7 @@ impl Tuning {
             Method::ProxLinear => Self {
                 of_error: 0.08,
                 of_gain: 0.1,
+                leniency: 0.0,
                 of_gap: 0.06,
                 price_exponent: 1.0,
                 inertia: 0.3,
