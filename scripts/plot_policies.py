@@ -34,7 +34,7 @@ def read_curves() -> dict[str, dict[str, Curve]]:
 
 
 def main() -> None:
-    figure, grid = plt.subplots(2, 3, figsize=(11, 6.4), layout="constrained", sharey=True)
+    figure, grid = plt.subplots(2, 3, figsize=(11, 6.8), layout="constrained", sharey=True)
     legend = {}
     for axes, (problem, curves) in zip(grid.flat, read_curves().items(), strict=True):
         for policy in filter(curves.__contains__, COLORS):
@@ -48,7 +48,7 @@ def main() -> None:
         axes.set(title=problem, xlim=(0, 2 * curves["auto"][-1][0]), ylim=(1e-8, 10))
     figure.supxlabel("total work, in inner iterations")
     figure.supylabel("certified gap, or model decrease")
-    figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=len(legend))
+    figure.legend(legend.values(), legend.keys(), loc="outside upper center", ncols=4)
     figure.savefig(ROOT / "docs" / "img" / "gap_against_work.png", dpi=100)
 
 

@@ -47,7 +47,7 @@ pub fn grid() -> Vec<Rival> {
         }
     }
     for rate in [0.1, 0.3, 0.5, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99, 0.997] {
-        for first in decades(0, -6).step_by(2) {
+        for first in decades(2, -6) {
             add("geometric", "geometric", &[("reference_accuracy", first), ("decay_rate", rate)]);
         }
     }
