@@ -56,7 +56,7 @@ int main() {
         tom::Prox::overlapping_group_l2(rows_and_columns(), std::vector(n + m, weight)));
     // A certificate needs this: 2 weight |X|_F is at most the penalty, and so at most F(0).
     problem.set_solution_radius(w.squaredNorm() / (4 * weight));
-    const tom::Result result = tom::afb_solve(problem, {{"tolerance", 1e-6}, {"policy", "online"}});
+    const tom::Result result = tom::afb_solve(problem);
 
     const MatrixXd x = MatrixXd::Map(result.x.data(), n, m);
     const Eigen::ArrayXd rows = x.rowwise().norm(), columns = x.colwise().norm();

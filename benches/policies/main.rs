@@ -18,7 +18,7 @@ const BUDGET: f64 = 2e5;
 /// `auto` as it is compared, and two ways in which users may meet it otherwise.
 const VARIANTS: [(&str, Change); 3] = [
     ("`auto`", |options| Ok(options)),
-    ("`auto`, with `step_cost` left at 1", |options| options.set_number("step_cost", 1.0)),
+    ("`auto`, with `step_cost = 1`", |options| options.set_number("step_cost", 1.0)),
     ("`auto`, with `control = work`", |options| options.set_text("control", "work")),
 ];
 

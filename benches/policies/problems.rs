@@ -42,7 +42,7 @@ impl Case {
     /// The options that every policy shares.
     pub fn options(&self, tolerance: f64) -> Result<Options> {
         let mut options = Options::new();
-        options.set_number("tolerance", tolerance)?.set_number("step_cost", self.step_cost)?;
+        options.set_number("tolerance", tolerance)?;
         options.set_text("polish", "off")?.set_text("history", "on")?.set_number("threads", 1.0)?;
         Ok(options)
     }

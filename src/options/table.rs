@@ -122,8 +122,9 @@ options! {
     min_accuracy: f64 = 1e-300, POSITIVE;
     /// The most work for one call of an oracle that is told an accuracy.
     max_inner_work: f64 = 1e4, POSITIVE_OR_INFINITE;
-    /// What an outer step costs beside its inner work, in units of that work. It guides `auto`.
-    step_cost: f64 = 1.0, POSITIVE;
+    /// What an outer step costs beside its inner work, in units of that work. It guides the
+    /// policy `auto`; `auto` is an estimate for a built-in problem, and 1 for your own gradient.
+    step_cost: Option<f64> = None, POSITIVE;
 
     /// Whether `L` is found by backtracking; `auto` is off if `lipschitz` is set, for the robust hull, and
     /// for your own gradient with a stated `L`, and otherwise on.

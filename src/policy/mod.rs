@@ -89,7 +89,9 @@ impl Policy {
         let by_work = options.control == Control::Work;
         let fraction = options.progress_fraction;
         let rule = match options.policy {
-            PolicyName::Auto => Rule::Auto(Box::new(Auto::new(options, method, settings))),
+            PolicyName::Auto => {
+                Rule::Auto(Box::new(Auto::new(options, method, settings, constants.step_cost)))
+            }
             PolicyName::Constant => Rule::Decay { exponent: 0.0, rate: 1.0 },
             PolicyName::Polynomial => Rule::Decay { exponent: options.decay_exponent, rate: 1.0 },
             PolicyName::Geometric => {

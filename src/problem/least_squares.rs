@@ -57,6 +57,10 @@ impl Model for LeastSquares {
         Constants { floor: 0.0, ..constants }
     }
 
+    fn entries(&self) -> usize {
+        self.design.as_ref().map_or(0, |design| design.matrix.entries().len())
+    }
+
     fn oracle(self: Arc<Self>, _: Option<&Prox>, options: &Options) -> Result<Box<dyn Oracle>> {
         Ok(Box::new(Residual {
             residual: memory::zeros(self.b.len())?,

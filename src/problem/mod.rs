@@ -23,6 +23,8 @@ pub(crate) struct Constants {
     pub(crate) lipschitz_is_loose: bool,
     /// The `r` of the oracle's cost in theory.
     pub(crate) cost_exponent: f64,
+    /// About what an outer step costs, in units of the inner solver's work.
+    pub(crate) step_cost: f64,
     /// A lower bound on `f`.
     pub(crate) floor: f64,
 }
@@ -35,6 +37,7 @@ impl Constants {
             mu,
             lipschitz_is_loose: lipschitz == 0.0,
             cost_exponent: 0.5,
+            step_cost: 1.0,
             floor: f64::NEG_INFINITY,
         }
     }
@@ -43,6 +46,8 @@ impl Constants {
 /// The data of a built-in `f`, shared by every solve of it.
 trait Model: Debug + Send + Sync {
     fn constants(&self) -> Constants;
+    /// The matrix entries that a gradient multiplies by.
+    fn entries(&self) -> usize;
     fn oracle(self: Arc<Self>, prox: Option<&Prox>, options: &Options) -> Result<Box<dyn Oracle>>;
 }
 
@@ -231,10 +236,19 @@ impl Problem {
 
     pub(crate) fn constants(&self) -> Constants {
         match &self.smooth {
-            Smooth::BuiltIn(model) => model.constants(),
+            Smooth::BuiltIn(model) => match self.prox().and_then(Prox::iteration_size) {
+                // Two gradients of two products each, against ten operations for an entry of the dual.
+                Some(size) => {
+                    let step_cost =
+                        (1.0 + 0.4 * model.entries() as f64 / size as f64).round().max(2.0);
+                    Constants { step_cost, ..model.constants() }
+                }
+                None => model.constants(),
+            },
             Smooth::Custom { constants, .. } => *constants,
             Smooth::Composite(form) => Constants {
                 cost_exponent: 2.0 / 3.0,
+                step_cost: 3.0,
                 lipschitz_is_loose: true,
                 ..Constants::new(form.loss_lipschitz() * form.jacobian_lipschitz, 0.0)
             },

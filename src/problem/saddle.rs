@@ -58,7 +58,10 @@ impl Saddle {
         let smallest = (smallest - product_rounding(n) * magnitudes.0.powi(2)).max(0.0);
         let mu = (0.5 * smallest / curvature).min(f64::MAX);
         let constants = Constants::new(2.0 * largest / concavity, mu);
-        let constants = Constants { cost_exponent: 0.0, lipschitz_is_loose: true, ..constants };
+        // Two calls, each with two products with `A` and one with `Q`.
+        let step_cost = (2.0 + 4.0 * d as f64 / n as f64).round();
+        let constants =
+            Constants { cost_exponent: 0.0, step_cost, lipschitz_is_loose: true, ..constants };
         Ok(Self { a, q, c: memory::copied(c)?, concavity, constants, magnitudes })
     }
 }
@@ -84,6 +87,10 @@ fn symmetric_part(q: &Matrix) -> Result<Matrix> {
 impl Model for Saddle {
     fn constants(&self) -> Constants {
         self.constants
+    }
+
+    fn entries(&self) -> usize {
+        self.a.entries().len()
     }
 
     fn oracle(self: Arc<Self>, _: Option<&Prox>, options: &Options) -> Result<Box<dyn Oracle>> {

@@ -32,6 +32,10 @@ impl Model for Softmax {
         Constants { lipschitz_is_loose: true, ..Constants::new(lipschitz, self.mu) }
     }
 
+    fn entries(&self) -> usize {
+        self.scenarios.offsets.entries().len()
+    }
+
     fn oracle(self: Arc<Self>, _: Option<&Prox>, options: &Options) -> Result<Box<dyn Oracle>> {
         Ok(Box::new(SoftmaxOracle {
             weights: memory::zeros(self.scenarios.count())?,

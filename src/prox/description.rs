@@ -186,6 +186,15 @@ impl Prox {
         }
     }
 
+    /// The entries that an inner iteration passes over. `None` for an exact prox.
+    pub(crate) fn iteration_size(&self) -> Option<usize> {
+        match self.kind() {
+            Kind::OverlappingGroups(groups) => Some(groups.indices.len().max(1)),
+            Kind::TotalVariation(image) => Some(image.pixels),
+            _ => None,
+        }
+    }
+
     /// The modulus of strong convexity.
     pub(crate) fn strong_convexity(&self) -> f64 {
         if let &Kind::ElasticNet { l2, .. } = self.kind() { l2 } else { 0.0 }

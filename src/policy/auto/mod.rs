@@ -56,7 +56,12 @@ pub(super) struct Auto {
 }
 
 impl Auto {
-    pub(super) fn new(options: &Options, method: Method, settings: &Settings) -> Self {
+    pub(super) fn new(
+        options: &Options,
+        method: Method,
+        settings: &Settings,
+        step_cost: f64,
+    ) -> Self {
         let tuning = Tuning::of(method);
         Self {
             tuning,
@@ -64,7 +69,7 @@ impl Auto {
             first_accuracy: options.reference_accuracy,
             contraction: (1.0 - settings.mu / settings.first_lipschitz()).max(f64::EPSILON),
             progress: Progress::new(tuning),
-            spending: Spending::new(options, tuning),
+            spending: Spending::new(options, tuning, options.step_cost.unwrap_or(step_cost)),
             achieved: None,
             states_accuracy: false,
             aimed: options.reference_accuracy,

@@ -38,12 +38,12 @@ pub(super) struct Spending {
 }
 
 impl Spending {
-    pub(super) fn new(options: &Options, tuning: Tuning) -> Self {
+    pub(super) fn new(options: &Options, tuning: Tuning, step_cost: f64) -> Self {
         Self {
             tuning,
-            step_cost: options.step_cost,
+            step_cost,
             is_metered: false,
-            mean_work: options.step_cost,
+            mean_work: step_cost,
             last_work: 0.0,
             miss: 1.0,
             allowance: options.reference_work,

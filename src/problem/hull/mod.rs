@@ -73,7 +73,19 @@ impl Model for RobustHull {
     /// `L` is that of `f` itself, half the oracle's worst case: faster, and no certificate relies on it.
     fn constants(&self) -> Constants {
         let cost_exponent = if self.is_wide() { 0.0 } else { 0.5 };
-        Constants { cost_exponent, ..Constants::new(self.sigma.recip() + self.mu, self.mu) }
+        // Two products with the scenarios, against one with their Gram matrix where they are wide.
+        let widening = self.scenarios.dimension() as f64 / self.scenarios.count() as f64;
+        let step_cost =
+            if self.scenarios.offsets.is_dense() { (2.0 * widening).round().max(2.0) } else { 2.0 };
+        Constants {
+            cost_exponent,
+            step_cost,
+            ..Constants::new(self.sigma.recip() + self.mu, self.mu)
+        }
+    }
+
+    fn entries(&self) -> usize {
+        self.scenarios.offsets.entries().len()
     }
 
     fn oracle(self: Arc<Self>, prox: Option<&Prox>, options: &Options) -> Result<Box<dyn Oracle>> {

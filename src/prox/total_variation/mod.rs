@@ -16,7 +16,7 @@ const TINY_LENGTH: f64 = 1e-100;
 /// The function itself, for an image that lies row after row.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct TotalVariation {
-    pixels: usize,
+    pub(super) pixels: usize,
     columns: usize,
     weight: f64,
 }

@@ -9,7 +9,6 @@ use tom::{Method, Report, Status};
 
 /// No solve here may need as many iterations.
 const SOON: u64 = 30_000;
-const AS_EXACT_AS_POSSIBLE: &str = "policy=constant reference_accuracy=1e-300";
 const SOLVED: &[Status] = &[Status::Converged];
 /// The tolerance is near or below the rounding of the objective.
 const ROUNDED: &[Status] = &[Status::Converged, Status::RoundingLimit];
@@ -301,11 +300,8 @@ fn least_squares_with_every_prox() {
     let kinds = (0..PROX_KINDS).flat_map(|kind| [(kind, 9, 6), (kind, 1, 4)]);
     for (kind, n, d) in kinds.chain([(0, 3, 1)]) {
         let psi = if d == 1 { Psi::None } else { subgradient(&mut Rng::with_seed(3), kind, d).0 };
-        let ways = if psi.prox(d).is_exact() {
-            plain_ways(&[Method::Fgm, Method::Afb])
-        } else {
-            vec![(false, Method::Afb, AS_EXACT_AS_POSSIBLE.into())]
-        };
+        let is_exact = psi.prox(d).is_exact();
+        let ways = plain_ways(if is_exact { &[Method::Fgm, Method::Afb] } else { &[Method::Afb] });
         let smooth = Smooth::LeastSquares { b: uniform(4, 1, n).remove(0) };
         let base = Trial::new(
             &format!("{n} x {d}, prox {kind}"),
@@ -333,8 +329,7 @@ fn the_saddle_point() {
             &format!("{d} x {n}"),
             Case { d, rows: uniform(1, d, n), smooth, mu: 0.0, psi },
         );
-        let ways =
-            [Method::Fgm, Method::Afb].map(|method| (false, method, AS_EXACT_AS_POSSIBLE.into()));
+        let ways = plain_ways(&[Method::Fgm, Method::Afb]);
         failures.extend(base.variations().iter().flat_map(|trial| trial.failures(&ways)));
     }
     assert_all(failures);
