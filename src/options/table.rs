@@ -134,7 +134,8 @@ options! {
     /// The line search lengthens the step by this after a success, and halves it after a failure;
     /// `auto` is 2 until the first failure and 1.1 after it. The paper has 1.5.
     step_growth: Option<f64> = None, GROWTH;
-    /// Whether FGM and AFB drop their momentum when it points uphill. Off gives the paper's methods.
+    /// Whether FGM and AFB drop their momentum when it points uphill, or when a long run has shrunk
+    /// the gap 30 times. Off gives the paper's methods.
     restart: bool = true, WORD;
 
     /// The robust hull's inner solver: FISTA with restarts and backtracking, Wolfe's active-set

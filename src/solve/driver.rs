@@ -3,6 +3,7 @@
 use super::built_in::{BuiltIn, is_usable};
 use super::certificate::{Certificate, Verdict};
 use super::journal::Journal;
+use super::restart::GapRestart;
 use super::stopping::{Clock, Limits, Watch};
 use super::{Iteration, Report, Status};
 use crate::linalg::all_finite;
@@ -61,6 +62,8 @@ pub(super) struct Driver {
     pub(super) journal: Journal,
     pub(super) limits: Limits,
     pub(super) watch: Watch,
+    /// `None` without momentum, or with restarts off.
+    pub(super) gap_restart: Option<GapRestart>,
     pub(super) clock: Clock,
     pub(super) phase: Phase,
     pub(super) plan: Plan,
@@ -335,8 +338,12 @@ impl Driver {
         let asked = self.plan.effort.accuracy;
         let work = self.tally.inner_work
             - std::mem::replace(&mut self.plan.work_before, self.tally.inner_work);
+        let gap = self.certificate.gap();
+        self.machine.restart =
+            self.gap_restart.as_mut().is_some_and(|rule| rule.is_due(impact.share, gap));
+        let restarted = step.restarted || self.machine.restart;
         self.tally.iterations += 1;
-        self.tally.restarts += u64::from(step.restarted);
+        self.tally.restarts += u64::from(restarted);
         let earlier_error = if impact.share < 1.0 {
             (1.0 - impact.share) * self.feedback.accumulated_error
         } else {
@@ -345,7 +352,7 @@ impl Driver {
         let estimate = self.certificate.of_latest.estimate;
         self.feedback = Feedback {
             iteration: self.tally.iterations,
-            gap: self.certificate.gap(),
+            gap,
             objective_change: if previous.is_nan() {
                 f64::INFINITY
             } else {
@@ -363,7 +370,7 @@ impl Driver {
             ran_out: self.plan.dearest_call >= self.plan.effort.max_work,
             gain: 0.5 * step.lipschitz * step.squared_length,
             upper: self.certificate.of_best.upper,
-            restarted: step.restarted,
+            restarted,
         };
         self.tally.missed_accuracies += u64::from(self.policy.is_missed(&outcome));
         self.policy.advance(&outcome, &self.feedback);

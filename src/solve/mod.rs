@@ -7,6 +7,7 @@ mod journal;
 mod lower_bound;
 mod minorant;
 mod report;
+mod restart;
 mod setup;
 mod solver;
 mod stopping;

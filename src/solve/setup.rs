@@ -4,6 +4,7 @@ use super::built_in::BuiltIn;
 use super::certificate::{Certificate, Verdict};
 use super::driver::{Driver, Origin, Phase, Plan};
 use super::journal::Journal;
+use super::restart::GapRestart;
 use super::stopping::{Clock, Limits, Watch};
 use super::{Measure, Report, Status};
 use crate::method::{self, Settings};
@@ -94,6 +95,8 @@ impl Driver {
             journal: Journal::new(options),
             limits: Limits::new(options),
             watch: Watch::new(0),
+            gap_restart: (settings.restart && matches!(method, Some(Method::Fgm | Method::Afb)))
+                .then(GapRestart::default),
             clock,
             phase: Phase::BetweenSteps,
             plan: Plan { impact: None, effort: first_effort, work_before: 0.0, dearest_call: 0.0 },

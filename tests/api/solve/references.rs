@@ -186,3 +186,14 @@ fn a_method_refuses_a_problem_that_it_cannot_solve() {
     );
     assert!(x.iter().all(|&x| x == 0.0));
 }
+
+/// Loose gradients keep the test for an uphill step from firing here.
+#[test]
+fn a_long_run_of_momentum_is_restarted_by_the_gap() {
+    let mut rng = fastrand::Rng::with_seed(4);
+    let matrix: Vec<Vec<f64>> =
+        (0..600).map(|_| (0..300).map(|_| 17.0 * (rng.f64() - 0.5)).collect()).collect();
+    let case = json!({"kind": "robust_hull", "d": 300, "matrix": matrix, "sigma": 1e-3, "mu": 0, "prox": {"kind": "simplex"}});
+    let (_, report) = problem_of(&case, Storage::Rows).solve(FGM, "polish=off", &zeros(&case));
+    assert!(report.gap <= 1e-6 && report.iterations < 600, "{}", report.iterations);
+}
