@@ -126,7 +126,7 @@ typedef int32_t tom_signal;
  * A function of one number: it stores its value at x in *y, which may be infinite but not NaN. Any
  * signal but TOM_CONTINUE ends the call that it serves with TOM_ERROR_CALLBACK.
  */
-typedef tom_signal (*tom_cost_fn)(void *user, double x, double *y);
+typedef tom_signal (*tom_cost_callback)(void *user, double x, double *y);
 
 /**
  * Facts about an optimal schedule or allocation.
@@ -172,7 +172,7 @@ typedef struct tom_schedule_report {
  * One term of a sum: it stores the value and the derivative of step k's function at s. Either may
  * be infinite, but not NaN. Any signal but TOM_CONTINUE ends the call with TOM_ERROR_CALLBACK.
  */
-typedef tom_signal (*tom_term_fn)(void *user, size_t k, double s, double *value, double *slope);
+typedef tom_signal (*tom_term_callback)(void *user, size_t k, double s, double *value, double *slope);
 
 /**
  * Which of your functions a question is about.
@@ -1054,9 +1054,9 @@ tom_error tom_cost_polylog(double p, struct tom_cost **out);
  * error says where not. `user` may be NULL, and must outlive the cost and every tom_online made
  * from it. Threads that share the cost call the functions at the same time.
  */
-tom_error tom_cost_custom(tom_cost_fn value,
-                          tom_cost_fn slope,
-                          tom_cost_fn inverse_slope,
+tom_error tom_cost_custom(tom_cost_callback value,
+                          tom_cost_callback slope,
+                          tom_cost_callback inverse_slope,
                           void *user,
                           double max_delta,
                           struct tom_cost **out);
@@ -1260,8 +1260,8 @@ void tom_online_free(struct tom_online *online);
  * may be NULL.
  */
 tom_error tom_allocate(size_t n,
-                       tom_term_fn objective,
-                       tom_term_fn cost,
+                       tom_term_callback objective,
+                       tom_term_callback cost,
                        void *user,
                        double total,
                        const double *lower,

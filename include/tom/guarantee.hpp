@@ -9,7 +9,7 @@ namespace tom {
 
 /// What a method's guarantee depends on, as in tom_constants.
 struct Constants {
-    double L = 0, mu = 0;
+    double lipschitz = 0, mu = 0;
     double distance = 0;                        ///< From the start to a minimiser, at most.
     double loss_lipschitz = 0, initial_gap = 0; ///< For prox-linear only.
 };
@@ -30,7 +30,7 @@ namespace detail {
 
 inline tom_constants to_c(const Constants &given) {
     auto constants = TOM_INIT(tom_constants);
-    constants.L = given.L;
+    constants.lipschitz = given.lipschitz;
     constants.mu = given.mu;
     constants.distance = given.distance;
     constants.loss_lipschitz = given.loss_lipschitz;

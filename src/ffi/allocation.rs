@@ -9,7 +9,7 @@ use libc::c_void;
 
 /// One term of a sum: it stores the value and the derivative of step k's function at s. Either may
 /// be infinite, but not NaN. Any signal but TOM_CONTINUE ends the call with TOM_ERROR_CALLBACK.
-pub type tom_term_fn = Option<
+pub type tom_term_callback = Option<
     unsafe extern "C" fn(
         user: *mut c_void,
         k: usize,
@@ -21,7 +21,7 @@ pub type tom_term_fn = Option<
 
 fn closure(
     name: &str,
-    term: tom_term_fn,
+    term: tom_term_callback,
     user: *mut c_void,
 ) -> Result<impl Fn(usize, f64) -> Result<(f64, f64)>> {
     let term = term.ok_or_else(|| missing(name))?;
@@ -46,8 +46,8 @@ fn closure(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_allocate(
     n: usize,
-    objective: tom_term_fn,
-    cost: tom_term_fn,
+    objective: tom_term_callback,
+    cost: tom_term_callback,
     user: *mut c_void,
     total: f64,
     lower: *const f64,

@@ -27,7 +27,7 @@ pub unsafe extern "C" fn tom_cost_polylog(p: f64, out: *mut *mut tom_cost) -> to
 
 /// A function of one number: it stores its value at x in *y, which may be infinite but not NaN. Any
 /// signal but TOM_CONTINUE ends the call that it serves with TOM_ERROR_CALLBACK.
-pub type tom_cost_fn =
+pub type tom_cost_callback =
     Option<unsafe extern "C" fn(user: *mut c_void, x: f64, y: *mut f64) -> tom_signal>;
 
 /// Your own cost h, with its derivative `slope`, for 0 < delta <= max_delta. max_delta may be
@@ -41,9 +41,9 @@ pub type tom_cost_fn =
 /// from it. Threads that share the cost call the functions at the same time.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_cost_custom(
-    value: tom_cost_fn,
-    slope: tom_cost_fn,
-    inverse_slope: tom_cost_fn,
+    value: tom_cost_callback,
+    slope: tom_cost_callback,
+    inverse_slope: tom_cost_callback,
     user: *mut c_void,
     max_delta: f64,
     out: *mut *mut tom_cost,
@@ -57,7 +57,11 @@ pub unsafe extern "C" fn tom_cost_custom(
     guard(|| unsafe { create(out, || build().map(tom_cost)) })
 }
 
-fn closure(name: &'static str, function: tom_cost_fn, user: *mut c_void) -> Option<CostFunction> {
+fn closure(
+    name: &'static str,
+    function: tom_cost_callback,
+    user: *mut c_void,
+) -> Option<CostFunction> {
     // As an address it may cross threads, which the header leaves to the caller.
     let (function, user) = (function?, user.expose_provenance());
     Some(Box::new(move |x| {

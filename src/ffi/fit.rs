@@ -31,7 +31,7 @@ pub const TOM_VERDICT_POOR: tom_verdict = 5;
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct tom_fit_report {
-    /// sizeof(tom_fit_report), set by the caller.
+    /// The size of this struct. Use TOM_INIT.
     pub size: usize,
     /// Whether the data settle the model. Without an estimate, the doubles below are NaN.
     pub verdict: tom_verdict,

@@ -21,11 +21,11 @@ pub const TOM_METHOD_PROX_LINEAR: tom_method = 3;
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct tom_constants {
-    /// sizeof(tom_constants), set by the caller.
+    /// The size of this struct. Use TOM_INIT.
     pub size: usize,
-    /// The Lipschitz constant: of the oracle for GM and FGM, of the smooth part's gradient for AFB,
+    /// L, the Lipschitz constant: of the oracle for GM and FGM, of the smooth part's gradient for AFB,
     /// and of the Jacobian for prox-linear. From 1e-290 to 1e290.
-    pub L: f64,
+    pub lipschitz: f64,
     /// The strong convexity that goes with it, from 0 to L. Prox-linear ignores it.
     pub mu: f64,
     /// R > 0, at least the distance from the start to a minimiser. Only bounds and plans need it,
@@ -45,9 +45,9 @@ pub(super) unsafe fn guarantee(
     constants: *const tom_constants,
 ) -> Result<Guarantee> {
     // SAFETY: the header's contract.
-    let tom_constants { L, mu, distance, loss_lipschitz, initial_gap, .. } =
+    let tom_constants { lipschitz, mu, distance, loss_lipschitz, initial_gap, .. } =
         unsafe { read_struct("constants", constants)? };
-    let constants = Constants { lipschitz: L, mu, distance, loss_lipschitz, initial_gap };
+    let constants = Constants { lipschitz, mu, distance, loss_lipschitz, initial_gap };
     Guarantee::new(Method::try_from(method)?, constants)
 }
 

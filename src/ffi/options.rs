@@ -44,7 +44,7 @@ impl Default for tom_options {
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct tom_option_info {
-    /// The size of this struct, set by you. Use TOM_INIT.
+    /// The size of this struct. Use TOM_INIT.
     pub size: usize,
     /// The name that sets it.
     pub name: [c_char; 64],

@@ -15,7 +15,7 @@ pub struct tom_plan(Plan);
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct tom_plan_settings {
-    /// sizeof(tom_plan_settings), set by the caller.
+    /// The size of this struct. Use TOM_INIT.
     pub size: usize,
     /// The fixed cost of an outer step, in the unit of work. At least 0.
     pub step_cost: f64,
@@ -54,7 +54,7 @@ impl From<tom_plan_settings> for PlanSettings {
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct tom_plan_report {
-    /// sizeof(tom_plan_report), set by the caller.
+    /// The size of this struct. Use TOM_INIT.
     pub size: usize,
     /// The number of steps.
     pub steps: usize,

@@ -22,7 +22,7 @@ pub struct tom_prox_workspace {
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct tom_prox_report {
-    /// The size of this struct, set by you. Use TOM_INIT.
+    /// The size of this struct. Use TOM_INIT.
     pub size: usize,
     /// Psi(x).
     pub value: f64,

@@ -40,7 +40,7 @@ pub const TOM_FUNCTION_OBJECTIVE_SLOPE: tom_function = 4;
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct tom_question {
-    /// sizeof(tom_question), set by the caller.
+    /// The size of this struct. Use TOM_INIT.
     pub size: usize,
     /// 1 if there is no question, and then count is 0. Otherwise 0.
     pub finished: i32,

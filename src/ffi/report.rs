@@ -60,7 +60,7 @@ pub const TOM_MEASURE_MODEL_DECREASE: tom_measure = 3;
 #[repr(C)]
 #[derive(Clone, Copy, Debug)]
 pub struct tom_report {
-    /// The size of this struct, set by you. Use TOM_INIT.
+    /// The size of this struct. Use TOM_INIT.
     pub size: usize,
     /// How it ended.
     pub status: tom_status,

@@ -10,7 +10,7 @@ use crate::{Result, validate};
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default)]
 pub struct tom_schedule_report {
-    /// sizeof(tom_schedule_report), set by the caller.
+    /// The size of this struct. Use TOM_INIT.
     pub size: usize,
     /// lambda, where -h'(delta[k]) = lambda a[k] / b[k] at each step inside its bounds. It may
     /// overflow or underflow. For an allocation, n_k' = lambda d_k'.

@@ -92,12 +92,12 @@ impl Guarantee {
     /// The distance or initial gap may be left at zero if only the impacts are wanted.
     pub fn new(method: Method, constants: Constants) -> Result<Self> {
         let Constants { lipschitz, mu, .. } = constants;
-        LIPSCHITZ.check("L", lipschitz)?;
+        LIPSCHITZ.check("lipschitz", lipschitz)?;
         if method == Method::ProxLinear {
             LIPSCHITZ.check("loss_lipschitz", constants.loss_lipschitz)?;
         } else if NON_NEGATIVE.check("mu", mu)? > lipschitz {
             return Err(Error::invalid(format!(
-                "mu must be at most L = {lipschitz:?}, but is {mu:?}"
+                "mu must be at most lipschitz = {lipschitz:?}, but is {mu:?}"
             )));
         }
         Ok(Self { method, constants })

@@ -53,7 +53,7 @@ tom::Method method_named(const std::string &name) {
 }
 
 tom::Constants constants_of(Case c) {
-    return {c["L"], c["mu"], c["distance"], c["loss_lipschitz"], c["initial_gap"]};
+    return {c["lipschitz"], c["mu"], c["distance"], c["loss_lipschitz"], c["initial_gap"]};
 }
 
 tom::Prox prox_of(const std::string &kind, Case p) {

@@ -1,23 +1,23 @@
 function read_constants(;
-    L::Real, mu::Real = 0, distance::Real = 0, loss_lipschitz::Real = 0, initial_gap::Real = 0,
+    lipschitz::Real, mu::Real = 0, distance::Real = 0, loss_lipschitz::Real = 0, initial_gap::Real = 0,
     others...,
 )
     isempty(others) || throw(ArgumentError("there is no keyword $(first(keys(others)))"))
     constants = tom_constants()
-    constants.L, constants.mu, constants.distance = L, mu, distance
+    constants.lipschitz, constants.mu, constants.distance = lipschitz, mu, distance
     constants.loss_lipschitz, constants.initial_gap = loss_lipschitz, initial_gap
     return constants
 end
 
 """
-    method_impacts(method, n; L, mu = 0, loss_lipschitz, log = false) -> (a, b)
+    method_impacts(method, n; lipschitz, mu = 0, loss_lipschitz, log = false) -> (a, b)
 
 The impacts `a` and cost factors `b` of the first `n` steps of `:gm`, `:fgm`, `:afb` or `:prox_linear`,
-with a fixed step size. Only prox-linear needs `loss_lipschitz`, and its `L` is the Jacobian's. With
+with a fixed step size. Only prox-linear needs `loss_lipschitz`, and its `lipschitz` is the Jacobian's. With
 `mu > 0` the impacts soon outgrow a `Float64`: pass `log = true`, here and to the schedule.
 
 ```julia
-a, b = method_impacts(:fgm, 10_000; L = 10, mu = 1, log = true)
+a, b = method_impacts(:fgm, 10_000; lipschitz = 10, mu = 1, log = true)
 schedule_offline(a, cost_power(0.5), 1e-3; b = b, log = true)
 ```
 """
@@ -30,8 +30,8 @@ function method_impacts(method, n; log::Bool = false, constants...)
 end
 
 """
-    method_bound(method, delta; L, mu = 0, distance)
-    method_bound(:prox_linear, delta; L, loss_lipschitz, initial_gap)
+    method_bound(method, delta; lipschitz, mu = 0, distance)
+    method_bound(:prox_linear, delta; lipschitz, loss_lipschitz, initial_gap)
 
 A method's worst-case bound on `F - F*` after steps with the errors `delta`, from a start within
 `distance` of a minimiser. For prox-linear it bounds the least squared norm of the gradient mapping.
@@ -103,7 +103,7 @@ The settings are `step_cost = 0`, `work_scale = 1`, `work_offset = 0`, `min_delt
 `max_delta = Inf` and `max_steps = 10^7`. For a target out of reach, the error names the best one within.
 
 ```julia
-plan_for_target(:fgm, cost_power(0.5), 1e-6; L = 100, mu = 1, distance = 1, step_cost = 50)
+plan_for_target(:fgm, cost_power(0.5), 1e-6; lipschitz = 100, mu = 1, distance = 1, step_cost = 50)
 ```
 """
 plan_for_target(method, cost::Cost, target::Real; keywords...) =

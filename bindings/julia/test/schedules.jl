@@ -2,7 +2,7 @@ const SCHEDULES = fixture("schedules")
 
 fixture_cost(case) = (case["family"] == "power" ? cost_power : cost_polylog)(case["exponent"])
 fixture_constants(case) =
-    [Symbol(name) => case[name] for name in ("L", "mu", "distance", "loss_lipschitz", "initial_gap")]
+    [Symbol(name) => case[name] for name in ("lipschitz", "mu", "distance", "loss_lipschitz", "initial_gap")]
 
 function test_report(schedule, case)
     @test (schedule.at_lower, schedule.at_upper) == (case["at_lower"], case["at_upper"])
@@ -63,14 +63,14 @@ end
 end
 
 @testset "a plan's settings" begin
-    plan(settings...) = plan_for_budget(:fgm, cost_power(1), 1e4; L = 1, distance = 1, settings...)
+    plan(settings...) = plan_for_budget(:fgm, cost_power(1), 1e4; lipschitz = 1, distance = 1, settings...)
     limited = plan(:step_cost => 3, :work_scale => 2, :work_offset => 5, :max_steps => 7)
     @test limited.steps == 7 && sum(8 .+ 2 ./ limited.delta) ≈ 1e4
     @test all(0.008 .<= plan(:min_delta => 0.008, :max_delta => 0.009).delta .<= 0.009)
     @test refuses(() -> plan(:max_steps => 0), ArgumentError, "max_steps must be positive")
     @test refuses(() -> plan(:step_cots => 1), ArgumentError, "no keyword step_cots")
     @test thrown(() -> plan(:step_cost => 1e5)).code == :infeasible
-    @test refuses(() -> method_impacts(:newton, 3; L = 1), ArgumentError, ":afb, :fgm, :gm, :prox_linear")
+    @test refuses(() -> method_impacts(:newton, 3; lipschitz = 1), ArgumentError, ":afb, :fgm, :gm, :prox_linear")
     @test occursin("constant_steps", shown(limited)) && startswith(repr(limited), "Plan(steps = 7,")
 end
 

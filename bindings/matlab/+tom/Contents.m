@@ -7,7 +7,7 @@
 %   prox_linear_solve  - The prox-linear method, for a composite problem.
 %   check              - Tests your oracle and prox against their own claims.
 %   Solver             - A solve that you can pause, resume, or answer yourself.
-%   options            - Lists the options of a solve.
+%   describe_options   - Lists the options of a solve.
 %
 % Problems
 %   robust_hull        - Robust optimisation over the convex hull of scenarios.

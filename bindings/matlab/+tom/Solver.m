@@ -27,7 +27,7 @@ classdef Solver < tom.internal.Handle
     %     end
     %     result = solver.result();
     %
-    %   See also tom.fgm_solve, tom.options.
+    %   See also tom.fgm_solve, tom.describe_options.
 
     properties (Hidden)
         oracles = struct()

@@ -1,9 +1,9 @@
 function result = fgm_solve(problem, varargin)
     %FGM_SOLVE Minimises by the fast gradient method: a tunable gradient and an exact prox.
     %   RESULT = tom.fgm_solve(PROBLEM, X0, Name, Value, ...) starts at X0, projected if infeasible.
-    %   X0 may be left out or [], for zeros. A struct may stand for name-value pairs. tom.options()
-    %   lists the options; the main ones are 'tolerance', 'max_iterations', 'time_limit', 'verbose'
-    %   and 'history'. Beside those:
+    %   X0 may be left out or [], for zeros. A struct may stand for name-value pairs.
+    %   tom.describe_options() lists the options; the main ones are 'tolerance', 'max_iterations',
+    %   'time_limit', 'verbose' and 'history'. Beside those:
     %     'progress'  a function that is given the state after each iteration, and may return true
     %                 to stop the solve with the best point so far
     %
@@ -19,6 +19,7 @@ function result = fgm_solve(problem, varargin)
     %   Example:
     %     result = tom.fgm_solve(tom.softmax(randn(50, 10), 5, 0.1), 'tolerance', 1e-8);
     %
-    %   See also tom.gm_solve, tom.afb_solve, tom.prox_linear_solve, tom.Solver, tom.options.
+    %   See also tom.gm_solve, tom.afb_solve, tom.prox_linear_solve, tom.Solver,
+    %   tom.describe_options.
     result = tom.internal.solve('fgm', problem, varargin);
 end

@@ -3,8 +3,9 @@
 
 static tom_constants read_constants(const mxArray *record) {
     tom_constants constants = TOM_INIT(tom_constants);
-    if (is_absent(field(record, "L"))) fail("tom:invalidArgument", "'L' must be given");
-    READ(constants, record, L);
+    if (is_absent(field(record, "lipschitz")))
+        fail("tom:invalidArgument", "'lipschitz' must be given");
+    READ(constants, record, lipschitz);
     READ(constants, record, mu);
     READ(constants, record, distance);
     READ(constants, record, loss_lipschitz);

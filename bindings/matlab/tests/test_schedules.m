@@ -103,7 +103,7 @@ function test_faults_of_an_own_cost()
     assert_invalid(@() schedule(1, slope), 'value must be a function_handle');
     assert_invalid(@() tom.schedule_offline([1, -2], own_reciprocal(), 0.1), 'a must be positive');
     assert_invalid(@() tom.schedule_integer(1:3, own_reciprocal(), 9), 'built-in');
-    assert_invalid(@() tom.plan_for_budget('gm', own_reciprocal(), 9, 'L', 1), 'built-in');
+    assert_invalid(@() tom.plan_for_budget('gm', own_reciprocal(), 9, 'lipschitz', 1), 'built-in');
 end
 
 function test_allocation_counts_steps_from_one()
@@ -118,7 +118,7 @@ function test_allocation_counts_steps_from_one()
 end
 
 function constants = constants_of(s)
-    constants = struct('L', s.L, 'mu', s.mu, 'distance', s.distance, ...
+    constants = struct('lipschitz', s.lipschitz, 'mu', s.mu, 'distance', s.distance, ...
                        'loss_lipschitz', s.loss_lipschitz, 'initial_gap', s.initial_gap);
 end
 
@@ -149,7 +149,7 @@ function test_plan_fixtures()
 end
 
 function test_plan_settings()
-    plan = @(varargin) tom.plan_for_target('fgm', tom.cost_power(1), 0.01, 'L', 4, ...
+    plan = @(varargin) tom.plan_for_target('fgm', tom.cost_power(1), 0.01, 'lipschitz', 4, ...
                                            'distance', 3, varargin{:});
     p = plan('work_scale', 2, 'work_offset', 3, 'step_cost', 5, 'min_delta', 5e-5, ...
              'max_delta', 2e-4);
@@ -158,8 +158,9 @@ function test_plan_settings()
     assert_error(@() plan('max_steps', 5), 'tom:infeasible', 'target');
     assert_invalid(@() plan('max_steps', 0), 'max_steps');
     assert_invalid(@() plan('work_scale', 0), 'work_scale');
-    assert_invalid(@() tom.method_impacts('fgm', 3), '''L'' must be given');
-    assert_invalid(@() tom.method_impacts('newton', 3, 'L', 1), 'gm, fgm, afb, prox_linear');
+    assert_invalid(@() tom.method_impacts('fgm', 3), '''lipschitz'' must be given');
+    assert_invalid(@() tom.method_impacts('newton', 3, 'lipschitz', 1), ...
+                   'gm, fgm, afb, prox_linear');
 end
 
 function test_fit_recovers_a_planted_model()

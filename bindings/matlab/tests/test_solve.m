@@ -184,9 +184,9 @@ function test_options_pass_through()
 end
 
 function test_options_are_listed()
-    list = tom.options();
+    list = tom.describe_options();
     assert_equal(list(strcmp({list.name}, 'tolerance')).default_value, '1e-6');
-    assert(has_text(evalc('tom.options()'), 'max_iterations (default 1e6)'));
+    assert(has_text(evalc('tom.describe_options()'), 'max_iterations (default 1e6)'));
 end
 
 function test_only_verbose_prints()

@@ -58,7 +58,7 @@ function test_results_have_every_field_of_the_header()
     [~, schedule] = tom.schedule_offline(1, tom.cost_power(1), 1);
     prox = tom.prox.none();
     [~, applied] = prox.apply(1);
-    plan = tom.plan_for_target('gm', tom.cost_power(1), 1, 'L', 1, 'distance', 1);
+    plan = tom.plan_for_target('gm', tom.cost_power(1), 1, 'lipschitz', 1, 'distance', 1);
     given = struct('report', solver.result(), 'iteration', solver.progress(), ...
                    'request', solver.ask(), 'schedule_report', schedule, 'prox_report', applied, ...
                    'plan_report', plan, 'fit_report', tom.fit_cost(1, 1));

@@ -19,7 +19,9 @@ def keywords(case, *names):
 
 
 def constants(case):
-    return tom.Constants(**keywords(case, "L", "mu", "distance", "loss_lipschitz", "initial_gap"))
+    return tom.Constants(
+        **keywords(case, "lipschitz", "mu", "distance", "loss_lipschitz", "initial_gap")
+    )
 
 
 def check_schedule(case, expected, offline, online, budget):
@@ -150,7 +152,7 @@ def test_plans(case):
 
 
 def test_plan_refusals():
-    model = "fgm", tom.Constants(L=4, distance=3)
+    model = "fgm", tom.Constants(lipschitz=4, distance=3)
     with pytest.raises(tom.InfeasibleError):
         tom.plan_for_target(*model, tom.cost.power(1), 1e-9, max_steps=5)
     with pytest.raises(TypeError, match="no setting 'steps'"):

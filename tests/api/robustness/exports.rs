@@ -262,7 +262,7 @@ pub fn table() -> Vec<Row> {
     let first = first_answers();
     let constants =
         structure::<tom_constants>(&[positive.clone(), number(0.5, &[-1.0, 2.0])], real(1.0))
-            .called(&["L", "mu"]);
+            .called(&["lipschitz", "mu"]);
     let settings = [
         non_negative.clone(),
         non_negative.clone(),

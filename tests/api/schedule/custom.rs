@@ -46,7 +46,7 @@ impl User {
     }
 
     fn cost(&self) -> Owned<tom_cost> {
-        let inverse: tom_cost_fn =
+        let inverse: tom_cost_callback =
             if self.functions.len() > 2 { Some(callback::<2>) } else { None };
         let user = std::ptr::from_ref(self).cast_mut().cast();
         let create = |out| {

@@ -8,10 +8,11 @@ pub fn problem(case: &Value) -> (tom_method, tom_constants) {
     let method =
         ["gm", "fgm", "afb", "prox_linear"].iter().position(|name| case["method"] == *name);
     let [lipschitz, mu, distance, loss, gap] =
-        ["L", "mu", "distance", "loss_lipschitz", "initial_gap"].map(|key| number(&case[key]));
+        ["lipschitz", "mu", "distance", "loss_lipschitz", "initial_gap"]
+            .map(|key| number(&case[key]));
     (
         method.unwrap() as tom_method,
-        init!(tom_constants, L: lipschitz, mu: mu, distance: distance, loss_lipschitz: loss, initial_gap: gap),
+        init!(tom_constants, lipschitz: lipschitz, mu: mu, distance: distance, loss_lipschitz: loss, initial_gap: gap),
     )
 }
 
@@ -46,8 +47,10 @@ fn impacts_and_bounds_match_the_plain_recurrences() {
 fn strong_convexity_overflows_the_impacts_but_not_their_schedule() {
     for method in [TOM_METHOD_GM, TOM_METHOD_FGM, TOM_METHOD_AFB] {
         for mu in [0.1, 1.0] {
-            let (constants, mut a) =
-                (init!(tom_constants, L: 1.0, mu: mu, distance: 1.0), vec![UNTOUCHED; 10_000]);
+            let (constants, mut a) = (
+                init!(tom_constants, lipschitz: 1.0, mu: mu, distance: 1.0),
+                vec![UNTOUCHED; 10_000],
+            );
             assert_invalid(
                 call!(tom_method_impacts(method, &constants, a.len(), a.as_mut_ptr(), null_mut())),
                 "logarithms",
@@ -120,7 +123,7 @@ fn no_noisy_run_exceeds_its_bound_and_some_come_close() {
             let errors: Vec<f64> =
                 (0..random.usize(1..12)).map(|_| size * (random.f64() - 0.2)).collect();
             let (gap, delta) = noisy_run(method, curvature, mu, &errors);
-            let constants = init!(tom_constants, L: 1.0, mu: mu, distance: 1.0);
+            let constants = init!(tom_constants, lipschitz: 1.0, mu: mu, distance: 1.0);
             tightest = tightest.max(gap / bound(method, &constants, &delta).unwrap());
         }
         assert!((0.1..=1.0).contains(&tightest), "method {method}: {tightest}");
@@ -129,14 +132,17 @@ fn no_noisy_run_exceeds_its_bound_and_some_come_close() {
 
 #[test]
 fn bad_arguments() {
-    let good = init!(tom_constants, L: 2.0, distance: 1.0);
+    let good = init!(tom_constants, lipschitz: 2.0, distance: 1.0);
     assert_invalid(bound(4, &good, &[0.1]), "method must be");
     assert_invalid(bound(TOM_METHOD_GM, &good, &[0.1, -1.0]), "delta[1]");
     assert_invalid(bound(TOM_METHOD_GM, &good, &[]), "n must be");
-    assert_invalid(bound(TOM_METHOD_GM, &tom_constants { L: 0.0, ..good }, &[0.1]), "L must be");
+    assert_invalid(
+        bound(TOM_METHOD_GM, &tom_constants { lipschitz: 0.0, ..good }, &[0.1]),
+        "lipschitz must be",
+    );
     assert_invalid(
         bound(TOM_METHOD_FGM, &tom_constants { mu: 3.0, ..good }, &[0.1]),
-        "mu must be at most L",
+        "mu must be at most lipschitz",
     );
     assert_invalid(
         bound(TOM_METHOD_AFB, &tom_constants { distance: 0.0, ..good }, &[0.1]),

@@ -86,7 +86,7 @@ impl Setup {
 }
 
 fn fgm(settings: tom_plan_settings) -> Setup {
-    let constants = init!(tom_constants, L: 1.0, distance: 1.0);
+    let constants = init!(tom_constants, lipschitz: 1.0, distance: 1.0);
     Setup { method: TOM_METHOD_FGM, constants, model: Model::Power(0.5), settings }
 }
 

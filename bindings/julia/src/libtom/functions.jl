@@ -5,7 +5,7 @@
     tom_cost_power(r::Cdouble, out::Ptr{Ptr{tom_cost}})::tom_error
     tom_cost_polylog(p::Cdouble, out::Ptr{Ptr{tom_cost}})::tom_error
     tom_cost_custom(
-        value::tom_cost_fn, slope::tom_cost_fn, inverse_slope::tom_cost_fn, user::Ptr{Cvoid},
+        value::tom_cost_callback, slope::tom_cost_callback, inverse_slope::tom_cost_callback, user::Ptr{Cvoid},
         max_delta::Cdouble, out::Ptr{Ptr{tom_cost}},
     )::tom_error
     tom_cost_free(cost::Ptr{tom_cost})::Cvoid
@@ -62,7 +62,7 @@
     tom_online_free(online::Ptr{tom_online})::Cvoid
 
     tom_allocate(
-        n::Csize_t, objective::tom_term_fn, cost::tom_term_fn, user::Ptr{Cvoid}, total::Cdouble,
+        n::Csize_t, objective::tom_term_callback, cost::tom_term_callback, user::Ptr{Cvoid}, total::Cdouble,
         lower::Ptr{Cdouble}, upper::Ptr{Cdouble}, s::Ptr{Cdouble}, report::Ptr{tom_schedule_report},
     )::tom_error
 

@@ -11,8 +11,8 @@ const tom_status = Int32
 const tom_measure = Int32
 
 # The package passes C_NULL for every callback.
-const tom_cost_fn = Ptr{Cvoid}
-const tom_term_fn = Ptr{Cvoid}
+const tom_cost_callback = Ptr{Cvoid}
+const tom_term_callback = Ptr{Cvoid}
 const tom_oracle_callback = Ptr{Cvoid}
 const tom_progress_callback = Ptr{Cvoid}
 const tom_log_callback = Ptr{Cvoid}
@@ -65,7 +65,7 @@ end
 
 mutable struct tom_constants <: Sized
     size::Csize_t
-    L::Cdouble
+    lipschitz::Cdouble
     mu::Cdouble
     distance::Cdouble
     loss_lipschitz::Cdouble

@@ -88,7 +88,7 @@ class Question(Struct):
 class Constants(Struct):
     _fields_ = (
         ("size", size),
-        ("L", f64),
+        ("lipschitz", f64),
         ("mu", f64),
         ("distance", f64),
         ("loss_lipschitz", f64),

@@ -32,10 +32,10 @@ class Constants:
     """What a method's guarantee depends on.
 
     Bounds and plans need `distance`, at least that from the start to a minimiser. For prox-linear,
-    `L` is the Jacobian's, and `loss_lipschitz` and `initial_gap` >= F(x_0) - F* take its place.
+    `lipschitz` is the Jacobian's, and `loss_lipschitz` and `initial_gap` >= F(x_0) - F* replace it.
     """
 
-    L: float
+    lipschitz: float
     mu: float = 0.0
     distance: float = 0.0
     loss_lipschitz: float = 0.0

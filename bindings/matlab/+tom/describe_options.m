@@ -1,7 +1,7 @@
-function list = options()
-    %OPTIONS Lists the options of a solve.
-    %   tom.options() prints them. LIST = tom.options() returns a struct array with the fields name,
-    %   default_value, accepted and description.
+function list = describe_options()
+    %DESCRIBE_OPTIONS Lists the options of a solve.
+    %   tom.describe_options() prints them. LIST = tom.describe_options() returns a struct array
+    %   with the fields name, default_value, accepted and description.
     %
     %   See also tom.fgm_solve.
     known = tom.internal.libtom('options_describe');
