@@ -133,7 +133,7 @@ typedef tom_signal (*tom_cost_callback)(void *user, double x, double *y);
  */
 typedef struct tom_schedule_report {
   /**
-   * sizeof(tom_schedule_report), set by the caller.
+   * The size of this struct. Use TOM_INIT.
    */
   size_t size;
   /**
@@ -185,7 +185,7 @@ typedef int32_t tom_function;
  */
 typedef struct tom_question {
   /**
-   * sizeof(tom_question), set by the caller.
+   * The size of this struct. Use TOM_INIT.
    */
   size_t size;
   /**
@@ -220,14 +220,14 @@ typedef int32_t tom_method;
  */
 typedef struct tom_constants {
   /**
-   * sizeof(tom_constants), set by the caller.
+   * The size of this struct. Use TOM_INIT.
    */
   size_t size;
   /**
-   * The Lipschitz constant: of the oracle for GM and FGM, of the smooth part's gradient for AFB,
+   * L, the Lipschitz constant: of the oracle for GM and FGM, of the smooth part's gradient for AFB,
    * and of the Jacobian for prox-linear. From 1e-290 to 1e290.
    */
-  double L;
+  double lipschitz;
   /**
    * The strong convexity that goes with it, from 0 to L. Prox-linear ignores it.
    */
@@ -253,7 +253,7 @@ typedef struct tom_constants {
  */
 typedef struct tom_plan_settings {
   /**
-   * sizeof(tom_plan_settings), set by the caller.
+   * The size of this struct. Use TOM_INIT.
    */
   size_t size;
   /**
@@ -288,7 +288,7 @@ typedef struct tom_plan_settings {
  */
 typedef struct tom_plan_report {
   /**
-   * sizeof(tom_plan_report), set by the caller.
+   * The size of this struct. Use TOM_INIT.
    */
   size_t size;
   /**
@@ -344,7 +344,7 @@ typedef int32_t tom_family;
  */
 typedef struct tom_fit_report {
   /**
-   * sizeof(tom_fit_report), set by the caller.
+   * The size of this struct. Use TOM_INIT.
    */
   size_t size;
   /**
@@ -391,7 +391,7 @@ typedef int32_t tom_layout;
  */
 typedef struct tom_prox_report {
   /**
-   * The size of this struct, set by you. Use TOM_INIT.
+   * The size of this struct. Use TOM_INIT.
    */
   size_t size;
   /**
@@ -635,7 +635,7 @@ typedef tom_signal (*tom_log_callback)(void *user, const char *line);
  */
 typedef struct tom_option_info {
   /**
-   * The size of this struct, set by you. Use TOM_INIT.
+   * The size of this struct. Use TOM_INIT.
    */
   size_t size;
   /**
@@ -661,7 +661,7 @@ typedef struct tom_option_info {
  */
 typedef struct tom_report {
   /**
-   * The size of this struct, set by you. Use TOM_INIT.
+   * The size of this struct. Use TOM_INIT.
    */
   size_t size;
   /**
