@@ -19,6 +19,7 @@ pub(crate) fn reserve<T>(vector: &mut Vec<T>, additional: usize) -> Result<()> {
 pub(crate) fn with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
     let mut vector = Vec::new();
     reserve(&mut vector, capacity)?;
+    crate::linalg::prefer_huge_pages(vector.spare_capacity_mut());
     Ok(vector)
 }
 
