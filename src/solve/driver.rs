@@ -5,10 +5,10 @@ use super::certificate::{Certificate, Verdict};
 use super::journal::Journal;
 use super::restart::GapRestart;
 use super::stopping::{Clock, Limits, Watch};
-use super::{Iteration, Report, Status};
+use super::{Report, Status};
 use crate::linalg::all_finite;
-use crate::method::{Event, Impact, Machine, Role, Step};
-use crate::policy::{Feedback, Outcome, Policy};
+use crate::method::{Event, Impact, Machine, Role};
+use crate::policy::{Feedback, Policy};
 use crate::problem::Standing;
 use crate::validate::POSITIVE;
 use crate::{Effort, RequestKind, Result};
@@ -268,33 +268,6 @@ impl Driver {
         }
     }
 
-    /// A proposal counts as an iteration, so that the history ends where the solve does.
-    fn finish_proposal(&mut self) {
-        self.tally.iterations += 1;
-        let (accuracy_asked, accuracy_achieved) =
-            (self.requested.accuracy, self.machine.answer.accuracy);
-        self.record(Iteration {
-            accuracy_asked,
-            accuracy_achieved,
-            work: 0.0,
-            ..self.journal.last
-        });
-    }
-
-    /// Completes what `step` says of the last step with the state of the solve.
-    fn record(&mut self, step: Iteration) {
-        let gap = self.certificate.gap();
-        self.journal.record(Iteration {
-            iteration: self.tally.iterations,
-            objective: self.certificate.of_best.objective(),
-            gap: if self.certificate.has_lower_bound() { gap } else { f64::INFINITY },
-            measure_value: gap,
-            inner_work: self.tally.inner_work,
-            seconds: self.clock.seconds(),
-            ..step
-        });
-    }
-
     pub(super) fn start_at_iterate(&mut self, psi: f64) {
         self.certificate.best.copy_from_slice(&self.iterate);
         (self.certificate.of_best, self.of_iterate) =
@@ -315,118 +288,6 @@ impl Driver {
         }
         if self.watch.is_one_setback_too_many() {
             self.end(Status::NotFinite);
-        }
-    }
-
-    fn finish_step(&mut self, step: Step) {
-        self.phase = Phase::BetweenSteps;
-        let Some(impact) = self.plan.impact else { return };
-        let (tolerance, previous) = (self.limits.tolerance, self.feedback.last_estimate);
-        let psi_before =
-            std::mem::replace(&mut self.of_iterate, Verdict::unknown(self.machine.psi)).psi;
-        if let Some(descent) = step.descent {
-            let before =
-                Verdict::exact(descent.objective_before, descent.model_decrease, psi_before);
-            self.certificate.offer(&self.iterate, before, tolerance);
-            self.of_iterate =
-                Verdict::exact(descent.objective_after, f64::INFINITY, self.machine.psi);
-        } else {
-            self.certificate.finish_step(impact.share, tolerance);
-        }
-        self.iterate.copy_from_slice(&self.machine.point);
-
-        let asked = self.plan.effort.accuracy;
-        let work = self.tally.inner_work
-            - std::mem::replace(&mut self.plan.work_before, self.tally.inner_work);
-        let gap = self.certificate.gap();
-        self.machine.restart =
-            self.gap_restart.as_mut().is_some_and(|rule| rule.is_due(impact.share, gap));
-        let restarted = step.restarted || self.machine.restart;
-        self.tally.iterations += 1;
-        self.tally.restarts += u64::from(restarted);
-        let earlier_error = if impact.share < 1.0 {
-            (1.0 - impact.share) * self.feedback.accumulated_error
-        } else {
-            0.0
-        };
-        let estimate = self.certificate.of_latest.estimate;
-        self.feedback = Feedback {
-            iteration: self.tally.iterations,
-            gap,
-            objective_change: if previous.is_nan() {
-                f64::INFINITY
-            } else {
-                (estimate - previous).abs()
-            },
-            last_estimate: estimate,
-            accumulated_error: earlier_error + impact.error_scale * step.accuracy,
-            tolerance,
-        };
-        let outcome = Outcome {
-            impact,
-            asked: self.plan.effort,
-            achieved: step.accuracy,
-            work,
-            ran_out: self.plan.dearest_call >= self.plan.effort.max_work,
-            gain: 0.5 * step.lipschitz * step.squared_length,
-            upper: self.certificate.of_best.upper,
-            restarted,
-        };
-        self.tally.missed_accuracies += u64::from(self.policy.is_missed(&outcome));
-        self.policy.advance(&outcome, &self.feedback);
-        self.record(Iteration {
-            accuracy_asked: asked,
-            accuracy_achieved: step.accuracy,
-            accumulated_error: self.feedback.accumulated_error,
-            work,
-            lipschitz: step.lipschitz,
-            ..Iteration::default()
-        });
-    }
-
-    pub(super) fn end(&mut self, status: Status) {
-        if let Phase::Asked(origin) = self.phase {
-            self.phase = Phase::Open(origin);
-        }
-        self.certificate.assess(self.limits.tolerance);
-        self.clock.pause();
-        self.tally.status = status;
-        if self.journal.is_verbose {
-            self.journal.write_summary(&self.report());
-        }
-    }
-
-    /// The point to return, and what is known of it.
-    pub(super) fn result(&self) -> (&[f64], Verdict) {
-        use Status::{IterationLimit, Running, Stopped, TimeLimit, WorkLimit};
-        let is_cut_short =
-            matches!(self.tally.status, Running | IterationLimit | WorkLimit | TimeLimit | Stopped);
-        if self.returns_last && is_cut_short {
-            (&self.iterate, self.of_iterate)
-        } else {
-            (&self.certificate.best, self.certificate.of_best)
-        }
-    }
-
-    pub(super) fn report(&self) -> Report {
-        let (_, verdict) = self.result();
-        let (measure, value) = self.certificate.measure_of(&verdict);
-        let measure = if self.is_check { super::Measure::None } else { measure };
-        let value = if self.certificate.is_contradicted() { f64::INFINITY } else { value };
-        let is_estimated = measure == super::Measure::None;
-        let Report { status, message, .. } = &self.tally;
-        Report {
-            message: if message.is_empty() { status.description().into() } else { message.clone() },
-            objective: if is_estimated {
-                self.certificate.of_latest.estimate
-            } else {
-                verdict.objective()
-            },
-            gap: if self.certificate.has_lower_bound() { value } else { f64::INFINITY },
-            measure,
-            measure_value: value,
-            seconds: self.clock.seconds(),
-            ..self.tally
         }
     }
 }

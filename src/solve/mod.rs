@@ -1,5 +1,6 @@
 //! Driving a method with an oracle: stopping, limits, certificates, history and progress.
 
+mod bookkeeping;
 mod built_in;
 mod certificate;
 mod driver;
