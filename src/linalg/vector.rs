@@ -156,6 +156,17 @@ vectorized! {
     }
 }
 
+/// The first of the largest entries, skipping NaN. 0 if there is none.
+pub(crate) fn position_of_max(x: &[f64]) -> usize {
+    let largest = max(x);
+    x.iter().position(|&entry| entry == largest).unwrap_or(0)
+}
+
+/// Whether a step from `y` to `next` went against the move from `previous`: the gradient test for a restart.
+pub(crate) fn overshoots(y: &[f64], previous: &[f64], next: &[f64]) -> bool {
+    dot_of_differences(y, next, next, previous) > 0.0
+}
+
 /// The Euclidean norm, also where its square overflows or underflows.
 pub(crate) fn norm(x: &[f64]) -> f64 {
     root_or_rescaled(dot(x, x), [x], |[x]| x)

@@ -14,17 +14,14 @@
 //! `y` may be infeasible, so each new `x` is evaluated too, for the certificate and the line search.
 
 use super::exchange::{Evaluation, Line, Outcome};
-use super::{Algorithm, Impact, Role, Settings, Step, StepSize, overshoots};
-use crate::linalg::{add_scaled, interpolate, squared_distance, step_along};
-use crate::schedule::weight::Weight;
+use super::{Algorithm, Impact, Role, Settings, Step, StepSize};
+use crate::linalg::{add_scaled, interpolate, overshoots, squared_distance, step_along};
+use crate::schedule::weight::{Weight, afb_curvature};
 use crate::{Effort, Result, memory};
 use std::mem::swap;
 
-/// Keeps `l` finite where `f` is only its quadratic term.
-const SMALLEST_REMAINDER: f64 = 1e-8;
-
 pub(super) fn next_step(weight: Weight, lipschitz: f64, mu: f64) -> (Weight, Impact) {
-    let remainder = (lipschitz - mu).max(SMALLEST_REMAINDER * lipschitz);
+    let remainder = afb_curvature(lipschitz, mu);
     let lipschitz = remainder + mu;
     let weight @ Weight { log_total, share } = weight.after_afb(remainder.recip(), mu);
     let log_impact = log_total + 2.0 * lipschitz.ln() - remainder.ln();

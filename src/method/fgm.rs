@@ -13,8 +13,8 @@
 
 use super::average::Average;
 use super::exchange::{Evaluation, Line, Outcome};
-use super::{Algorithm, Impact, Role, Settings, Step, StepSize, overshoots};
-use crate::linalg::{add_scaled, interpolate, squared_distance};
+use super::{Algorithm, Impact, Role, Settings, Step, StepSize};
+use crate::linalg::{add_scaled, interpolate, overshoots, squared_distance};
 use crate::schedule::weight::Weight;
 use crate::{Result, memory};
 use std::mem::swap;

@@ -113,8 +113,3 @@ fn spawn(mut algorithm: impl Algorithm, exchange: Exchange, settings: &Settings)
         }
     })
 }
-
-/// Whether a step from `y` to `next` went against the move from `previous`: the gradient test for a restart.
-fn overshoots(y: &[f64], previous: &[f64], next: &[f64]) -> bool {
-    crate::linalg::dot_of_differences(y, next, next, previous) > 0.0
-}

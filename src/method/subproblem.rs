@@ -8,9 +8,8 @@
 //! An iteration is one unit of work: a product with `J`, one with `J^T`, and two exact proxes.
 
 use super::exchange::{Line, Outcome};
-use super::overshoots;
 use crate::linalg::{
-    self, SUM_ROUNDING, Threads, add_scaled, dot, norm, squared_distance, step_along,
+    self, SUM_ROUNDING, Threads, add_scaled, dot, norm, overshoots, squared_distance, step_along,
 };
 use crate::{Answer, Composite, Effort, Loss, Result, memory};
 use std::mem::swap;

@@ -25,8 +25,6 @@ pub(crate) struct Feedback {
     pub(crate) objective_change: f64,
     /// The objective after the last step. NaN at first.
     pub(crate) last_estimate: f64,
-    /// The inexactness term of the method's guarantee, from the accuracies achieved.
-    pub(crate) accumulated_error: f64,
     pub(crate) tolerance: f64,
 }
 

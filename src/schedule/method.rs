@@ -1,7 +1,7 @@
 //! The paper's four methods, with their impacts and worst-case bounds.
 
 use super::passes::{self, inlined};
-use super::weight::Weight;
+use super::weight::{Weight, afb_curvature};
 use crate::linalg::elementary::exp;
 use crate::validate::{self, NON_NEGATIVE, POSITIVE, Range};
 use crate::{Error, Result, memory};
@@ -157,8 +157,7 @@ impl Guarantee {
 
     pub(super) fn terms(self) -> impl Iterator<Item = Term> {
         let Constants { lipschitz, mu, loss_lipschitz, .. } = self.constants;
-        // AFB moves mu/2 |x|^2 into the proximal term, which leaves the curvature L - mu.
-        let step = 1.0 / (lipschitz - mu).max(1e-8 * lipschitz);
+        let step = 1.0 / afb_curvature(lipschitz, mu);
         let log_factor = match self.method {
             Method::Afb => 2.0 * (mu * step).ln_1p() - step.ln(),
             Method::ProxLinear => (16.0 * loss_lipschitz).ln() + self.log_curvature(),

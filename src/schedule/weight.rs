@@ -1,5 +1,11 @@
 //! The weights `A_k` by which each method's guarantee grows, shared by the methods and their bounds.
 
+/// AFB's `1/l`: the curvature that is left once `mu/2 |x|^2` has moved into the proximal term. The
+/// floor keeps `l` finite where `f` is only that quadratic.
+pub(crate) fn afb_curvature(lipschitz: f64, mu: f64) -> f64 {
+    (lipschitz - mu).max(1e-8 * lipschitz)
+}
+
 /// A method's total weight `A_k`, kept as a logarithm: with `mu > 0` it outgrows a double.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Weight {

@@ -34,7 +34,7 @@ impl Driver {
         self.tally.iterations += 1;
         self.tally.restarts += u64::from(restarted);
         let earlier_error = if impact.share < 1.0 {
-            (1.0 - impact.share) * self.feedback.accumulated_error
+            (1.0 - impact.share) * self.journal.last.accumulated_error
         } else {
             0.0
         };
@@ -48,7 +48,6 @@ impl Driver {
                 (estimate - previous).abs()
             },
             last_estimate: estimate,
-            accumulated_error: earlier_error + impact.error_scale * step.accuracy,
             tolerance,
         };
         let outcome = Outcome {
@@ -66,7 +65,7 @@ impl Driver {
         self.record(Iteration {
             accuracy_asked: asked,
             accuracy_achieved: step.accuracy,
-            accumulated_error: self.feedback.accumulated_error,
+            accumulated_error: earlier_error + impact.error_scale * step.accuracy,
             work,
             lipschitz: step.lipschitz,
             ..Iteration::default()

@@ -16,7 +16,7 @@ use crate::{Effort, RequestKind, Result};
 /// Who made a request.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Origin {
-    /// The driver, to make the start feasible for the caller's own prox.
+    /// The driver, to make the start feasible.
     Start,
     Method(RequestKind, Role),
     /// The driver, to judge a point that the oracle proposed.

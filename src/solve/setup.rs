@@ -105,7 +105,6 @@ impl Driver {
                 gap: f64::INFINITY,
                 objective_change: f64::INFINITY,
                 last_estimate: f64::NAN,
-                accumulated_error: 0.0,
                 tolerance: options.tolerance,
             },
             tally: empty_report(),

@@ -219,10 +219,7 @@ impl Accelerated {
 
     /// Extrapolates by Nesterov's rule, and returns its next share.
     fn look_ahead(&mut self, share: f64, mixture: &Mixture) -> f64 {
-        let overshoots = || {
-            dot_of_differences(&self.ahead, &mixture.weights, &mixture.weights, &self.previous)
-                > 0.0
-        };
+        let overshoots = || linalg::overshoots(&self.ahead, &self.previous, &mixture.weights);
         let share = if self.adapts && overshoots() { 1.0 } else { share };
         let half = 0.5 * (share * share - self.conditioning);
         let next_share = half.hypot(share) - half;

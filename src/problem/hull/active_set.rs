@@ -6,7 +6,7 @@
 //! follow look at those alone.
 
 use super::{Mixture, RobustHull, Solved};
-use crate::linalg::{self, add_scaled, dot, solve_cholesky, solve_lower};
+use crate::linalg::{self, add_scaled, dot, position_of_max, solve_cholesky, solve_lower};
 use crate::{Effort, Result, memory};
 
 /// Scorings in a row without a smaller gap, after which rounding must be in the way.
@@ -232,9 +232,4 @@ impl ActiveSet {
             self.candidates.push(scenario);
         }
     }
-}
-
-fn position_of_max(values: &[f64]) -> usize {
-    let largest = linalg::max(values);
-    values.iter().position(|&value| value == largest).unwrap_or(0)
 }
