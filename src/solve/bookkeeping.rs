@@ -85,14 +85,22 @@ impl Driver {
         });
     }
 
+    /// The measure of a point as users see it, its value, and the certified gap. Answers that
+    /// contradict each other prove nothing.
+    fn stated_measure(&self, verdict: &Verdict) -> (Measure, f64, f64) {
+        let (measure, value) = self.certificate.measure_of(verdict);
+        let value = if self.certificate.is_contradicted() { f64::INFINITY } else { value };
+        (measure, value, if measure == Measure::CertifiedGap { value } else { f64::INFINITY })
+    }
+
     /// Completes what `step` says of the last step with the state of the solve.
     fn record(&mut self, step: Iteration) {
-        let gap = self.certificate.gap();
+        let (_, measure_value, gap) = self.stated_measure(&self.certificate.of_best);
         self.journal.record(Iteration {
             iteration: self.tally.iterations,
             objective: self.certificate.of_best.objective(),
-            gap: if self.certificate.has_lower_bound() { gap } else { f64::INFINITY },
-            measure_value: gap,
+            gap,
+            measure_value,
             inner_work: self.tally.inner_work,
             seconds: self.clock.seconds(),
             ..step
@@ -125,9 +133,8 @@ impl Driver {
 
     pub(super) fn report(&self) -> Report {
         let (_, verdict) = self.result();
-        let (measure, value) = self.certificate.measure_of(&verdict);
+        let (measure, measure_value, gap) = self.stated_measure(&verdict);
         let measure = if self.is_check { Measure::None } else { measure };
-        let value = if self.certificate.is_contradicted() { f64::INFINITY } else { value };
         let is_estimated = measure == Measure::None;
         let Report { status, message, .. } = &self.tally;
         Report {
@@ -137,9 +144,9 @@ impl Driver {
             } else {
                 verdict.objective()
             },
-            gap: if self.certificate.has_lower_bound() { value } else { f64::INFINITY },
+            gap,
             measure,
-            measure_value: value,
+            measure_value,
             seconds: self.clock.seconds(),
             ..self.tally
         }

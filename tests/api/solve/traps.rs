@@ -130,3 +130,14 @@ fn a_stated_radius_gives_a_certificate() {
         assert!(steps < 10_000 || report.gap <= 1e-6);
     }
 }
+
+#[test]
+fn the_history_certifies_nothing_once_answers_contradict_each_other() {
+    let mut oracle = exact_bowl(&[1.0, 0.01]);
+    let problem = Problem::custom(2, 1.0, 0.5, callback(&mut oracle));
+    let solver = problem.solver(FGM, "history=on", &[9.0; 2]);
+    solver.run(u64::MAX);
+    let last = *solver.history().last().unwrap();
+    assert_eq!(solver.result(2).1.status, TOM_STATUS_INCONSISTENT);
+    assert_eq!((last.gap, last.measure_value), (f64::INFINITY, f64::INFINITY));
+}
