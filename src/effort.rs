@@ -2,9 +2,6 @@
 
 use std::time::Instant;
 
-/// Spare work is not spent on an accuracy beyond this fraction of the one asked for.
-const AMPLE: f64 = 1e-3;
-
 /// An inner solve stops as soon as it has reached `accuracy`, spent `max_work` or passed `deadline`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -15,14 +12,14 @@ pub struct Effort {
     pub max_work: f64,
     /// When the solve's time runs out.
     pub deadline: Option<Instant>,
-    /// So much work costs little beside the rest of a step, and may go towards a better accuracy.
-    pub(crate) spare_work: f64,
+    /// On a long vector, the library's proxes spend this much before they first look at their accuracy.
+    pub(crate) least_work: f64,
 }
 
 impl Effort {
     /// Work until `accuracy` is reached, or rounding prevents it.
     pub fn to_accuracy(accuracy: f64) -> Self {
-        Self { accuracy, max_work: f64::INFINITY, deadline: None, spare_work: 0.0 }
+        Self { accuracy, max_work: f64::INFINITY, deadline: None, least_work: 0.0 }
     }
 
     /// Spend `work`, whatever accuracy that gives.
@@ -33,12 +30,6 @@ impl Effort {
     /// The same, but spending at most `max_work`.
     pub fn with_max_work(self, max_work: f64) -> Self {
         Self { max_work, ..self }
-    }
-
-    /// Whether an inner solve that has reached `accuracy` with `work` has done all that is worth doing.
-    pub(crate) fn is_met(&self, accuracy: f64, work: f64) -> bool {
-        let wanted = if work < self.spare_work { AMPLE * self.accuracy } else { self.accuracy };
-        accuracy <= wanted || accuracy.is_nan()
     }
 
     /// Whether an inner solve that has spent `work` must stop, however inaccurate.

@@ -2,6 +2,9 @@
 
 use super::{Total, vectorized};
 
+/// From this many entries, as in a picture, a pass over a vector costs more than starting it.
+pub(crate) const LARGE_DIMENSION: usize = 1000;
+
 /// Independent partial results, which the compiler keeps in SIMD registers.
 const LANES: usize = 16;
 const BLOCK: usize = 16 * LANES;

@@ -5,7 +5,7 @@ mod tunable;
 
 use crate::method::{Impact, Settings};
 use crate::options::{Control, PolicyName};
-use crate::problem::{LARGE_DIMENSION, Properties};
+use crate::problem::Properties;
 use crate::schedule::Method;
 use crate::{Effort, Error, Options, Result, memory};
 use auto::Auto;
@@ -89,20 +89,12 @@ enum Rule {
     },
 }
 
-/// On a picture the gap says little of the error, so the accuracy that `auto` derives from it may be far
-/// too rough. Half a step's cost is cheap insurance. docs/inverse-problems.md has the measurements.
-fn spare_work(options: &Options, settings: &Settings, properties: &Properties) -> f64 {
-    let applies = options.policy == PolicyName::Auto && settings.dimension >= LARGE_DIMENSION;
-    if applies { 0.5 * options.step_cost.unwrap_or(properties.step_cost) } else { 0.0 }
-}
-
 pub(crate) struct Policy {
     rule: Rule,
     control: Control,
     reference: f64,
     min_accuracy: f64,
     max_inner_work: f64,
-    spare_work: f64,
     /// Under work control, doubles each time that an answer proves far too rough.
     work_factor: f64,
 }
@@ -157,7 +149,6 @@ impl Policy {
             reference: if by_work { options.reference_work } else { options.reference_accuracy() },
             min_accuracy: options.min_accuracy,
             max_inner_work: options.max_inner_work,
-            spare_work: spare_work(options, settings, properties),
             work_factor: 1.0,
         })
     }
@@ -213,11 +204,14 @@ impl Policy {
                 // Nothing would show that such an oracle's answer had been cut short.
                 let max_work = calibrated.map_or(self.max_work(feedback), |_| self.max_inner_work);
                 let accuracy = level.max(self.min_accuracy);
-                Effort { max_work, spare_work: self.spare_work, ..Effort::to_accuracy(accuracy) }
+                let least_work =
+                    if let Rule::Auto(auto) = &self.rule { auto.least_work() } else { 0.0 };
+                Effort { max_work, least_work, ..Effort::to_accuracy(accuracy) }
             }
             Control::Work => {
                 let work = (level * self.work_factor).min(self.max_inner_work.max(level));
-                Effort::for_work(work.round().max(1.0))
+                let work = work.round().max(1.0);
+                Effort { least_work: work, ..Effort::for_work(work) }
             }
         }
     }

@@ -14,16 +14,14 @@ pub use function::{Context, Oracle, Properties, Proposal, SmoothFunction, Standi
 pub use linear::{DataLoss, Operator};
 pub(crate) use linear::{Evaluator, Use};
 
-use crate::linalg::Metric;
+use crate::linalg::{LARGE_DIMENSION, Metric};
 use crate::prox::Prox;
 use crate::validate::{self, NON_NEGATIVE, POSITIVE_OR_INFINITE};
 use crate::{Answer, Composite, Effort, Error, Options, Result, linalg, memory};
 use std::sync::Arc;
 
-/// From this many variables, as in a picture, the solver's own passes over vectors count in a step's cost.
-pub(crate) const LARGE_DIMENSION: usize = 1000;
-/// What they cost for each variable, in entries of a prox's dual.
-const PASSES: f64 = 30.0;
+/// What the solver's own passes over long vectors cost for each variable, in entries of a prox's dual.
+const PASSES: f64 = 10.0;
 /// The matrix entries for each variable that a caller's operator or gradient is taken to multiply by. A
 /// blur or a Fourier transform costs about that, and a projector more.
 const UNSEEN_ENTRIES: usize = 40;

@@ -14,7 +14,8 @@
 use super::addend::Defect;
 use super::zero::keep;
 use super::{ConvexFunction, ExactProx, Prox, ProxOutcome, ProxSolver};
-use crate::{Effort, linalg};
+use crate::Effort;
+use crate::linalg::{self, LARGE_DIMENSION};
 use std::fmt::Debug;
 use std::sync::Arc;
 
@@ -24,6 +25,11 @@ const SAFE_MAGNITUDE: f64 = 1e130;
 /// The gap is quadratic in the dual point's error, which goes on shrinking once the gap is all rounding.
 /// A method that asks for more than that gets these steps, or its own gap would stall at the root of rounding.
 const STEPS_AT_FLOOR: f64 = 4.0;
+
+/// The gap costs half as much as a step, so on a long vector a stride of steps comes between two looks
+/// at it. No stride is longer than this, or visits more entries, so that a deadline is soon noticed.
+const LONGEST_STRIDE: usize = 32;
+const VISITS_IN_A_STRIDE: usize = 1 << 28;
 
 /// One evaluation of the prox.
 pub(super) struct Task<'a> {
@@ -65,8 +71,33 @@ pub(super) struct Progress {
     pub(super) gap: f64,
     /// A gap this small is rounding for certain.
     pub(super) floor: f64,
-    /// Whether the momentum opposed the gradient.
-    pub(super) overshot: bool,
+}
+
+/// The factors of an accelerated method's steps.
+#[derive(Debug)]
+pub(super) struct Momentum {
+    next: f64,
+    t: f64,
+}
+
+impl Momentum {
+    pub(super) fn take(&mut self) -> f64 {
+        let factor = self.next;
+        self.follow(self.t);
+        factor
+    }
+
+    /// To be told whether the last step's momentum opposed the gradient.
+    pub(super) fn restart_if(&mut self, has_overshot: bool) {
+        if has_overshot {
+            self.follow(1.0);
+        }
+    }
+
+    fn follow(&mut self, previous: f64) {
+        self.t = 0.5 + (0.25 + previous * previous).sqrt();
+        self.next = (previous - 1.0) / self.t;
+    }
 }
 
 /// What is known of the `x` and `v` that were written.
@@ -80,9 +111,9 @@ pub(super) struct Finish {
 /// The passes over one operator `K`, and the iterates that they keep between tasks.
 pub(super) trait DualMethod: Debug + Send + Sync {
     /// Takes up a task at the dual point of the last one.
-    fn start(&mut self, task: &Task) -> Progress;
-    /// One projected gradient step from `u + momentum (u - previous u)`.
-    fn iterate(&mut self, task: &Task, momentum: f64) -> Progress;
+    fn start(&mut self, task: &Task);
+    /// So many projected gradient steps from `u + momentum (u - previous u)`, and then the gap.
+    fn iterate(&mut self, task: &Task, steps: usize, momentum: &mut Momentum) -> Progress;
     /// The order of the gap that the rounding of `x` may cause.
     fn noise(&self, task: &Task) -> f64;
     /// Writes `x` and `v`.
@@ -144,13 +175,18 @@ impl<M: DualMethod + 'static> DualSolver<M> {
             return None;
         }
         let (method, mut owes_a_step) = (&mut self.method, self.run.is_some());
-        let run = self.run.get_or_insert_with(|| Run::new(method.start(task)));
-        let earlier = run.work;
-        while !effort.is_met(run.progress.gap, run.work - earlier)
+        let (d, earlier) = (task.point.len(), self.run.as_ref().map_or(0.0, |run| run.work));
+        let run = self.run.get_or_insert_with(|| {
+            Run::new(method, task, stride(effort.least_work.min(effort.max_work), d))
+        });
+        while run.progress.gap > effort.accuracy
             && (std::mem::take(&mut owes_a_step) || !effort.is_spent(run.work - earlier))
-            && !run.is_stuck(task.point.len(), || method.noise(task))
+            && !run.is_stuck(d, || method.noise(task))
         {
-            run.advance(method.iterate(task, run.momentum));
+            let wanted = run.steps_towards(effort).min(effort.max_work - (run.work - earlier));
+            let steps = stride(wanted, d).max(1);
+            run.progress = method.iterate(task, steps, &mut run.momentum);
+            run.work += steps as f64;
         }
         if !run.progress.gap.is_finite() {
             self.reset();
@@ -193,28 +229,33 @@ impl<M: DualMethod + 'static> ProxSolver for DualSolver<M> {
     }
 }
 
+fn stride(wanted: f64, d: usize) -> usize {
+    let longest = (VISITS_IN_A_STRIDE / d).clamp(4, LONGEST_STRIDE);
+    if d < LARGE_DIMENSION { 0 } else { longest.min(wanted.ceil() as usize) }
+}
+
 /// The iterations on one task.
 #[derive(Debug)]
 struct Run {
     progress: Progress,
     record: Record,
     work: f64,
-    momentum: f64,
-    t: f64,
+    momentum: Momentum,
 }
 
 impl Run {
-    fn new(progress: Progress) -> Self {
-        let record = Record { gap: progress.gap, work: 0.0 };
-        Self { progress, record, work: 0.0, momentum: 0.0, t: 1.0 }
+    fn new(method: &mut impl DualMethod, task: &Task, steps: usize) -> Self {
+        let (mut momentum, work) = (Momentum { next: 0.0, t: 1.0 }, steps as f64);
+        method.start(task);
+        let progress = method.iterate(task, steps, &mut momentum);
+        Self { progress, record: Record { gap: progress.gap, work }, work, momentum }
     }
 
-    fn advance(&mut self, progress: Progress) {
-        let previous = if progress.overshot { 1.0 } else { self.t };
-        self.t = 0.5 + (0.25 + previous * previous).sqrt();
-        self.momentum = (previous - 1.0) / self.t;
-        self.progress = progress;
-        self.work += 1.0;
+    /// The steps that are needed even if the gap falls as the fourth power of their number, but no
+    /// more than half of those so far.
+    fn steps_towards(&self, effort: Effort) -> f64 {
+        let growth = (self.progress.gap / effort.accuracy).sqrt().sqrt() - 1.0;
+        (growth.min(0.5) * self.work).max(2.0).max(effort.least_work - self.work)
     }
 
     /// Whether rounding prevents progress.

@@ -66,7 +66,7 @@ impl ProxWorkspace {
             accuracy: accuracy.unwrap_or(f64::INFINITY),
             max_work,
             deadline: after(NON_NEGATIVE_OR_INFINITE.check("time_limit", time_limit)?),
-            spare_work: 0.0,
+            least_work: 0.0,
         };
         self.check_task(point, step, effort)?;
         let (point, is_default) = (memory::copied(point)?, accuracy.is_none());

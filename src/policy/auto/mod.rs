@@ -11,8 +11,8 @@
 //! | `E`, `rho` | the estimate of `F - F*`, and the gap's tightness `E / G` |
 //! | `T`, `theta` | the error allowance of a step, and the stall factor that scales it |
 //!
-//! [`progress`] defines the last two rows, and [`spending`] the limit on a call's work. The accuracy
-//! `delta` to request, in units of the objective, is
+//! [`progress`] defines the last two rows, [`spending`] the limit on a call's work, and [`pace`] its
+//! least. The accuracy `delta` to request, in units of the objective, is
 //!
 //! ```text
 //! target = theta T s^WEIGHT_EXPONENT (w / (w + c))^cost_exponent
@@ -25,14 +25,17 @@
 //! place of `1/a`, since the guarantee falls as `a` grows. The geometric mean with `e` spreads the
 //! work evenly over the steps, which suits warm starts. docs/auto-policy.md has the measurements.
 
+mod pace;
 mod progress;
 mod spending;
 mod tuning;
 
 use super::{Feedback, Outcome};
+use crate::linalg::LARGE_DIMENSION;
 use crate::method::{Impact, Settings};
 use crate::options::Control;
 use crate::{Method, Options};
+use pace::Pace;
 use progress::Progress;
 use spending::Spending;
 use tuning::Tuning;
@@ -64,6 +67,8 @@ pub(super) struct Auto {
     contraction_factor: f64,
     progress: Progress,
     spending: Spending,
+    /// Present on a large problem.
+    pace: Option<Pace>,
     /// `e`, in units of the objective. `None` if it was not reported, or was limited by rounding.
     achieved: Option<f64>,
     /// Whether the oracle has ever reported an accuracy other than 0 or infinity.
@@ -79,7 +84,7 @@ impl Auto {
         settings: &Settings,
         step_cost: f64,
     ) -> Self {
-        let tuning = Tuning::of(method);
+        let (tuning, step_cost) = (Tuning::of(method), options.step_cost.unwrap_or(step_cost));
         Self {
             tuning,
             control: options.control,
@@ -90,7 +95,8 @@ impl Auto {
                 (1.0 - settings.mu / settings.first_lipschitz()).max(f64::EPSILON)
             },
             progress: Progress::new(tuning),
-            spending: Spending::new(options, tuning, options.step_cost.unwrap_or(step_cost)),
+            spending: Spending::new(options, tuning, step_cost),
+            pace: (settings.dimension >= LARGE_DIMENSION).then(|| Pace::new(step_cost)),
             achieved: None,
             reports_accuracy: false,
             last_request: options.reference_accuracy(),
@@ -115,6 +121,10 @@ impl Auto {
             }
             _ => f64::INFINITY,
         }
+    }
+
+    pub(super) fn least_work(&self) -> f64 {
+        self.pace.as_ref().map_or(0.0, Pace::least_work)
     }
 
     fn first_accuracy(&self, impact: &Impact, feedback: &Feedback) -> f64 {
@@ -182,6 +192,9 @@ impl Auto {
         self.achieved = (is_reported && !is_at_floor).then_some(error);
         self.progress.observe(outcome, feedback, error);
         self.spending.observe(outcome);
+        if let Some(pace) = &mut self.pace {
+            pace.observe(outcome.upper, error, feedback.negligible_error);
+        }
         if self.control == Control::Work {
             self.last_request = self.accuracy(&outcome.impact, feedback);
             let has_feedback = is_reported && feedback.gap.is_finite();

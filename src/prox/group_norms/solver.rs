@@ -10,7 +10,7 @@
 use super::GroupNorms;
 use crate::linalg::{self, SUM_ROUNDING, Total};
 use crate::prox::addend::{Addend, Defect};
-use crate::prox::dual_method::{DualMethod, Finish, Progress, Task};
+use crate::prox::dual_method::{DualMethod, Finish, Momentum, Progress, Task};
 use crate::prox::groups::{self, Group};
 use crate::prox::summation::long_sum;
 use crate::prox::{ConvexFunction, Prox};
@@ -174,7 +174,7 @@ impl Solver {
         }
     }
 
-    fn measure(&self, task: &Task, overshot: bool) -> Progress {
+    fn measure(&self, task: &Task) -> Progress {
         let GroupNorms { groups, product } = &*self.function;
         let entries = if product.is_some() { &self.rows } else { &self.x };
         let (mut value, mut slack, mut rounding) = (Total::default(), Total::default(), 0.0);
@@ -206,27 +206,26 @@ impl Solver {
             value: value.value(),
             gap: gap * (1.0 + 2.0 * SUM_ROUNDING),
             floor: 2.0 * (allowance + missed * missed),
-            overshot,
         }
-    }
-
-    fn complete_step(&mut self, task: &Task, momentum: f64) -> Progress {
-        let overshot = self.step_dual(task, momentum);
-        self.step_primal(task);
-        self.measure(task, overshot)
     }
 }
 
 impl DualMethod for Solver {
-    fn start(&mut self, task: &Task) -> Progress {
+    fn start(&mut self, task: &Task) {
         self.moved.copy_from_slice(&self.u);
         self.previous_moved.copy_from_slice(&self.u);
-        self.complete_step(task, 0.0)
+        self.step_dual(task, 0.0);
+        self.step_primal(task);
     }
 
-    fn iterate(&mut self, task: &Task, momentum: f64) -> Progress {
-        self.aim(task, momentum);
-        self.complete_step(task, momentum)
+    fn iterate(&mut self, task: &Task, steps: usize, momentum: &mut Momentum) -> Progress {
+        for _ in 0..steps {
+            let factor = momentum.take();
+            self.aim(task, factor);
+            momentum.restart_if(self.step_dual(task, factor));
+            self.step_primal(task);
+        }
+        self.measure(task)
     }
 
     fn noise(&self, task: &Task) -> f64 {

@@ -1,11 +1,11 @@
-//! Branch-free passes over a block of consecutive pixels, for one plane and one axis at a time.
-//! An output's length is the block's.
+//! Branch-free passes over a block of consecutive pixels, for a few components of the field at a
+//! time. An output's length is the block's.
 
 use crate::linalg::vectorized;
 use crate::prox::summation::larger;
 
 /// A block of a plane, and the same block moved along an axis.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Stencil<'a> {
     pub(super) here: &'a [f64],
     pub(super) ahead: &'a [f64],
@@ -14,11 +14,46 @@ pub(super) struct Stencil<'a> {
 }
 
 impl Stencil<'_> {
-    /// The difference at each of `n` pixels.
+    /// Shows the compiler that it has `n` pixels.
     #[inline(always)]
-    pub(super) fn differences(self, n: usize) -> impl Fn(usize) -> f64 {
-        let (here, ahead, mask) = (&self.here[..n], &self.ahead[..n], &self.has_neighbour[..n]);
-        move |i| mask[i] * (ahead[i] - here[i])
+    fn first(self, n: usize) -> Self {
+        let Self { here, ahead, has_neighbour } = self;
+        Self { here: &here[..n], ahead: &ahead[..n], has_neighbour: &has_neighbour[..n] }
+    }
+
+    #[inline(always)]
+    fn difference(&self, i: usize) -> f64 {
+        self.has_neighbour[i] * (self.ahead[i] - self.here[i])
+    }
+}
+
+/// A block of one component of the field: the image around it, its values, and their last moves.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Strand<'a> {
+    pub(super) x: Stencil<'a>,
+    pub(super) values: &'a [f64],
+    pub(super) moves: &'a [f32],
+}
+
+#[inline(always)]
+fn first<const N: usize>(mut strands: [Strand<'_>; N], n: usize) -> [Strand<'_>; N] {
+    for Strand { x, values, moves } in &mut strands {
+        (*x, *values, *moves) = (x.first(n), &values[..n], &moves[..n]);
+    }
+    strands
+}
+
+/// Where some components stand among those of their norm, whose sums they start, carry or complete.
+#[derive(Clone, Copy)]
+pub(super) struct Share {
+    pub(super) is_first: bool,
+    pub(super) is_last: bool,
+}
+
+impl Share {
+    #[inline(always)]
+    fn so_far(self, sum: f64) -> f64 {
+        if self.is_first { 0.0 } else { sum }
     }
 }
 
@@ -49,90 +84,128 @@ impl Ball {
 
     /// What takes a point with this squared length into the ball.
     #[inline(always)]
-    pub(super) fn factor(self, square: f64) -> f64 {
+    fn factor(self, square: f64) -> f64 {
         self.radius / larger(square.sqrt(), larger(self.radius, f64::MIN_POSITIVE))
     }
 
     #[inline(always)]
-    pub(super) fn round(self, component: f64) -> f64 {
+    fn round(self, component: f64) -> f64 {
         (component + self.rounder) - self.rounder
     }
 }
 
+/// A projected gradient step. Moves are kept in a unit of the ball's, so that any fits an `f32`.
 #[derive(Clone, Copy)]
 pub(super) struct Step {
-    pub(super) ball: Ball,
-    pub(super) rate: f64,
-    pub(super) momentum: f64,
+    ball: Ball,
+    rate: f64,
+    /// The momentum times that unit, and the unit's reciprocal.
+    push: f64,
+    per_unit: f64,
 }
 
-#[inline(always)]
-pub(super) fn extrapolated(now: f64, old: f64, momentum: f64) -> f64 {
-    now + momentum * (now - old)
+impl Step {
+    pub(super) fn new(ball: Ball, rate: f64, momentum: f64) -> Self {
+        let per_unit = if ball.rounder > 0.0 { ball.rounder.recip() } else { 0.0 };
+        Self { ball, rate, push: momentum * ball.rounder, per_unit }
+    }
+
+    /// Brings the field from another ball into this one, and keeps no move.
+    pub(super) fn projection(ball: Ball) -> Self {
+        Self { ball, rate: 0.0, push: 0.0, per_unit: 0.0 }
+    }
+
+    pub(super) fn has_momentum(self) -> bool {
+        self.push != 0.0
+    }
+
+    #[inline(always)]
+    pub(super) fn extrapolated(self, now: f64, moved: f32) -> f64 {
+        now + self.push * f64::from(moved)
+    }
+
+    #[inline(always)]
+    fn add_squares(self, strands: &[Strand<'_>], i: usize, mut sum: f64) -> f64 {
+        for Strand { x, values, moves } in strands {
+            let target = self.extrapolated(values[i], moves[i]) + self.rate * x.difference(i);
+            sum += target * target;
+        }
+        sum
+    }
+
+    /// Steps one number, and returns its share of the restart test.
+    #[inline(always)]
+    fn take(self, slope: f64, factor: f64, value: &mut f64, moved: &mut f32) -> f64 {
+        let (now, ahead) = (*value, self.extrapolated(*value, *moved));
+        let next = self.ball.round((ahead + self.rate * slope) * factor);
+        (*value, *moved) = (next, ((next - now) * self.per_unit) as f32);
+        (ahead - next) * (next - now)
+    }
 }
 
 vectorized! {
-    /// Adds the squares of a component's gradient step. `x` is the image of the extrapolated field.
-    pub(super) fn add_step_squares(
-        x: Stencil<'_>,
-        [now, old]: [&[f64]; 2],
-        step: Step,
-        squares: &mut [f64],
-    ) {
-        let n = squares.len();
-        let (slope, now, old) = (x.differences(n), &now[..n], &old[..n]);
-        for i in 0..n {
-            let target = extrapolated(now[i], old[i], step.momentum) + step.rate * slope(i);
-            squares[i] += target * target;
+    /// Sums the squares of the gradient step, and turns a complete sum into the factor that projects
+    /// it. The image is that of the extrapolated field.
+    pub(super) fn aim<const N: usize>(strands: [Strand<'_>; N], share: Share, step: Step, sums: &mut [f64]) {
+        let strands = first(strands, sums.len());
+        if share.is_last {
+            for (i, sum) in sums.iter_mut().enumerate() {
+                *sum = step.ball.factor(step.add_squares(&strands, i, share.so_far(*sum)));
+            }
+        } else {
+            for (i, sum) in sums.iter_mut().enumerate() {
+                *sum = step.add_squares(&strands, i, share.so_far(*sum));
+            }
         }
     }
 
-    pub(super) fn turn_squares_into_factors(ball: Ball, squares: &mut [f64]) {
-        squares.iter_mut().for_each(|square| *square = ball.factor(*square));
-    }
-
-    /// Takes that step and projects it. `other` brings the previous component and takes the next.
+    /// Takes a component's step and projects it. `overshoot` may be empty.
     pub(super) fn step_component(
         x: Stencil<'_>,
-        now: &[f64],
         step: Step,
         factors: &[f64],
-        other: &mut [f64],
+        values: &mut [f64],
+        moves: &mut [f32],
         overshoot: &mut [f64],
     ) {
-        let n = overshoot.len();
-        let (slope, now, factors, other) = (x.differences(n), &now[..n], &factors[..n], &mut other[..n]);
-        for i in 0..n {
-            let y = extrapolated(now[i], other[i], step.momentum);
-            other[i] = step.ball.round((y + step.rate * slope(i)) * factors[i]);
-            overshoot[i] += (y - other[i]) * (other[i] - now[i]);
+        let n = factors.len();
+        let (x, values, moves) = (x.first(n), &mut values[..n], &mut moves[..n]);
+        if let Some(overshoot) = overshoot.get_mut(..n) {
+            for i in 0..n {
+                overshoot[i] += step.take(x.difference(i), factors[i], &mut values[i], &mut moves[i]);
+            }
+        } else {
+            for i in 0..n {
+                step.take(x.difference(i), factors[i], &mut values[i], &mut moves[i]);
+            }
         }
     }
 
-    /// Adds a component's share of `|K x|^2` and of `<u, K x>`.
-    pub(super) fn add_products(x: Stencil<'_>, u: &[f64], squares: &mut [f64], products: &mut [f64]) {
-        let n = squares.len();
-        let (difference, u, products) = (x.differences(n), &u[..n], &mut products[..n]);
-        for i in 0..n {
-            squares[i] += difference(i) * difference(i);
-            products[i] += u[i] * difference(i);
-        }
-    }
-
-    /// Adds `|K x|` and `weight |K x| - <u, K x>`, from those sums.
-    pub(super) fn measure(
-        squares: &[f64],
-        products: &[f64],
-        weight: f64,
+    /// Sums `|K x|^2` and `<u, K x>`, and from complete sums adds `|K x|` and `weight |K x| - <u, K x>`.
+    pub(super) fn measure<const N: usize>(
+        strands: [Strand<'_>; N],
+        (share, weight): (Share, f64),
+        squares: &mut [f64],
+        products: &mut [f64],
         lengths: &mut [f64],
         slacks: &mut [f64],
     ) {
-        let n = lengths.len();
-        let (squares, products, slacks) = (&squares[..n], &products[..n], &mut slacks[..n]);
+        let n = squares.len();
+        let (strands, products) = (first(strands, n), &mut products[..n]);
         for i in 0..n {
-            let length = squares[i].sqrt();
-            lengths[i] += length;
-            slacks[i] += weight * length - products[i];
+            let (mut square, mut product) = (share.so_far(squares[i]), share.so_far(products[i]));
+            for Strand { x, values, .. } in &strands {
+                square += x.difference(i) * x.difference(i);
+                product += values[i] * x.difference(i);
+            }
+            (squares[i], products[i]) = (square, product);
+        }
+        if share.is_last {
+            let (lengths, slacks) = (&mut lengths[..n], &mut slacks[..n]);
+            for i in 0..n {
+                lengths[i] += squares[i].sqrt();
+                slacks[i] += weight * squares[i].sqrt() - products[i];
+            }
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Total variation of a signal, a picture or a volume, by forward differences that are 0 past its edges.
 
+mod aligned;
 mod field;
 mod grid;
-mod image_kernels;
 mod kernels;
 mod signal;
 mod solver;
@@ -105,7 +105,6 @@ impl TotalVariation {
         Ok(DualSolver::boxed(Solver::new(Arc::clone(&self), addend)?, self, addend))
     }
 
-    /// Whether the fused kernels serve.
     fn is_plain_image(&self) -> bool {
         self.is_isotropic && self.grid.axes.len() == 2 && self.grid.planes() == 1
     }

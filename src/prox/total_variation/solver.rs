@@ -5,12 +5,12 @@
 
 use super::TotalVariation;
 use super::kernels::{Ball, Step};
-use super::sweep::{Pass, Sweeper};
+use super::sweep::{MOST_STAGES, Pass, Stage, Sweeper};
 use super::tally::Sums;
 use super::value::TINY_LENGTH;
 use crate::linalg::{self, SUM_ROUNDING};
 use crate::prox::addend::{Addend, Defect};
-use crate::prox::dual_method::{DualMethod, Finish, Progress, Task};
+use crate::prox::dual_method::{DualMethod, Finish, Momentum, Progress, Task};
 use crate::prox::entrywise::Entrywise;
 use crate::prox::{ConvexFunction, Prox};
 use crate::{Result, memory};
@@ -65,16 +65,14 @@ impl Solver {
         2.0 * self.function.grid.axes.len() as f64 * task.step * ball.radius()
     }
 
-    fn sweep(&mut self, task: &Task, ball: Ball, step: Option<Step>) -> Progress {
+    fn sweep(&mut self, task: &Task, stages: &[Stage]) -> Sums {
         let pass = Pass {
             function: &self.function,
             point: if self.planar_point.is_empty() { task.point } else { &self.planar_point },
             prox_step: task.step,
-            step,
             entrywise: self.entrywise,
         };
-        let sums = self.sweeper.sweep(&pass, self.addend.as_mut());
-        self.progress(task, ball, &sums)
+        self.sweeper.sweep(&pass, stages, self.addend.as_mut())
     }
 
     fn progress(&self, task: &Task, ball: Ball, sums: &Sums) -> Progress {
@@ -100,27 +98,38 @@ impl Solver {
             value,
             gap: gap * (1.0 + 2.0 * SUM_ROUNDING),
             floor: if ball.radius() > 0.0 { floor } else { f64::INFINITY },
-            overshot: sums.overshoot > 0.0,
         }
     }
 }
 
 impl DualMethod for Solver {
-    fn start(&mut self, task: &Task) -> Progress {
+    fn start(&mut self, task: &Task) {
         let grid = &self.function.grid;
         for (plane, values) in self.planar_point.chunks_mut(grid.pixels).enumerate() {
             grid.gather(plane, task.point, values);
         }
         let ball = self.ball(task);
-        let must_project = self.ball.replace(ball).is_some_and(|old| old != ball);
-        self.sweep(task, ball, must_project.then_some(Step { ball, rate: 0.0, momentum: 0.0 }))
+        if self.ball.replace(ball).is_some_and(|old| old != ball) {
+            self.sweep(task, &[Some(Step::projection(ball))]);
+        }
     }
 
-    fn iterate(&mut self, task: &Task, momentum: f64) -> Progress {
+    fn iterate(&mut self, task: &Task, mut steps: usize, momentum: &mut Momentum) -> Progress {
         // Each axis adds less than 4 to `|K|^2`.
         let norm_squared = 4.0 * self.function.grid.axes.len() as f64;
         let (ball, rate) = (self.ball(task), 1.0 / (norm_squared * task.step));
-        self.sweep(task, ball, Some(Step { ball, rate, momentum }))
+        loop {
+            let (mut stages, depth) = ([None; MOST_STAGES], self.sweeper.depth());
+            for stage in &mut stages[..steps.min(depth)] {
+                *stage = Some(Step::new(ball, rate, momentum.take()));
+            }
+            let sums = self.sweep(task, &stages[..depth.min(steps + 1)]);
+            momentum.restart_if(sums.overshoot > 0.0);
+            match steps.checked_sub(depth) {
+                Some(left) => steps = left,
+                None => return self.progress(task, ball, &sums),
+            }
+        }
     }
 
     fn noise(&self, task: &Task) -> f64 {

@@ -1,34 +1,33 @@
-//! One iteration of the dual method for total variation, and the sums that give its gap.
+//! Some iterations of the dual method for total variation, and the sums that give the last one's gap.
 //!
-//! Memory traffic limits its speed, so only the dual field is stored. A sweep forms the
-//! extrapolated image a slab ahead of the dual step, and measures the new image a slab behind it.
+//! Memory traffic limits its speed, so only the dual field is stored. A sweep has a few stages, each
+//! a slab behind the one before: it forms an image in a window, and steps or measures the field there.
 //! An addend that acts on each entry alone joins that sweep. Any other needs whole images.
 
+use super::TotalVariation;
+use super::aligned::Aligned;
 use super::field::Field;
 use super::grid::{BLOCK, Grid};
-use super::kernels::{self, Stencil, Step};
+use super::kernels::{self, Share, Stencil, Step, Strand};
 use super::tally::{Sums, Tally};
 use super::window::Window;
-use super::{TotalVariation, image_kernels};
 use crate::prox::addend::Addend;
 use crate::prox::entrywise::Entrywise;
 use crate::{Result, memory};
 use std::ops::Range;
 
-/// The two images of a sweep.
-#[derive(Clone, Copy)]
-enum Image {
-    Extrapolated { momentum: f64 },
-    Next,
-}
+/// A sweep has at most so many stages, and as many as have this number of entries in their slabs.
+pub(super) const MOST_STAGES: usize = 4;
+const CACHED_ENTRIES: usize = 1 << 18;
+
+/// `None` measures the field as it is.
+pub(super) type Stage = Option<Step>;
 
 #[derive(Debug)]
 struct Plane {
-    current: Field,
-    /// The previous field, which a sweep overwrites with the next.
-    other: Field,
-    /// On the extrapolated image and on the next. Whole images take turns in the first.
-    windows: [Window; 2],
+    field: Field,
+    /// One for each stage.
+    windows: Vec<Window>,
 }
 
 /// For each axis, 1 where a pixel has a neighbour and 0 where not, for a period and a block.
@@ -59,11 +58,6 @@ impl Masks {
         };
         Stencil { here, ahead: &here[shift..], has_neighbour: &mask[phase..] }
     }
-
-    #[inline(always)]
-    fn image_stencils<'a>(&'a self, grid: &Grid, x: &'a Window, start: usize) -> [Stencil<'a>; 2] {
-        [self.stencil(grid, x, 0, start), self.stencil(grid, x, 1, start)]
-    }
 }
 
 /// The data of a sweep.
@@ -72,8 +66,6 @@ pub(super) struct Pass<'a> {
     /// Plane after plane.
     pub(super) point: &'a [f64],
     pub(super) prox_step: f64,
-    /// `None` measures the field as it is.
-    pub(super) step: Option<Step>,
     pub(super) entrywise: Option<Entrywise>,
 }
 
@@ -82,112 +74,91 @@ pub(super) struct Sweeper {
     planes: Vec<Plane>,
     masks: Masks,
     tally: Tally,
-    /// Two blocks, for the passes that take one component at a time.
-    scratch: Vec<f64>,
+    /// Two blocks, for the sums over the components of a norm.
+    scratch: Aligned<f64>,
 }
 
 impl Sweeper {
     pub(super) fn new(grid: &Grid, holds_whole_images: bool) -> Result<Self> {
-        let span = grid.axes[0].stride + 2 * BLOCK;
-        let spans = if holds_whole_images { [grid.pixels, 0] } else { [span; 2] };
+        let slab = grid.axes[0].stride;
+        // The windows of a few slabs would each be as large as the picture.
+        let stages = (CACHED_ENTRIES / (slab * grid.planes())).min(grid.axes[0].extent / 8);
+        let (stages, span) = if holds_whole_images {
+            (1, grid.pixels)
+        } else {
+            (stages.clamp(1, MOST_STAGES), slab + BLOCK)
+        };
         let mut planes = memory::with_capacity(grid.planes())?;
         for _ in 0..grid.planes() {
-            let windows = [Window::new(grid, spans[0])?, Window::new(grid, spans[1])?];
-            planes.push(Plane { current: Field::new(grid)?, other: Field::new(grid)?, windows });
+            let mut windows = memory::with_capacity(stages)?;
+            for _ in 0..stages {
+                windows.push(Window::new(grid, span)?);
+            }
+            planes.push(Plane { field: Field::new(grid)?, windows });
         }
         Ok(Self {
             planes,
             masks: Masks::new(grid)?,
             tally: Tally::new(grid.pixels)?,
-            scratch: memory::zeros(2 * BLOCK)?,
+            scratch: Aligned::zeros(0, 2 * BLOCK)?,
         })
     }
 
     pub(super) fn fields(&self) -> impl Iterator<Item = &Field> {
-        self.planes.iter().map(|plane| &plane.current)
+        self.planes.iter().map(|plane| &plane.field)
     }
 
     pub(super) fn clear(&mut self) {
-        for Plane { current, other, windows } in &mut self.planes {
-            current.clear();
-            other.clear();
+        for Plane { field, windows } in &mut self.planes {
+            field.clear();
             windows.iter_mut().for_each(Window::clear);
         }
     }
 
-    pub(super) fn sweep(&mut self, pass: &Pass, addend: Option<&mut Addend>) -> Sums {
-        if pass.step.is_none() {
-            self.swap_fields();
-        }
+    /// The most stages of a sweep.
+    pub(super) fn depth(&self) -> usize {
+        self.planes[0].windows.len()
+    }
+
+    /// Only the last stage may measure.
+    pub(super) fn sweep(
+        &mut self,
+        pass: &Pass,
+        stages: &[Stage],
+        addend: Option<&mut Addend>,
+    ) -> Sums {
+        self.planes.iter_mut().flat_map(|plane| &mut plane.windows).for_each(Window::rewind);
         match addend {
-            Some(addend) => self.sweep_whole_images(pass, addend),
-            None => self.sweep_slabs(pass),
+            Some(addend) => self.sweep_whole_image(pass, stages[0], addend),
+            None => self.sweep_slabs(pass, stages),
         }
-        self.swap_fields();
         self.tally.take()
     }
 
-    fn sweep_slabs(&mut self, pass: &Pass) {
+    fn sweep_slabs(&mut self, pass: &Pass, stages: &[Stage]) {
         let grid = &pass.function.grid;
-        let mut unmeasured = grid.block(0);
-        self.rewind();
-        for block in grid.blocks() {
-            if let Some(step) = pass.step {
-                let extrapolated = Image::Extrapolated { momentum: step.momentum };
-                self.extend(pass, extrapolated, 0, block.start..grid.reach(&block));
-                self.step_block(pass.function, step, &block);
-            }
-            self.extend(pass, Image::Next, 1, unmeasured.start..block.end);
-            while !unmeasured.is_empty() && grid.reach(&unmeasured) <= block.end {
-                self.measure_block(pass.function, 1, &unmeasured);
-                unmeasured = grid.block(unmeasured.end);
-            }
-        }
-    }
-
-    fn sweep_whole_images(&mut self, pass: &Pass, addend: &mut Addend) {
-        let grid = &pass.function.grid;
-        if let Some(step) = pass.step {
-            self.form_whole(pass, Image::Extrapolated { momentum: step.momentum }, addend);
-            grid.blocks().for_each(|block| self.step_block(pass.function, step, &block));
-        }
-        self.form_whole(pass, Image::Next, addend);
-        grid.blocks().for_each(|block| self.measure_block(pass.function, 0, &block));
-    }
-
-    fn rewind(&mut self) {
-        self.planes.iter_mut().flat_map(|plane| &mut plane.windows).for_each(Window::rewind);
-    }
-
-    fn swap_fields(&mut self) {
-        for Plane { current, other, .. } in &mut self.planes {
-            std::mem::swap(current, other);
-        }
-    }
-
-    /// Makes a window of each plane hold these pixels of an image.
-    #[inline(always)]
-    fn extend(&mut self, pass: &Pass, image: Image, window: usize, pixels: Range<usize>) {
-        let (size, step) = (pass.function.grid.pixels, pass.prox_step);
-        for (k, Plane { current, other, windows }) in self.planes.iter_mut().enumerate() {
-            let (first, x) = windows[window].extend(pixels.start, pixels.end);
-            let point = &pass.point[k * size..];
-            match image {
-                Image::Extrapolated { momentum } => {
-                    current.extrapolated_image((other, momentum), point, step, first, x);
+        let mut done = [0; MOST_STAGES];
+        for leading in grid.blocks() {
+            // A stage may read the field as far as the one before has stepped it.
+            let mut ready = leading.end;
+            for (window, &stage) in stages.iter().enumerate() {
+                while done[window] < ready {
+                    let block = grid.block(done[window]);
+                    if window > 0 && grid.reach(&block) > ready {
+                        break;
+                    }
+                    self.extend(pass, stage, window, block.start..grid.reach(&block));
+                    self.work_on(pass.function, stages, window, &block);
+                    done[window] = block.end;
                 }
-                Image::Next => other.image(point, step, first, x),
-            }
-            if let Some(entrywise) = &pass.entrywise {
-                entrywise.apply_in_place(step, x);
+                ready = done[window];
             }
         }
     }
 
-    fn form_whole(&mut self, pass: &Pass, image: Image, addend: &mut Addend) {
+    fn sweep_whole_image(&mut self, pass: &Pass, stage: Stage, addend: &mut Addend) {
         let grid = &pass.function.grid;
-        self.rewind();
-        self.extend(pass, image, 0, 0..grid.pixels);
+        self.extend(pass, stage, 0, 0..grid.pixels);
         for (k, plane) in self.planes.iter_mut().enumerate() {
             grid.scatter(k, plane.windows[0].held_mut(), &mut addend.point);
         }
@@ -195,65 +166,81 @@ impl Sweeper {
         for (k, plane) in self.planes.iter_mut().enumerate() {
             grid.gather(k, &addend.x, plane.windows[0].held_mut());
         }
+        grid.blocks().for_each(|block| self.work_on(pass.function, &[stage], 0, &block));
     }
 
-    /// Steps a block of the fields.
+    /// Makes a window of each plane hold these pixels of a stage's image.
     #[inline(always)]
-    fn step_block(&mut self, function: &TotalVariation, step: Step, block: &Range<usize>) {
-        let (grid, masks, start) = (&function.grid, &self.masks, block.start);
-        let overshoot = self.tally.overshoot(block.len());
-        if function.is_plain_image() {
-            let Plane { current: Field(now), other: Field(other), windows } = &mut self.planes[0];
-            let x = masks.image_stencils(grid, &windows[0], start);
-            let field = [now[0].starting_at(start), now[1].starting_at(start)];
-            let (down, across) = other.split_at_mut(1);
-            let (down, across) = (down[0].starting_at_mut(start), across[0].starting_at_mut(start));
-            return image_kernels::step_dual(x, field, step, down, across, overshoot);
-        }
-        let factors = &mut self.scratch[..block.len()];
-        for axes in function.coupled_axes() {
-            factors.fill(0.0);
-            for Plane { current, other, windows } in &self.planes {
-                for axis in axes.clone() {
-                    let x = masks.stencil(grid, &windows[0], axis, start);
-                    let fields = [current, other].map(|field| field.0[axis].starting_at(start));
-                    kernels::add_step_squares(x, fields, step, factors);
-                }
-            }
-            kernels::turn_squares_into_factors(step.ball, factors);
-            for Plane { current, other, windows } in &mut self.planes {
-                for axis in axes.clone() {
-                    let x = masks.stencil(grid, &windows[0], axis, start);
-                    let now = current.0[axis].starting_at(start);
-                    let other = other.0[axis].starting_at_mut(start);
-                    kernels::step_component(x, now, step, factors, other, overshoot);
-                }
+    fn extend(&mut self, pass: &Pass, stage: Stage, window: usize, pixels: Range<usize>) {
+        let (size, step) = (pass.function.grid.pixels, pass.prox_step);
+        for (k, Plane { field, windows }) in self.planes.iter_mut().enumerate() {
+            let (first, x) = windows[window].extend(pixels.start, pixels.end);
+            field.image(stage, &pass.point[k * size..], step, first, x);
+            if let Some(entrywise) = &pass.entrywise {
+                entrywise.apply_in_place(step, x);
             }
         }
     }
 
+    /// Steps or measures a block of the field.
     #[inline(always)]
-    fn measure_block(&mut self, function: &TotalVariation, window: usize, block: &Range<usize>) {
-        let (grid, masks, start) = (&function.grid, &self.masks, block.start);
-        if function.is_plain_image() {
-            let Plane { other: Field(next), windows, .. } = &self.planes[0];
-            let x = masks.image_stencils(grid, &windows[window], start);
-            let field = [next[0].starting_at(start), next[1].starting_at(start)];
-            let (lengths, slacks) = self.tally.lengths_and_slacks(block.len());
-            return image_kernels::measure(x, field, function.weight, lengths, slacks);
-        }
-        let (squares, products) = self.scratch[..2 * block.len()].split_at_mut(block.len());
+    fn work_on(
+        &mut self,
+        function: &TotalVariation,
+        stages: &[Stage],
+        window: usize,
+        block: &Range<usize>,
+    ) {
+        let (stage, n) = (stages[window], block.len());
         for axes in function.coupled_axes() {
-            squares.fill(0.0);
-            products.fill(0.0);
-            for Plane { other: Field(next), windows, .. } in &self.planes {
+            let place = (axes.clone(), window, block);
+            match axes.len() * self.planes.len() {
+                count if count % 3 == 0 => self.sum_norm::<3>(function, stage, place),
+                count if count % 2 == 0 => self.sum_norm::<2>(function, stage, place),
+                _ => self.sum_norm::<1>(function, stage, place),
+            }
+            let Some(step) = stage else { continue };
+            let is_last_step = stages.get(window + 1).is_none_or(Option::is_none);
+            let overshoot = self.tally.overshoot(if is_last_step { n } else { 0 });
+            for Plane { field, windows } in &mut self.planes {
                 for axis in axes.clone() {
-                    let x = masks.stencil(grid, &windows[window], axis, start);
-                    kernels::add_products(x, next[axis].starting_at(start), squares, products);
+                    let x = self.masks.stencil(&function.grid, &windows[window], axis, block.start);
+                    let (values, moves) = field.0[axis].starting_at_mut(block.start);
+                    let factors = &self.scratch.starting_at(0)[..n];
+                    kernels::step_component(x, step, factors, values, moves, overshoot);
                 }
             }
-            let (lengths, slacks) = self.tally.lengths_and_slacks(block.len());
-            kernels::measure(squares, products, function.weight, lengths, slacks);
+        }
+    }
+
+    /// The sums over the components of one norm, `N` at a time. A step leaves its factors in `scratch`.
+    #[inline(always)]
+    fn sum_norm<const N: usize>(
+        &mut self,
+        function: &TotalVariation,
+        stage: Stage,
+        (axes, window, block): (Range<usize>, usize, &Range<usize>),
+    ) {
+        let (squares, products) = self.scratch.starting_at_mut(0).split_at_mut(BLOCK);
+        let (squares, total) = (&mut squares[..block.len()], axes.len() * self.planes.len());
+        let (mut strands, mut count) = ([Strand::default(); N], 0);
+        for Plane { field, windows } in &self.planes {
+            for axis in axes.clone() {
+                let x = self.masks.stencil(&function.grid, &windows[window], axis, block.start);
+                let (values, moves) = field.0[axis].starting_at(block.start);
+                (strands[count % N], count) = (Strand { x, values, moves }, count + 1);
+                let share = Share { is_first: count == N, is_last: count == total };
+                match stage {
+                    _ if count % N > 0 => {}
+                    Some(step) => kernels::aim(strands, share, step, squares),
+                    None => {
+                        let width = if share.is_last { block.len() } else { 0 };
+                        let (lengths, slacks) = self.tally.lengths_and_slacks(width);
+                        let terms = (share, function.weight);
+                        kernels::measure(strands, terms, squares, products, lengths, slacks);
+                    }
+                }
+            }
         }
     }
 }

@@ -57,7 +57,9 @@ impl Tally {
 
     /// Ends a sweep, and is ready for the next.
     pub(super) fn take(&mut self) -> Sums {
-        self.flush();
+        if self.depth > 0 {
+            self.flush();
+        }
         let [length, slack] = std::mem::take(&mut self.totals).map(Total::value);
         Sums { length, slack, overshoot: drain(&mut self.entries[0].0[2][..self.width]) }
     }

@@ -9,7 +9,7 @@
 //!
 //! A rough prox can hold the objective still above the optimum, so its error is added.
 
-use crate::problem::LARGE_DIMENSION;
+use crate::linalg::LARGE_DIMENSION;
 use crate::solve::proof::certificate::Certificate;
 
 /// `w`. With a fast rate, a solve runs for about `1 / w` times the steps that it needed.
@@ -24,8 +24,10 @@ const LEAST_STEPS: u64 = 20;
 const FIRST_ORDER: f64 = 1e3;
 /// A certified gap that is within this factor of the estimate is worth waiting for, as any is on a small problem.
 const LOOSE: f64 = 100.0;
-/// A prox whose error is this fraction of the tolerance holds nothing up.
+/// A prox whose error is this fraction of the tolerance holds nothing up. On a large problem it goes on
+/// improving at every step, however little is asked, so more can be allowed.
 const NEGLIGIBLE: f64 = 0.01;
+const NEGLIGIBLE_IF_LARGE: f64 = 0.2;
 
 #[derive(Default)]
 pub(crate) struct Trend {
@@ -34,6 +36,10 @@ pub(crate) struct Trend {
     steps: u64,
     /// The last prox's, in units of the objective.
     pub(crate) prox_error: f64,
+}
+
+fn is_large(certificate: &Certificate) -> bool {
+    certificate.best().len() >= LARGE_DIMENSION
 }
 
 impl Trend {
@@ -53,7 +59,8 @@ impl Trend {
     /// The error below which a better prox would not bring the estimate to `target` sooner.
     pub(crate) fn negligible_error(&self, certificate: &Certificate, target: f64) -> Option<f64> {
         let (by_rate, by_slope) = self.parts(certificate)?;
-        Some(NEGLIGIBLE * target * if by_slope > by_rate { by_rate / by_slope } else { 1.0 })
+        let fraction = if is_large(certificate) { NEGLIGIBLE_IF_LARGE } else { NEGLIGIBLE };
+        Some(fraction * target * if by_slope > by_rate { by_rate / by_slope } else { 1.0 })
     }
 
     fn parts(&self, certificate: &Certificate) -> Option<(f64, f64)> {
@@ -67,8 +74,7 @@ impl Trend {
         let of_oracles = self.prox_error + (of_best.accuracy - of_best.accuracy_floor).max(0.0);
         let by_rate = WINDOW / (1.0 - WINDOW) * fall + of_oracles;
         let by_slope = gap * (gap / of_best.objective().abs()) / FIRST_ORDER;
-        let is_large = certificate.best().len() >= LARGE_DIMENSION;
-        let is_loose = is_large && gap > LOOSE * by_rate.max(by_slope);
+        let is_loose = is_large(certificate) && gap > LOOSE * by_rate.max(by_slope);
         let is_needed = !certificate.goes_by_certificate() || is_loose;
         ((by_rate + by_slope).is_finite() && is_needed).then_some((by_rate, by_slope))
     }
