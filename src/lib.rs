@@ -20,6 +20,7 @@ mod policy;
 pub mod problem;
 pub mod prox;
 pub mod schedule;
+mod shared;
 mod solve;
 mod validate;
 

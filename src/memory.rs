@@ -16,16 +16,25 @@ pub(crate) fn reserve<T>(vector: &mut Vec<T>, additional: usize) -> Result<()> {
         return Ok(());
     }
     let bytes = vector.len().saturating_add(additional).saturating_mul(size_of::<T>());
+    with_headroom(bytes, || vector.try_reserve(additional).ok())
+}
+
+fn with_headroom<T>(bytes: usize, allocate: impl FnOnce() -> Option<T>) -> Result<T> {
     let mut headroom = Vec::<u8>::new();
-    let has_room = (bytes < LARGE || headroom.try_reserve_exact(HEADROOM).is_ok())
-        && vector.try_reserve(additional).is_ok();
+    let has_room = bytes < LARGE || headroom.try_reserve_exact(HEADROOM).is_ok();
+    let allocated = has_room.then(allocate).flatten();
     // The optimiser would drop an allocation that nothing sees.
     drop(std::hint::black_box(headroom));
-    if has_room {
-        return Ok(());
-    }
-    let message = format!("out of memory: cannot allocate {:.1} MB", bytes as f64 / 1e6);
-    Err(Error::new(ErrorKind::OutOfMemory, message))
+    allocated.ok_or_else(|| {
+        let message = format!("out of memory: cannot allocate {:.1} MB", bytes as f64 / 1e6);
+        Error::new(ErrorKind::OutOfMemory, message)
+    })
+}
+
+/// For zeros that are only read.
+pub(crate) fn untouched_zeros(length: usize) -> Result<Vec<f64>> {
+    let bytes = length.saturating_mul(size_of::<f64>());
+    with_headroom(bytes, || crate::linalg::untouched_zeros(length))
 }
 
 pub(crate) fn with_capacity<T>(capacity: usize) -> Result<Vec<T>> {

@@ -1,5 +1,6 @@
 //! What a solver asks of an oracle, and what the oracle answers.
 
+use crate::shared::{Pool, Shared};
 use crate::{Effort, Result, memory};
 
 /// What is asked for at a point.
@@ -49,8 +50,10 @@ pub struct Answer {
     /// double precision. The solver allows for errors of that size, and converges as far as they let it.
     pub precision: f64,
     /// The gradient, or the prox.
-    pub(crate) vector: Vec<f64>,
-    pub(crate) dual: Vec<f64>,
+    pub(crate) vector: Shared,
+    pub(crate) dual: Shared,
+    /// A search point or a trial point, while a built-in oracle that may keep it is asked about it.
+    pub(crate) point: Shared,
     pub(crate) residual: Vec<f64>,
     pub(crate) jacobian: Vec<f64>,
     /// What an operator or its adjoint gives.
@@ -68,15 +71,20 @@ pub struct Answer {
 
 impl Answer {
     pub(crate) fn new(dimension: usize, residuals: usize) -> Result<Self> {
+        Self::in_pool(&Pool::new(dimension)?, residuals)
+    }
+
+    pub(crate) fn in_pool(pool: &Pool, residuals: usize) -> Result<Self> {
         Ok(Self {
             value: f64::NAN,
             accuracy: 0.0,
             work: 0.0,
             precision: 0.0,
-            vector: memory::zeros(dimension)?,
-            dual: memory::zeros(dimension)?,
+            vector: pool.vector()?,
+            dual: pool.vector()?,
+            point: pool.vector()?,
             residual: memory::zeros(residuals)?,
-            jacobian: memory::zeros(residuals.saturating_mul(dimension))?,
+            jacobian: memory::zeros(residuals.saturating_mul(pool.length()))?,
             product: Vec::new(),
             divergence: None,
             slope_rounding: 0.0,

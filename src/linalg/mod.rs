@@ -20,7 +20,7 @@ pub(crate) use blas::*;
 pub(crate) use dense::{combine_rows, count_nonzero};
 pub use matrix::Matrix;
 pub(crate) use metric::{Metric, multiply_entries};
-pub(crate) use pages::prefer_huge_pages;
+pub(crate) use pages::{prefer_huge_pages, untouched_zeros};
 pub(crate) use small::{factorise, solve_factorised};
 pub(crate) use sparse::{SparseRows, entry_count};
 pub(crate) use spectrum::{eigenvalue_bounds, least_eigenvalue_bound, scatter};

@@ -1,6 +1,20 @@
-//! Huge pages for large arrays, which makes first touching them, and streaming them, faster.
+//! How large arrays get their pages.
 
-/// A hint that changes no contents, and that the system may ignore.
+use std::alloc::{Layout, alloc_zeroed};
+
+/// Zeros that the system need not back with memory until they are written. `None` if it has no room.
+pub(crate) fn untouched_zeros(length: usize) -> Option<Vec<f64>> {
+    let layout = Layout::array::<f64>(length).ok()?;
+    if length == 0 {
+        return Some(Vec::new());
+    }
+    // SAFETY: the layout is not empty.
+    let start = unsafe { alloc_zeroed(layout) }.cast::<f64>();
+    // SAFETY: the global allocator gave `length` doubles, and zero bits are a double.
+    (!start.is_null()).then(|| unsafe { Vec::from_raw_parts(start, length, length) })
+}
+
+/// Makes first touching an array, and streaming it, faster. It is a hint that changes no contents.
 #[cfg(target_os = "linux")]
 pub(crate) fn prefer_huge_pages<T>(memory: &mut [T]) {
     // Smaller arrays may hold no whole huge page.

@@ -15,43 +15,42 @@
 
 use super::exchange::{Evaluation, Line, Outcome};
 use super::{Algorithm, Role, Settings, Step, StepSize};
-use crate::linalg::{add_scaled, interpolate, overshoots, squared_distance, step_along};
+use crate::linalg::{arrive, interpolate, overshoots, squared_distance, step_along, vectorized};
 use crate::schedule::weight::Weight;
-use crate::{Effort, Method, Result, memory};
-use std::mem::swap;
+use crate::shared::{Pool, Shareable, Shared};
+use crate::{Effort, Method, Result};
 
 pub(super) struct Afb {
     mu: f64,
     restarts: bool,
     weight: Weight,
-    x: Vec<f64>,
+    x: Shared,
     psi_x: f64,
-    z: Vec<f64>,
-    y: Vec<f64>,
+    z: Shared,
+    y: Shared,
     at_y: Evaluation,
-    next: Vec<f64>,
-    dual: Vec<f64>,
+    next: Shared,
+    dual: Shared,
 }
 
 impl Afb {
-    pub(super) fn new(settings: &Settings) -> Result<Self> {
-        let vector = || memory::zeros(settings.dimension);
+    pub(super) fn new(settings: &Settings, pool: &Pool) -> Result<Self> {
         Ok(Self {
             mu: settings.mu,
             restarts: settings.restart,
             weight: Weight::ZERO,
-            x: vector()?,
+            x: pool.vector()?,
             psi_x: 0.0,
-            z: vector()?,
-            y: vector()?,
-            at_y: Evaluation::new(settings.dimension)?,
-            next: vector()?,
-            dual: vector()?,
+            z: pool.vector()?,
+            y: pool.vector()?,
+            at_y: Evaluation::new(pool)?,
+            next: pool.vector()?,
+            dual: pool.vector()?,
         })
     }
 
     fn drop_momentum(&mut self) {
-        self.z.copy_from_slice(&self.x);
+        self.z.set(&self.x);
         self.weight = Weight::ZERO;
     }
 
@@ -64,18 +63,25 @@ impl Afb {
         share * (reciprocal + self.mu) / (reciprocal + (1.0 + share) * self.mu)
     }
 
-    /// Needs the old `x` no more, and uses its storage.
     fn update_z(&mut self) {
         let step = self.weight.share / (self.weight.reciprocal() + self.mu);
-        add_scaled(&mut self.dual, 1.0, &self.at_y.gradient);
-        interpolate(&mut self.next, &self.z, &self.y, step * self.mu);
-        step_along(&mut self.z, &self.next, -step, &self.dual);
+        descend(&mut self.z, [&self.y, &self.dual, &self.at_y.gradient], step, self.mu);
+    }
+}
+
+vectorized! {
+    fn descend(z: &mut [f64], [y, dual, gradient]: [&[f64]; 3], step: f64, mu: f64) {
+        let pull = (step * mu).min(1.0);
+        for (((z, &y), dual), gradient) in z.iter_mut().zip(y).zip(dual).zip(gradient) {
+            let between = if pull < 1.0 { arrive(*z, *z + pull * (y - *z), y) } else { y };
+            *z = between - step * (dual + gradient);
+        }
     }
 }
 
 impl Algorithm for Afb {
     fn start_at(&mut self, point: &[f64], psi: f64) {
-        self.x.copy_from_slice(point);
+        self.x.start_at(point);
         self.psi_x = psi;
         self.drop_momentum();
     }
@@ -89,7 +95,13 @@ impl Algorithm for Afb {
             let for_gradient = Effort { accuracy: effort.accuracy * lipschitz, ..effort };
 
             let momentum = self.momentum(weight.share);
-            interpolate(&mut self.y, &self.x, &self.z, momentum);
+            if self.z.is(&self.x) {
+                self.y.set(&self.x);
+            } else {
+                interpolate(self.y.renew(), &self.x, &self.z, momentum);
+            }
+            // Of a step that was rejected or abandoned.
+            [&mut self.next, &mut self.dual].into_iter().for_each(Shared::release);
             if !size.is_repeating_first_step() {
                 self.at_y
                     .keep(line.gradient(&self.y, f64::INFINITY, for_gradient, Role::Search).await?);
@@ -100,23 +112,26 @@ impl Algorithm for Afb {
 
             step_along(line.prox_point(), &self.y, -lipschitz.recip(), &self.at_y.gradient);
             let prox = line.prox(lipschitz.recip(), effort).await?;
-            swap(&mut self.next, &mut prox.vector);
-            swap(&mut self.dual, &mut prox.dual);
+            self.next.take(&mut prox.vector);
+            self.dual.take(&mut prox.dual);
             let (psi, accuracy) = (prox.value, prox.accuracy.max(self.at_y.accuracy / lipschitz));
 
             let at_next = line.gradient(&self.next, psi, for_gradient, Role::Probe).await?;
-            if size.searches && !size.accepts(&self.y, &self.at_y, &self.next, at_next) {
+            let squared_length = squared_distance(&self.y, &self.next);
+            if size.searches
+                && !size.accepts(&self.y, &self.at_y, &self.next, at_next, squared_length)
+            {
                 continue;
             }
             let restarted = self.restarts && overshoots(&self.y, &self.x, &self.next);
-            let squared_length = squared_distance(&self.y, &self.next);
-            swap(&mut self.x, &mut self.next);
+            self.x.take(&mut self.next);
             (self.psi_x, self.weight) = (psi, weight);
             if restarted {
                 self.drop_momentum();
             } else {
                 self.update_z();
             }
+            [&mut self.y, &mut self.at_y.gradient].into_iter().for_each(Shared::release);
             return Ok(Step {
                 impact,
                 accuracy,
@@ -133,7 +148,7 @@ impl Algorithm for Afb {
         }
     }
 
-    fn iterate(&self) -> (&[f64], f64) {
+    fn iterate(&self) -> (&(impl Shareable + ?Sized), f64) {
         (&self.x, self.psi_x)
     }
 }

@@ -7,6 +7,7 @@ use super::exchange::{Abandoned, Evaluation, Line, Outcome};
 use super::subproblem::Linearization;
 use super::{Role, Settings};
 use crate::linalg::{dot_difference, interpolate, norm, scatter, squared_distance, step_along};
+use crate::shared::Pool;
 use crate::{Effort, Result, memory};
 
 const DIRECTIONS: usize = 8;
@@ -52,7 +53,7 @@ pub(super) struct Checker {
 }
 
 impl Checker {
-    pub(super) fn new(settings: Settings, tests_prox: bool) -> Result<Self> {
+    pub(super) fn new(settings: Settings, tests_prox: bool, pool: &Pool) -> Result<Self> {
         let d = settings.dimension;
         let linearize = |form| Ok((Linearization::new(d, form)?, memory::zeros(form.residuals)?));
         Ok(Self {
@@ -63,9 +64,9 @@ impl Checker {
             direction: memory::zeros(d)?,
             far: memory::zeros(d)?,
             near: memory::zeros(d)?,
-            at_center: Evaluation::new(d)?,
-            at_near: Evaluation::new(d)?,
-            rough: Evaluation::new(d)?,
+            at_center: Evaluation::new(pool)?,
+            at_near: Evaluation::new(pool)?,
+            rough: Evaluation::new(pool)?,
             linearization: settings.composite.map(linearize).transpose()?,
         })
     }

@@ -5,7 +5,8 @@ use super::calibrated_oracle::CalibratedOracle;
 use crate::coroutine::Port;
 use crate::linalg::Metric;
 use crate::schedule::Impact;
-use crate::{Answer, Effort, RequestKind, Result, memory};
+use crate::shared::{Pool, Shareable, Shared};
+use crate::{Answer, Effort, RequestKind, Result};
 
 /// A completed outer iteration.
 #[derive(Clone, Copy, Debug)]
@@ -106,7 +107,7 @@ pub(crate) struct Exchange {
     /// Work of the method's own inner solver, which the driver has yet to count.
     pub(crate) own_work: f64,
     /// What the event, the request or the restart is about.
-    pub(crate) point: Vec<f64>,
+    pub(crate) point: Shared,
     /// An upper bound on `Psi` at `point`. Infinite where it may be infeasible.
     pub(crate) psi: f64,
     /// These three are written by the driver.
@@ -118,23 +119,24 @@ pub(crate) struct Exchange {
 impl Exchange {
     pub(super) fn new(settings: &Settings) -> Result<Self> {
         let residuals = settings.composite.map_or(0, |form| form.residuals);
+        let pool = Pool::new(settings.dimension)?;
         Ok(Self {
             event: None,
             own_work: 0.0,
-            point: memory::zeros(settings.dimension)?,
+            point: pool.vector()?,
             psi: f64::INFINITY,
             grant: Grant {
                 effort: Effort::to_accuracy(0.0),
                 work_left: f64::INFINITY,
                 tolerance: 0.0,
             },
-            answer: Answer::new(settings.dimension, residuals)?,
+            answer: Answer::in_pool(&pool, residuals)?,
             restart: Some(Restart::Start),
         })
     }
 
-    pub(crate) fn put_point(&mut self, point: &[f64], psi: f64) {
-        self.point.copy_from_slice(point);
+    pub(crate) fn put_point(&mut self, point: &(impl Shareable + ?Sized), psi: f64) {
+        self.point.set(point);
         self.psi = psi;
     }
 }
@@ -147,24 +149,19 @@ pub(super) type Outcome<T> = std::result::Result<T, Abandoned>;
 pub(super) struct Evaluation {
     pub(super) value: f64,
     pub(super) accuracy: f64,
-    pub(super) gradient: Vec<f64>,
+    pub(super) gradient: Shared,
     pub(super) slope_rounding: f64,
 }
 
 impl Evaluation {
-    pub(super) fn new(dimension: usize) -> Result<Self> {
-        Ok(Self {
-            value: 0.0,
-            accuracy: 0.0,
-            slope_rounding: 0.0,
-            gradient: memory::zeros(dimension)?,
-        })
+    pub(super) fn new(pool: &Pool) -> Result<Self> {
+        Ok(Self { value: 0.0, accuracy: 0.0, slope_rounding: 0.0, gradient: pool.vector()? })
     }
 
     pub(super) fn keep(&mut self, answer: &mut Answer) {
         (self.value, self.accuracy) = (answer.value, answer.accuracy);
         self.slope_rounding = answer.slope_rounding;
-        std::mem::swap(&mut self.gradient, &mut answer.vector);
+        self.gradient.take(&mut answer.vector);
     }
 }
 
@@ -194,7 +191,7 @@ impl Line {
 
     pub(super) async fn gradient(
         &mut self,
-        point: &[f64],
+        point: &(impl Shareable + ?Sized),
         psi: f64,
         effort: Effort,
         role: Role,
@@ -203,7 +200,7 @@ impl Line {
             self.port.put_point(point, psi);
             return self.ask(RequestKind::Gradient, role, 0.0, effort).await;
         };
-        let outcome = oracle.evaluate(self, point, effort.accuracy).await;
+        let outcome = oracle.evaluate(self, point.entries(), effort.accuracy).await;
         self.calibrated.insert(oracle).write(&mut self.port.answer);
         outcome?;
         self.port.put_point(point, psi);
@@ -224,7 +221,7 @@ impl Line {
 
     /// Where the point of the next prox request goes.
     pub(super) fn prox_point(&mut self) -> &mut [f64] {
-        &mut self.port.point
+        self.port.point.renew()
     }
 
     pub(super) async fn prox(&mut self, step: f64, effort: Effort) -> Outcome<&mut Answer> {
@@ -236,7 +233,7 @@ impl Line {
     }
 
     pub(super) async fn residual(&mut self, point: &[f64]) -> Outcome<&mut Answer> {
-        self.port.point.copy_from_slice(point);
+        self.port.point.set(point);
         self.ask(RequestKind::Residual, Role::Search, 0.0, Effort::to_accuracy(0.0)).await
     }
 
@@ -247,7 +244,7 @@ impl Line {
         step: f64,
         effort: Effort,
     ) -> Outcome<&mut Answer> {
-        self.metric.multiply(&mut self.port.point);
+        self.leave_units();
         self.port.event = Some(Event::Ask { kind, role, step, effort });
         self.port.suspend().await;
         if self.port.restart == Some(Restart::Setback) {
@@ -255,6 +252,7 @@ impl Line {
         }
         let answer = &mut self.port.answer;
         match kind {
+            _ if self.metric.units().is_none() => {}
             RequestKind::Gradient => self.metric.multiply(&mut answer.vector),
             RequestKind::Prox => {
                 self.metric.divide(&mut answer.vector);
@@ -265,14 +263,25 @@ impl Line {
         Ok(answer)
     }
 
+    /// Without units the point is left alone, and so stays shared.
+    fn leave_units(&mut self) {
+        if self.metric.units().is_some() {
+            self.metric.multiply(&mut self.port.point);
+        }
+    }
+
     pub(super) fn count_work(&mut self, work: f64) {
         self.port.own_work += work;
     }
 
-    pub(super) async fn publish(&mut self, mut step: Step, (iterate, psi): (&[f64], f64)) {
+    pub(super) async fn publish(
+        &mut self,
+        mut step: Step,
+        (iterate, psi): (&(impl Shareable + ?Sized), f64),
+    ) {
         step.is_stuck |= self.calibrated.as_ref().is_some_and(|oracle| oracle.is_stuck());
         self.port.put_point(iterate, psi);
-        self.metric.multiply(&mut self.port.point);
+        self.leave_units();
         self.port.event = Some(Event::Stepped(step));
         self.port.suspend().await;
     }

@@ -16,6 +16,7 @@ use super::exchange::{Evaluation, Line, Outcome};
 use super::{Algorithm, Role, Settings, Step, StepSize};
 use crate::linalg::{add_scaled, interpolate, overshoots, squared_distance};
 use crate::schedule::weight::Weight;
+use crate::shared::{Pool, Shareable, Shared};
 use crate::{Method, Result, memory};
 use std::mem::swap;
 
@@ -26,14 +27,14 @@ pub(super) struct Fgm {
     x: Average,
     v: Vec<f64>,
     psi_v: f64,
-    y: Vec<f64>,
+    y: Shared,
     at_y: Evaluation,
     next_x: Average,
     next_v: Vec<f64>,
 }
 
 impl Fgm {
-    pub(super) fn new(settings: &Settings) -> Result<Self> {
+    pub(super) fn new(settings: &Settings, pool: &Pool) -> Result<Self> {
         let vector = || memory::zeros(settings.dimension);
         Ok(Self {
             mu: settings.mu,
@@ -42,8 +43,8 @@ impl Fgm {
             x: Average::new(settings.dimension)?,
             v: vector()?,
             psi_v: 0.0,
-            y: vector()?,
-            at_y: Evaluation::new(settings.dimension)?,
+            y: pool.vector()?,
+            at_y: Evaluation::new(pool)?,
             next_x: Average::new(settings.dimension)?,
             next_v: vector()?,
         })
@@ -69,7 +70,7 @@ impl Algorithm for Fgm {
             let effort = line.plan(impact, None).await.effort;
 
             let psi_y = self.x.psi_towards(self.psi_v, share);
-            interpolate(&mut self.y, &self.x.point, &self.v, share);
+            interpolate(self.y.renew(), &self.x.point, &self.v, share);
             if !size.is_repeating_first_step() {
                 self.at_y.keep(line.gradient(&self.y, psi_y, effort, Role::Search).await?);
                 if size.shortens_first_step(&self.y, &self.at_y) {
@@ -78,17 +79,19 @@ impl Algorithm for Fgm {
             }
 
             let step = (size.lipschitz * share + self.mu).recip();
-            interpolate(line.prox_point(), &self.v, &self.y, self.mu * step);
-            add_scaled(line.prox_point(), -step, &self.at_y.gradient);
+            let point = line.prox_point();
+            interpolate(point, &self.v, &self.y, self.mu * step);
+            add_scaled(point, -step, &self.at_y.gradient);
             let prox = line.exact_prox(step).await?;
             swap(&mut self.next_v, &mut prox.vector);
             let psi_v = prox.value;
             self.next_x.set_between(&self.x, &self.next_v, psi_v, share);
             let (x, next_x) = (&self.x.point, &self.next_x.point);
 
+            let squared_length = squared_distance(&self.y, next_x);
             if size.searches {
                 let at_x = line.gradient(next_x, self.next_x.psi, effort, Role::Probe).await?;
-                if !size.accepts(&self.y, &self.at_y, next_x, at_x) {
+                if !size.accepts(&self.y, &self.at_y, next_x, at_x, squared_length) {
                     continue;
                 }
             }
@@ -106,7 +109,7 @@ impl Algorithm for Fgm {
                 accuracy: self.at_y.accuracy,
                 lipschitz: size.finish(),
                 known_lipschitz: size.known(),
-                squared_length: squared_distance(&self.y, &self.x.point),
+                squared_length,
                 restarted,
                 descent: None,
                 judgement: None,
@@ -117,7 +120,7 @@ impl Algorithm for Fgm {
         }
     }
 
-    fn iterate(&self) -> (&[f64], f64) {
+    fn iterate(&self) -> (&(impl Shareable + ?Sized), f64) {
         (&self.x.point, self.x.psi)
     }
 }

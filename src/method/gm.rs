@@ -12,6 +12,7 @@ use super::exchange::{Evaluation, Line, Outcome};
 use super::{Algorithm, Role, Settings, Step, StepSize};
 use crate::linalg::{squared_distance, step_along};
 use crate::schedule::weight::Weight;
+use crate::shared::{Pool, Shareable};
 use crate::{Method, Result, memory};
 use std::mem::swap;
 
@@ -27,14 +28,14 @@ pub(super) struct Gm {
 }
 
 impl Gm {
-    pub(super) fn new(settings: &Settings) -> Result<Self> {
+    pub(super) fn new(settings: &Settings, pool: &Pool) -> Result<Self> {
         let vector = || memory::zeros(settings.dimension);
         Ok(Self {
             mu: settings.mu,
             weight: Weight::ZERO,
             x: vector()?,
             psi_x: 0.0,
-            at_x: Evaluation::new(settings.dimension)?,
+            at_x: Evaluation::new(pool)?,
             next: vector()?,
             average: Average::new(settings.dimension)?,
             next_average: Average::new(settings.dimension)?,
@@ -54,21 +55,22 @@ impl Algorithm for Gm {
         let effort = line.plan(impact, None).await.effort;
         self.at_x.keep(line.gradient(&self.x, self.psi_x, effort, Role::Search).await?);
         size.shortens_first_step(&self.x, &self.at_x);
+        let mut squared_length;
         self.psi_x = loop {
             let step = size.lipschitz.recip();
             step_along(line.prox_point(), &self.x, -step, &self.at_x.gradient);
             let prox = line.exact_prox(step).await?;
             swap(&mut self.next, &mut prox.vector);
             let psi = prox.value;
+            squared_length = squared_distance(&self.x, &self.next);
             if !size.searches {
                 break psi;
             }
             let at_next = line.gradient(&self.next, psi, effort, Role::Probe).await?;
-            if size.accepts(&self.x, &self.at_x, &self.next, at_next) {
+            if size.accepts(&self.x, &self.at_x, &self.next, at_next, squared_length) {
                 break psi;
             }
         };
-        let squared_length = squared_distance(&self.x, &self.next);
         swap(&mut self.x, &mut self.next);
 
         (self.weight, _) = Method::Gm.next_step(self.weight, size.lipschitz, self.mu);
@@ -89,7 +91,7 @@ impl Algorithm for Gm {
         })
     }
 
-    fn iterate(&self) -> (&[f64], f64) {
+    fn iterate(&self) -> (&(impl Shareable + ?Sized), f64) {
         (&self.average.point, self.average.psi)
     }
 }

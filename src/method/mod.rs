@@ -22,6 +22,7 @@ pub(crate) use exchange::{Event, Exchange, Grant, Judgement, Restart, Role, Step
 use crate::coroutine::Coroutine;
 use crate::linalg::Metric;
 use crate::schedule::Method;
+use crate::shared::Shareable;
 use crate::{Composite, Error, Prox, Result, memory};
 use calibrated_oracle::CalibratedOracle;
 use exchange::{Abandoned, Line};
@@ -73,7 +74,7 @@ trait Algorithm: Send + 'static {
     ) -> impl Future<Output = exchange::Outcome<Step>> + Send;
 
     /// The point that the method's guarantee is about, and an upper bound on `Psi` there.
-    fn iterate(&self) -> (&[f64], f64);
+    fn iterate(&self) -> (&(impl Shareable + ?Sized), f64);
 }
 
 /// The machine starts at the point of its exchange, on the first `resume`. The method works in the
@@ -89,10 +90,11 @@ pub(crate) fn machine(
         needs_delta.then(|| CalibratedOracle::new(settings.dimension, settings.max_inner_work));
     let exchange =
         (Exchange::new(&settings)?, metric.clone(), calibrated.transpose()?.map(Box::new));
+    let pool = &exchange.0.point.pool();
     Ok(match (method, settings.composite) {
-        (Method::Gm, None) => spawn(gm::Gm::new(&settings)?, exchange, &settings),
-        (Method::Fgm, None) => spawn(fgm::Fgm::new(&settings)?, exchange, &settings),
-        (Method::Afb, None) => spawn(afb::Afb::new(&settings)?, exchange, &settings),
+        (Method::Gm, None) => spawn(gm::Gm::new(&settings, pool)?, exchange, &settings),
+        (Method::Fgm, None) => spawn(fgm::Fgm::new(&settings, pool)?, exchange, &settings),
+        (Method::Afb, None) => spawn(afb::Afb::new(&settings, pool)?, exchange, &settings),
         (Method::ProxLinear, Some(form)) => {
             spawn(prox_linear::ProxLinear::new(&settings, form)?, exchange, &settings)
         }
@@ -125,10 +127,9 @@ pub(crate) fn nominal_log_impacts(
 }
 
 pub(crate) fn checker(settings: Settings, tests_prox: bool) -> Result<Machine> {
-    let checker = check::Checker::new(settings, tests_prox)?;
-    Ok(Coroutine::new(Exchange::new(&settings)?, move |port| {
-        checker.run(Line::new(port, Metric::EUCLIDEAN, None))
-    }))
+    let exchange = Exchange::new(&settings)?;
+    let checker = check::Checker::new(settings, tests_prox, &exchange.point.pool())?;
+    Ok(Coroutine::new(exchange, move |port| checker.run(Line::new(port, Metric::EUCLIDEAN, None))))
 }
 
 fn spawn(

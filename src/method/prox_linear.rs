@@ -14,6 +14,7 @@ use super::subproblem::{Linearization, Subproblem};
 use super::{Algorithm, Impact, Settings, Step, StepSize};
 use crate::linalg::{SUM_ROUNDING, norm, squared_distance};
 use crate::schedule::weight::Weight;
+use crate::shared::Shareable;
 use crate::{Composite, Method, Result};
 
 /// Where `L` is unknown, the model decrease refers to a step this many times the first.
@@ -133,7 +134,7 @@ impl Algorithm for ProxLinear {
         }
     }
 
-    fn iterate(&self) -> (&[f64], f64) {
+    fn iterate(&self) -> (&(impl Shareable + ?Sized), f64) {
         (&self.model.point, self.model.psi)
     }
 }

@@ -4,7 +4,8 @@ use super::Settings;
 use super::exchange::Evaluation;
 use super::first_step::{Decision, FirstStep, Trial};
 use crate::Answer;
-use crate::linalg::{dot, dot_difference, dot_of_differences, norm, squared_distance};
+use crate::linalg::{dot_difference, dot_of_differences, norm};
+use crate::shared::Shareable;
 
 /// How far below its first value the estimate may fall. A linear objective would take it to zero.
 const SMALLEST_FRACTION: f64 = 1e-30;
@@ -96,7 +97,7 @@ impl StepSize {
         if self.first_step.is_none() {
             return false;
         }
-        let slope = norm(&at_y.gradient);
+        let slope = at_y.gradient.norm();
         let length =
             [norm(y), at_y.value.abs() / slope, 1.0].into_iter().find(|length| length.is_normal());
         let lipschitz = (slope / length.unwrap_or(1.0)).min(LARGEST);
@@ -158,22 +159,23 @@ impl StepSize {
         kept
     }
 
-    /// Tests `f~(x) <= f~(y) + <g, x-y> + L/2 |x-y|^2 + delta`.
+    /// Tests `f~(x) <= f~(y) + <g, x-y> + L/2 |x-y|^2 + delta`, given `|x-y|^2`.
     ///
     /// Once the quadratic term drowns in the rounding of the values, their difference says nothing
     /// either way, and the gradients' difference measures the curvature instead.
     pub(super) fn accepts(
         &mut self,
-        y: &[f64],
+        y: &impl Shareable,
         at_y: &Evaluation,
         x: &[f64],
         at_x: &Answer,
+        squared_length: f64,
     ) -> bool {
-        let squared_length = squared_distance(x, y);
+        let (size, y) = (y.norm(), y.entries());
         let quadratic = 0.5 * self.lipschitz * squared_length;
         // A value near 0 may be a difference of terms as large as the first value, or as `L |y|^2`.
         let first_value = *self.first_value.get_or_insert(at_y.value.abs());
-        let hidden_terms = (self.known * dot(y, y)).max(first_value).min(LARGEST);
+        let hidden_terms = (self.known * size * size).max(first_value).min(LARGEST);
         let terms = at_y.value.abs() + at_x.value.abs() + 0.25 * hidden_terms;
         let rounding = 4.0 * f64::EPSILON * terms + at_x.accuracy_floor;
         let unknown_as_exact = |accuracy: f64| if accuracy.is_finite() { accuracy } else { 0.0 };
@@ -208,7 +210,7 @@ impl StepSize {
             }
             return self.keeps(passed, squared_length);
         };
-        let (length, slope) = (squared_length.sqrt(), norm(&at_y.gradient));
+        let (length, slope) = (squared_length.sqrt(), at_y.gradient.norm());
         let rise = rise();
         let noise =
             (2.0 * (at_x.slope_rounding + at_x.slope_noise) + 1e3 * f64::EPSILON * slope) * length;
@@ -220,7 +222,7 @@ impl StepSize {
                 || length == 0.0,
             length,
             curvature: Some(rise / squared_length).filter(|c| rise > noise && c.is_finite()),
-            natural: Some(slope / norm(y)).filter(|natural| natural.is_finite()).unwrap_or(0.0),
+            natural: Some(slope / size).filter(|natural| natural.is_finite()).unwrap_or(0.0),
         };
         match search.judge(&trial, self.mu) {
             Decision::Keep(next) => {

@@ -2,6 +2,7 @@
 
 use super::{Evaluator, Use};
 use crate::linalg::Metric;
+use crate::shared::Pool;
 use crate::{Answer, Effort, Options, Prox, Result};
 use std::any::Any;
 use std::fmt::Debug;
@@ -40,6 +41,8 @@ pub struct Context<'a> {
     /// Its options.
     pub options: &'a Options,
     pub(crate) metric: &'a Metric,
+    /// That of its points and gradients.
+    pub(crate) pool: &'a Pool,
 }
 
 impl Context<'_> {

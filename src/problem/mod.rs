@@ -16,6 +16,7 @@ pub(crate) use linear::{Evaluator, Use};
 
 use crate::linalg::{LARGE_DIMENSION, Metric};
 use crate::prox::Prox;
+use crate::shared::Pool;
 use crate::validate::{self, NON_NEGATIVE, POSITIVE_OR_INFINITE};
 use crate::{Answer, Composite, Effort, Error, Options, Result, linalg, memory};
 use std::sync::Arc;
@@ -156,8 +157,8 @@ impl Problem {
         let mut answer = Answer::new(self.dimension, 0)?;
         let effort = Effort::to_accuracy(accuracy).with_max_work(1e6);
         linalg::reserve_workspace()?;
-        let context =
-            Context { prox: None, options: &Options::default(), metric: &Metric::EUCLIDEAN };
+        let (options, pool) = (&Options::default(), &answer.vector.pool());
+        let context = Context { prox: None, options, metric: &Metric::EUCLIDEAN, pool };
         Arc::clone(function).oracle(&context)?.evaluate(x, effort, &mut answer);
         let Answer { value, accuracy, work, .. } = answer;
         Ok(Evaluation { value, gradient: memory::copied(&answer.vector)?, accuracy, work })
@@ -167,10 +168,11 @@ impl Problem {
         &self,
         options: &Options,
         metric: &Metric,
+        pool: &Pool,
     ) -> Result<Option<Box<dyn Oracle>>> {
         let Smooth::BuiltIn(function) = &self.smooth else { return Ok(None) };
         linalg::reserve_workspace()?;
-        Arc::clone(function).oracle(&Context { prox: self.prox(), options, metric }).map(Some)
+        Arc::clone(function).oracle(&Context { prox: self.prox(), options, metric, pool }).map(Some)
     }
 
     /// The units that a solve works in.

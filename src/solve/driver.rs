@@ -19,10 +19,11 @@ use super::proof::certificate::Certificate;
 use super::setup::{self, Purpose};
 use super::steering::Steering;
 use super::{Iteration, Measure, Status};
-use crate::linalg::{Metric, all_finite};
+use crate::linalg::Metric;
 use crate::method::{Event, Grant, Machine, Restart, Role, Settings, Step};
+use crate::shared::Shared;
 use crate::validate::POSITIVE;
-use crate::{Answer, Effort, Method, Options, Problem, Request, RequestKind, Result, memory};
+use crate::{Answer, Effort, Method, Options, Problem, Request, RequestKind, Result};
 
 /// A prox with this step is a projection on the domain of `Psi`, up to rounding.
 const PROJECTION_STEP: f64 = f64::EPSILON;
@@ -35,7 +36,7 @@ pub(super) struct Driver {
     phase: Phase,
     machine: Machine,
     /// The method's own iterate, which need not be the best point.
-    iterate: (Vec<f64>, Assessment),
+    iterate: (Shared, Assessment),
     built_in: BuiltIn,
     steering: Steering,
     certificate: Certificate,
@@ -61,18 +62,21 @@ impl Driver {
         let settings = setup::settings(problem, options, &metric, start)?;
         let other_start = problem.start_in_place_of(start)?;
         let start = other_start.as_deref().unwrap_or(start);
+        let machine = setup::machine(method, problem, settings, &metric)?;
+        let mut iterate = machine.point.pool().vector()?;
+        iterate.start_at(start);
         let mut driver = Self {
             purpose: Purpose::new(method, problem, options),
             settings,
             phase: Phase::BetweenSteps,
-            machine: setup::machine(method, problem, settings, &metric)?,
-            iterate: (memory::copied(start)?, Assessment::unknown(f64::INFINITY)),
+            machine,
             steering: Steering::new(
                 setup::policy(method, problem, options, &settings)?,
                 setup::magnitude(problem, start),
             ),
-            built_in: BuiltIn::new(method, problem, options, &metric)?,
-            certificate: Certificate::new(problem, &metric, start, settings.lipschitz)?,
+            built_in: BuiltIn::new(method, problem, options, &metric, &iterate.pool())?,
+            certificate: Certificate::new(problem, &metric, &iterate, settings.lipschitz)?,
+            iterate: (iterate, Assessment::unknown(f64::INFINITY)),
             audit: Audit::new(problem)?,
             finish: Finish::new(method, problem, options),
             gap_restart: (settings.restart && method.is_some_and(Method::has_momentum))
@@ -93,7 +97,7 @@ impl Driver {
         if let Some(function) = function.filter(|function| function.is_finite_everywhere()) {
             return self.start_at_iterate(function.value(&self.iterate.0));
         }
-        self.machine.point.copy_from_slice(&self.iterate.0);
+        self.machine.point.set(&self.iterate.0);
         let (exchange, start) = (&mut *self.machine, &mut self.iterate.0);
         if let Some(function) = function
             && function.project(&exchange.point, start, &mut exchange.answer.dual)
@@ -210,7 +214,7 @@ impl Driver {
         if self.machine.restart.is_some() {
             let (best, of_best) = (self.certificate.best(), self.certificate.of_best());
             self.machine.put_point(best, of_best.psi);
-            self.iterate.0.copy_from_slice(best);
+            self.iterate.0.set(best);
             self.iterate.1 = of_best;
         }
         if let Some(finding) = self.machine.resume() {
@@ -261,7 +265,7 @@ impl Driver {
             return self.end(status, Cause::Plain);
         }
         let has_step = request.kind() != RequestKind::Prox || (POSITIVE.contains)(request.step);
-        if !all_finite(&self.machine.point) || !has_step {
+        if !self.machine.point.is_finite() || !has_step {
             return self.set_back(request);
         }
         let mut allowed = Effort { deadline: self.stopping.deadline(), ..request.effort };
@@ -313,7 +317,7 @@ impl Driver {
             let is_audited = self.purpose != Purpose::Check && !self.certificate.is_stochastic();
             if is_audited
                 && !self.settings.has_own_tolerance
-                && is_usable(request.kind(), &mut exchange.answer)
+                && is_usable(request.kind(), &exchange.answer)
             {
                 self.audit.note(&request, exchange, stated);
                 self.certificate.set_trust(self.audit.is_trusted());
@@ -329,7 +333,7 @@ impl Driver {
         }
         self.journal.count_work(exchange.answer.work);
         self.steering.count_call(&exchange.answer, matches!(request.origin, Origin::Method(..)));
-        if !is_usable(kind, &mut exchange.answer) {
+        if !is_usable(kind, &exchange.answer) {
             return self.set_back(request);
         }
         if self.purpose == Purpose::Check {
@@ -347,7 +351,7 @@ impl Driver {
         match request.origin {
             Origin::Method(..) => self.phase = Phase::WithinStep,
             Origin::Start => {
-                self.iterate.0.copy_from_slice(&self.machine.answer.vector);
+                self.iterate.0.set(&self.machine.answer.vector);
                 self.start_at_iterate(self.machine.answer.value);
             }
             Origin::Snap => {
@@ -408,7 +412,7 @@ impl Driver {
             self.certificate.finish_step(&step, tolerance);
             *of_point = Assessment::unknown(psi);
         }
-        point.copy_from_slice(&self.machine.point);
+        point.set(&self.machine.point);
         self.finish.note_step();
         self.stopping.note_step(step.is_stuck);
         if let Some(trend) = self.stopping.trend() {

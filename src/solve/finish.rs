@@ -81,7 +81,7 @@ impl Finish {
         while self.snaps_left > 0 {
             let reach = SNAP_REACHES.get(self.reaches_tried)?;
             self.reaches_tried += 1;
-            if now.certificate.snap(*reach, &mut now.exchange.point) {
+            if now.certificate.snap(*reach, now.exchange.point.renew()) {
                 (self.snaps_left, now.exchange.psi) = (self.snaps_left - 1, 0.0);
                 return Some(Self::evaluation(now));
             }
@@ -97,16 +97,16 @@ impl Finish {
         }
         (self.snaps_left, self.reaches_tried) = (self.snaps_left - 1, 1);
         let step = now.certificate.landscape().step_lipschitz().recip();
-        step_along(&mut now.exchange.point, &best.center, -step, &best.slope);
+        step_along(now.exchange.point.renew(), &best.center, -step, &best.slope);
         Some(OpenRequest { origin: Origin::Snap, step, effort: Effort::to_accuracy(0.0) })
     }
 
     /// The request for the result of that step, unless it went nowhere.
     pub(super) fn snapped(now: &mut Situation<'_>) -> Option<OpenRequest> {
         let Exchange { point, psi, answer, .. } = now.exchange;
-        point.copy_from_slice(&answer.vector);
+        point.set(&answer.vector);
         *psi = answer.value;
-        (point != now.certificate.best()).then(|| Self::evaluation(now))
+        (**point != **now.certificate.best()).then(|| Self::evaluation(now))
     }
 
     fn evaluation(now: &Situation<'_>) -> OpenRequest {

@@ -23,6 +23,7 @@ use super::exchange::{Judgement, Line, Outcome};
 use super::{Algorithm, Settings, Step, StepSize};
 use crate::linalg::{Metric, distance, dot, dot_abs, norm, scale, step_along};
 use crate::schedule::weight::Weight;
+use crate::shared::Shareable;
 use crate::{Method, Prox, Result, memory};
 use model::{Center, Model};
 use pairs::Pairs;
@@ -370,7 +371,7 @@ impl Algorithm for Lbfgs {
         })
     }
 
-    fn iterate(&self) -> (&[f64], f64) {
+    fn iterate(&self) -> (&(impl Shareable + ?Sized), f64) {
         (&self.current.x, self.current.psi)
     }
 }

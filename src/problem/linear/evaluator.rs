@@ -12,11 +12,10 @@ use super::LinearModel;
 use super::loss::Misfit;
 use super::map::Errors;
 use super::trail::{Mark, Trail};
-use crate::linalg::{
-    Metric, SUM_ROUNDING, Threads, add_scaled, all_finite, dot, norm, squared_distance,
-};
-use crate::problem::{Context, Oracle, SmoothFunction};
-use crate::{Answer, Effort, RequestKind, Result, memory};
+use crate::linalg::{Metric, SUM_ROUNDING, Threads, add_scaled, dot, norm, squared_distance};
+use crate::problem::{Context, Oracle};
+use crate::shared::{Pool, Shareable, Shared};
+use crate::{Answer, Effort, RequestKind, Result};
 use std::mem::swap;
 use std::sync::Arc;
 
@@ -45,15 +44,16 @@ pub struct Evaluator {
     metric: Metric,
     threads: Threads,
     stage: Stage,
-    /// The image of the point under way, a bound on its error, and the loss there.
-    image: Vec<f64>,
+    /// The norm of the point under way, its image, a bound on that one's error, and the loss there.
+    length: f64,
+    image: Shared,
     image_error: f64,
-    slopes: Vec<f64>,
+    slopes: Shared,
     misfit: Misfit,
     trail: Trail,
     /// The last search point, for a loss other than squares.
     search: Mark,
-    search_slopes: Vec<f64>,
+    search_slopes: Shared,
     search_misfit: Misfit,
     /// The caller's reply. Its `product` borrows the storage that the result belongs in.
     reply: Answer,
@@ -65,21 +65,20 @@ pub struct Evaluator {
 
 impl Evaluator {
     pub(in crate::problem) fn new(model: Arc<LinearModel>, context: &Context<'_>) -> Result<Self> {
-        let (d, n, is_quadratic) =
-            (model.dimension(), model.data.b().len(), model.data.is_quadratic());
-        let (search_d, search_n) = if is_quadratic { (0, 0) } else { (d, n) };
+        let images = Pool::new(model.data.b().len())?;
         Ok(Self {
             errors: Errors::new(&model.map, context.metric),
             metric: context.metric.clone(),
             threads: context.options.thread_limit(),
             stage: Stage::Idle,
-            image: memory::zeros(n)?,
+            length: 0.0,
+            image: images.vector()?,
             image_error: 0.0,
-            slopes: memory::zeros(n)?,
+            slopes: images.vector()?,
             misfit: Misfit::default(),
-            trail: Trail::new(d, n, is_quadratic)?,
-            search: Mark::new(search_d, search_n, search_d)?,
-            search_slopes: memory::zeros(search_n)?,
+            trail: Trail::new(context.pool, &images)?,
+            search: Mark::new(context.pool, &images)?,
+            search_slopes: images.vector()?,
             search_misfit: Misfit::default(),
             reply: Answer::new(0, 0)?,
             pairing: None,
@@ -94,7 +93,7 @@ impl Evaluator {
         point: &'a [f64],
     ) -> Option<(RequestKind, &'a [f64], &'a mut Answer)> {
         let Stage::Asked(kind) = self.stage else { return None };
-        let input = if kind == RequestKind::Product { point } else { &self.slopes };
+        let input = if kind == RequestKind::Product { point } else { &self.slopes[..] };
         Some((kind, input, &mut self.reply))
     }
 
@@ -120,22 +119,18 @@ impl Evaluator {
     }
 
     fn begin(&mut self, point: &[f64], purpose: Use, answer: &mut Answer) -> bool {
-        let (model, errors) = (&*self.model, &self.errors);
         self.pairing = None;
-        let terms = |x: &[f64]| errors.terms(&model.map, x);
+        self.length = if purpose == Use::Plain { norm(point) } else { answer.point.norm() };
         if purpose == Use::Search
-            && let Some(known) = self.trail.reach(point, &mut answer.vector, terms)
+            && let Some(error) = self.follow_trail(answer)
         {
-            self.image_error = known.image(&mut self.image);
-            self.misfit = model.data.misfit(&self.image, self.image_error, &mut self.slopes);
-            if !model.data.is_quadratic() {
-                return self.apply_adjoint(point, purpose, answer);
+            if self.model.data.is_quadratic() {
+                return self.conclude(point, purpose, error, answer);
             }
-            let of_image = known.image_rounding() * self.misfit.curvature;
-            let error = known.gradient(&mut answer.vector, |slope| self.metric.slope_norm(slope))
-                + errors.adjoint_magnitude * of_image;
-            return self.finish(point, error, answer);
+            return self.apply_adjoint(point, purpose, answer);
         }
+        let model = &*self.model;
+        self.image.renew();
         if model.map.multiply(point, &mut self.image, self.threads) {
             return self.after_product(point, purpose, answer);
         }
@@ -143,14 +138,31 @@ impl Evaluator {
         self.ask(RequestKind::Product)
     }
 
+    /// Finds the image, and a quadratic's gradient, without a product. Returns that gradient's error.
+    fn follow_trail(&mut self, answer: &mut Answer) -> Option<f64> {
+        let (model, errors) = (&*self.model, &self.errors);
+        let terms = |x: &Shared| errors.terms(&model.map, x, x.norm());
+        self.trail.reach(&answer.point, &mut answer.vector, terms, |known, gradient| {
+            self.image_error = known.image(&mut self.image);
+            self.misfit = model.data.misfit(&self.image, self.image_error, self.slopes.renew());
+            if !model.data.is_quadratic() {
+                return 0.0;
+            }
+            let of_image = known.image_rounding() * self.misfit.curvature;
+            known.gradient(gradient, |slope| slope.slope_norm_in(&self.metric))
+                + errors.adjoint_magnitude * of_image
+        })
+    }
+
     fn after_product(&mut self, point: &[f64], purpose: Use, answer: &mut Answer) -> bool {
         let model = &*self.model;
-        self.image_error = self.errors.of_product * self.errors.terms(&model.map, point)
+        self.image_error = self.errors.of_product
+            * self.errors.terms(&model.map, point, self.length)
             + model.data.make_image(&mut self.image);
-        self.misfit = model.data.misfit(&self.image, self.image_error, &mut self.slopes);
+        self.misfit = model.data.misfit(&self.image, self.image_error, self.slopes.renew());
         if purpose == Use::Trial && self.search.is_known {
             self.answer_by_tangent(point, answer);
-            self.mark_trial(point, &[], 0.0);
+            self.mark(purpose, 0.0, answer);
             return true;
         }
         self.apply_adjoint(point, purpose, answer)
@@ -174,28 +186,29 @@ impl Evaluator {
         let Misfit { slope, slope_rounding, .. } = self.misfit;
         let error =
             self.errors.adjoint_magnitude * (self.errors.of_adjoint * slope + slope_rounding);
-        if purpose == Use::Trial {
-            self.mark_trial(point, &answer.vector, error);
-        } else if purpose == Use::Search && !self.model.data.is_quadratic() {
-            self.search.point.copy_from_slice(point);
-            self.search.gradient.copy_from_slice(&answer.vector);
-            swap(&mut self.search.image, &mut self.image);
-            swap(&mut self.search_slopes, &mut self.slopes);
-            (self.search.image_error, self.search.gradient_error) = (self.image_error, error);
-            (self.search.is_known, self.search_misfit) = (true, self.misfit);
+        if purpose == Use::Search && !self.model.data.is_quadratic() {
+            let image = (&self.image, self.image_error);
+            self.search.set(&answer.point, image, Some((&answer.vector, error)));
+            self.search_slopes.set(&self.slopes);
+            self.search_misfit = self.misfit;
         }
+        self.conclude(point, purpose, error, answer)
+    }
+
+    fn conclude(&mut self, point: &[f64], purpose: Use, error: f64, answer: &mut Answer) -> bool {
+        self.mark(purpose, error, answer);
         self.finish(point, error, answer)
     }
 
-    fn mark_trial(&mut self, point: &[f64], gradient: &[f64], gradient_error: f64) {
-        let mark = self.trail.trial();
-        mark.point.copy_from_slice(point);
-        swap(&mut mark.image, &mut self.image);
-        if self.model.data.is_quadratic() {
-            mark.gradient.copy_from_slice(gradient);
-        }
-        (mark.image_error, mark.gradient_error) = (self.image_error, gradient_error);
-        mark.is_known = self.misfit.value.is_finite() && all_finite(&mark.gradient);
+    fn mark(&mut self, purpose: Use, gradient_error: f64, answer: &Answer) {
+        let mark = match purpose {
+            Use::Search => &mut self.trail.search,
+            Use::Trial => &mut self.trail.trial,
+            Use::Plain => return,
+        };
+        let gradient = self.model.data.is_quadratic().then_some((&answer.vector, gradient_error));
+        mark.set(&answer.point, (&self.image, self.image_error), gradient);
+        mark.is_known &= self.misfit.value.is_finite();
     }
 
     /// The tangent at the search point is below `f` by a known amount, which is the answer's accuracy.
@@ -203,7 +216,7 @@ impl Evaluator {
         let (search, before) = (&self.search, self.search_misfit);
         let (divergence, rounding) =
             self.model.data.divergence(&search.image, &self.search_slopes, &self.image);
-        answer.vector.copy_from_slice(&search.gradient);
+        answer.vector.set(&search.gradient);
         self.finish(point, search.gradient_error, answer);
         answer.value -= divergence;
         answer.accuracy += divergence.max(0.0);
@@ -224,7 +237,7 @@ impl Evaluator {
         let (mut ridge, mut of_ridge) = (0.0, 0.0);
         if mu > 0.0 {
             add_scaled(&mut answer.vector, mu, point);
-            let length = norm(point);
+            let length = self.length;
             (ridge, of_ridge) = (0.5 * mu * length * length, mu * self.metric.slope_norm(point));
         }
         (answer.value, answer.precision) = (misfit.value + ridge, self.errors.precision);
@@ -240,7 +253,8 @@ impl Evaluator {
 
     fn test_adjoint(&mut self, point: &[f64], gradient: &[f64]) {
         let Some((pairing, size)) = self.pairing else { return };
-        let size = size + self.misfit.slope * self.errors.terms(&self.model.map, point);
+        let size =
+            size + self.misfit.slope * self.errors.terms(&self.model.map, point, self.length);
         let mismatch = (pairing - dot(point, gradient)).abs() / size;
         if size.is_normal() && mismatch.is_finite() {
             self.mismatch = self.mismatch.max(mismatch);
@@ -260,12 +274,12 @@ impl Oracle for Evaluator {
             Stage::Asked(kind) => self.ask(kind),
             Stage::Told(RequestKind::Product) => {
                 swap(&mut self.reply.product, &mut self.image);
-                self.errors.observe(point, &self.image, self.reply.precision);
-                !all_finite(&self.image) || self.after_product(point, purpose, answer)
+                self.errors.observe(self.image.norm() / self.length, self.reply.precision);
+                !self.image.is_finite() || self.after_product(point, purpose, answer)
             }
             Stage::Told(_) => {
                 swap(&mut self.reply.product, &mut answer.vector);
-                self.errors.observe(&self.slopes, &answer.vector, self.reply.precision);
+                self.errors.observe(answer.vector.norm() / self.misfit.slope, self.reply.precision);
                 self.test_adjoint(point, &answer.vector);
                 self.after_adjoint(point, purpose, answer)
             }

@@ -1,6 +1,6 @@
 //! The `A` of a linear model: who applies it, and how far off its products may be.
 
-use crate::linalg::{Metric, Threads, dot_abs, norm, product_rounding};
+use crate::linalg::{Metric, Threads, dot_abs, product_rounding};
 use crate::problem::least_squares::{Design, LeastSquares};
 use crate::{Error, Result, validate};
 use std::sync::Arc;
@@ -117,16 +117,15 @@ impl Errors {
         }
     }
 
-    /// Bounds `|A x|`, however its terms cancel.
-    pub(super) fn terms(&self, map: &Map, x: &[f64]) -> f64 {
+    /// Bounds `|A x|` for an `x` of this length, however its terms cancel.
+    pub(super) fn terms(&self, map: &Map, x: &[f64], length: f64) -> f64 {
         let by_columns =
             map.design().map_or(f64::INFINITY, |design| dot_abs(&design.column_norms, x));
-        (self.magnitude * norm(x)).min(by_columns)
+        (self.magnitude * length).min(by_columns)
     }
 
-    /// Takes a caller's product or adjoint.
-    pub(super) fn observe(&mut self, input: &[f64], output: &[f64], precision: f64) {
-        let gain = norm(output) / norm(input);
+    /// Takes the gain of a caller's product or adjoint.
+    pub(super) fn observe(&mut self, gain: f64, precision: f64) {
         if gain.is_finite() {
             self.magnitude = self.magnitude.max(gain);
             self.adjoint_magnitude = self.magnitude;

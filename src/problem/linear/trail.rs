@@ -1,12 +1,15 @@
-//! The products at a method's last iterates, from which that at its next search point follows.
+//! The products at a method's last points, from which that at its next search point follows.
 //!
 //! An accelerated method searches from `y = x_k + t (x_k - x_{k-1})`, and has tried both iterates.
-//! So `A y` is the same combination of known products, and so is a quadratic's gradient. No method has
-//! to say so: the point is tested, and what separates it from that line counts as an error. Only
-//! computed products are ever combined, so errors do not build up from step to step.
+//! So `A y` is the same combination of known products, and so is a quadratic's gradient. If the trial
+//! from there is rejected, the next search point is on the line through `x_k` and `y`. No method has
+//! to say so: the point is tested, and what separates it from such a line counts as an error. Only
+//! computed products outlive a step, so errors do not build up.
 
-use crate::linalg::{add_scaled, dot_of_differences, extrapolate, norm, squared_distance};
-use crate::{Result, memory};
+use crate::Result;
+use crate::linalg::{dot_of_differences, extrapolate, squared_distance, vectorized};
+use crate::shared::{Pool, Shareable, Shared};
+use std::ops::RangeInclusive;
 
 /// A point is on the line if it is within so many roundings of it.
 const DEFECT: f64 = 64.0 * f64::EPSILON;
@@ -17,9 +20,9 @@ const LONGEST: f64 = 2.0;
 
 /// A point with its image and, for a quadratic, the gradient of its data term.
 pub(super) struct Mark {
-    pub(super) point: Vec<f64>,
-    pub(super) image: Vec<f64>,
-    pub(super) gradient: Vec<f64>,
+    pub(super) point: Shared,
+    pub(super) image: Shared,
+    pub(super) gradient: Shared,
     pub(super) image_error: f64,
     /// How far `gradient` is from the one that `image` gives, in the metric.
     pub(super) gradient_error: f64,
@@ -27,15 +30,38 @@ pub(super) struct Mark {
 }
 
 impl Mark {
-    pub(super) fn new(point: usize, image: usize, gradient: usize) -> Result<Self> {
+    pub(super) fn new(points: &Pool, images: &Pool) -> Result<Self> {
         Ok(Self {
-            point: memory::zeros(point)?,
-            image: memory::zeros(image)?,
-            gradient: memory::zeros(gradient)?,
+            point: points.vector()?,
+            image: images.vector()?,
+            gradient: points.vector()?,
             image_error: 0.0,
             gradient_error: 0.0,
             is_known: false,
         })
+    }
+
+    /// The image and the gradient come with their errors.
+    pub(super) fn set(
+        &mut self,
+        point: &Shared,
+        image: (&Shared, f64),
+        gradient: Option<(&Shared, f64)>,
+    ) {
+        self.point.set(point);
+        self.image.set(image.0);
+        if let Some((gradient, error)) = gradient {
+            self.gradient.set(gradient);
+            self.gradient_error = error;
+        }
+        (self.image_error, self.is_known) = (image.1, self.gradient.is_finite());
+    }
+
+    fn forget(&mut self) {
+        [&mut self.point, &mut self.image, &mut self.gradient]
+            .into_iter()
+            .for_each(Shared::release);
+        self.is_known = false;
     }
 }
 
@@ -49,30 +75,34 @@ pub(super) struct Combination<'a> {
 
 impl Combination<'_> {
     /// Writes the image, and returns a bound on its error.
-    pub(super) fn image(&self, out: &mut [f64]) -> f64 {
-        self.defect + self.combine(out, |mark| (&mark.image, mark.image_error), norm)
+    pub(super) fn image(&self, out: &mut Shared) -> f64 {
+        self.defect + self.combine(out, |mark| (&mark.image, mark.image_error), Shareable::norm)
     }
 
     /// The same for the gradient, whose error has this norm.
-    pub(super) fn gradient(&self, out: &mut [f64], norm: impl Fn(&[f64]) -> f64) -> f64 {
+    pub(super) fn gradient(&self, out: &mut Shared, norm: impl Fn(&Shared) -> f64) -> f64 {
         self.combine(out, |mark| (&mark.gradient, mark.gradient_error), norm)
     }
 
     /// Bounds what rounding adds to the image.
     pub(super) fn image_rounding(&self) -> f64 {
-        rounding(self.momentum, norm(&self.earlier.image), norm(&self.later.image))
+        rounding(self.momentum, self.earlier.image.norm(), self.later.image.norm())
     }
 
     fn combine(
         &self,
-        out: &mut [f64],
-        part: impl Fn(&Mark) -> (&[f64], f64),
-        norm: impl Fn(&[f64]) -> f64,
+        out: &mut Shared,
+        part: impl Fn(&Mark) -> (&Shared, f64),
+        norm: impl Fn(&Shared) -> f64,
     ) -> f64 {
         let ((earlier, of_earlier), (later, of_later)) = (part(self.earlier), part(self.later));
-        extrapolate(out, earlier, later, self.momentum);
+        if self.momentum == 0.0 {
+            out.set(later);
+            return of_later;
+        }
+        extrapolate(out.renew(), earlier, later, self.momentum);
         (1.0 + self.momentum) * of_later
-            + self.momentum * of_earlier
+            + self.momentum.abs() * of_earlier
             + rounding(self.momentum, norm(earlier), norm(later))
     }
 }
@@ -83,56 +113,65 @@ fn rounding(momentum: f64, earlier: f64, later: f64) -> f64 {
 }
 
 pub(super) struct Trail {
-    /// The last two iterates that a search point has followed from, and the latest trial.
-    marks: [Mark; 3],
+    /// The last iterate that a search point has followed from.
+    iterate: Mark,
+    /// The latest of each.
+    pub(super) search: Mark,
+    pub(super) trial: Mark,
 }
 
 impl Trail {
-    pub(super) fn new(d: usize, n: usize, keeps_gradients: bool) -> Result<Self> {
-        let mark = || Mark::new(d, n, if keeps_gradients { d } else { 0 });
-        Ok(Self { marks: [mark()?, mark()?, mark()?] })
+    pub(super) fn new(points: &Pool, images: &Pool) -> Result<Self> {
+        let mark = || Mark::new(points, images);
+        Ok(Self { iterate: mark()?, search: mark()?, trial: mark()? })
     }
 
-    pub(super) fn trial(&mut self) -> &mut Mark {
-        &mut self.marks[2]
-    }
-
-    /// `terms` bounds the norm of a vector's product. `scratch` is as long as `point`.
-    pub(super) fn reach(
+    /// Hands `point` to `use_it` as a combination of marks, if it is one. `terms` bounds the norm of a
+    /// vector's product. `scratch` is as long as `point`, and is handed on too.
+    pub(super) fn reach<T>(
         &mut self,
-        point: &[f64],
-        scratch: &mut [f64],
-        terms: impl Fn(&[f64]) -> f64,
-    ) -> Option<Combination<'_>> {
-        let size = terms(point);
-        let mut fit = |earlier: &Mark, later: &Mark| {
+        point: &Shared,
+        scratch: &mut Shared,
+        terms: impl Fn(&Shared) -> f64,
+        use_it: impl FnOnce(Combination<'_>, &mut Shared) -> T,
+    ) -> Option<T> {
+        let (size, earlier) = (terms(point), &self.iterate);
+        let mut fit = |later: &Mark, momenta: RangeInclusive<f64>| {
             if !later.is_known {
                 return None;
-            } else if point == later.point {
+            } else if point.is(&later.point) || **point == *later.point {
                 return Some((0.0, 0.0));
             }
             let (from, to) = (&earlier.point, &later.point);
             let squared_length = squared_distance(to, from);
             let momentum = dot_of_differences(point, to, to, from) / squared_length;
-            // A momentum of 0 may have come out as a tiny negative one.
-            let momentum = if earlier.is_known { momentum.clamp(0.0, LONGEST) } else { 0.0 };
-            extrapolate(scratch, from, to, momentum);
-            add_scaled(scratch, -1.0, point);
+            // A momentum at an end of its range may have come out just beyond it.
+            let momentum = momentum.clamp(*momenta.start(), *momenta.end());
+            let momentum = if earlier.is_known { momentum } else { 0.0 };
+            miss(scratch.renew(), [from, to, point], momentum);
             let defect = terms(scratch);
-            let is_apart = squared_length.sqrt() > SHORTEST * norm(to);
+            let is_apart = squared_length.sqrt() > SHORTEST * to.norm();
             (defect <= DEFECT * size && is_apart)
                 .then(|| (momentum, defect + rounding(1.0, terms(from), terms(to))))
         };
-        let [oldest, older, trial] = &self.marks;
-        // The line through the older two is that of a step whose trial was rejected.
-        let after_trial = fit(older, trial);
-        let (momentum, defect) = after_trial.or_else(|| fit(oldest, older))?;
-        if after_trial.is_some() {
-            self.marks.rotate_left(1);
-            self.marks[2].is_known = false;
+        let Some((momentum, defect)) = fit(&self.trial, 0.0..=LONGEST) else {
+            let (later, (momentum, defect)) = (&self.search, fit(&self.search, -1.0..=LONGEST)?);
+            self.trial.forget();
+            return Some(use_it(Combination { earlier, later, momentum, defect }, scratch));
+        };
+        self.search.forget();
+        let result = use_it(Combination { earlier, later: &self.trial, momentum, defect }, scratch);
+        std::mem::swap(&mut self.iterate, &mut self.trial);
+        self.trial.forget();
+        Some(result)
+    }
+}
+
+vectorized! {
+    /// What separates an extrapolation from `point`.
+    fn miss(out: &mut [f64], [from, to, point]: [&[f64]; 3], momentum: f64) {
+        for (((out, from), to), point) in out.iter_mut().zip(from).zip(to).zip(point) {
+            *out = (to + momentum * (to - from)) - point;
         }
-        let [earlier, later, _] = &self.marks;
-        let earlier = if momentum == 0.0 { later } else { earlier };
-        Some(Combination { earlier, later, momentum, defect })
     }
 }

@@ -5,6 +5,7 @@ use crate::linalg::{Metric, all_finite};
 use crate::method::{Exchange, Role};
 use crate::problem::{Evaluator, Oracle, Proposal, Standing, Use};
 use crate::prox::{ProxWorkspace, ScaledProx};
+use crate::shared::{Pool, Shared};
 use crate::{Answer, Effort, Method, Options, Problem, RequestKind, Result};
 
 pub(crate) struct BuiltIn {
@@ -22,12 +23,13 @@ impl BuiltIn {
         problem: &Problem,
         options: &Options,
         metric: &Metric,
+        pool: &Pool,
     ) -> Result<Self> {
         let prox = problem.prox().map(|prox| prox.workspace(problem.dimension())).transpose()?;
         let scaled = problem.prox().filter(|_| metric.units().is_some());
         let scaled = scaled.map_or(Ok(None), |prox| prox.scaled(metric, problem.dimension()))?;
         let has_trials = matches!(method, Some(Method::Gm | Method::Fgm | Method::Afb));
-        Ok(Self { oracle: problem.oracle(options, metric)?, prox, scaled, has_trials })
+        Ok(Self { oracle: problem.oracle(options, metric, pool)?, prox, scaled, has_trials })
     }
 
     /// Present where the oracle may ask the caller for an operator's products.
@@ -42,9 +44,9 @@ impl BuiltIn {
     pub(crate) fn propose(
         &mut self,
         standing: &Standing<'_>,
-        point: &mut [f64],
+        point: &mut Shared,
     ) -> Option<Proposal> {
-        self.oracle.as_mut()?.propose(standing, point)
+        self.oracle.as_mut()?.propose(standing, point.renew())
     }
 
     /// Answers a request with the effort allowed, or prepares it for the caller and returns false.
@@ -56,11 +58,15 @@ impl BuiltIn {
     ) -> bool {
         let (kind, Exchange { point, answer, .. }) = (request.kind(), exchange);
         answer.reset();
+        answer.vector.renew();
+        if kind == RequestKind::Prox {
+            answer.dual.renew();
+        }
         let is_scaled = matches!(request.origin, Origin::Method(RequestKind::Prox, _));
         if let Some(prox) = self.scaled.as_mut().filter(|_| is_scaled) {
             answer.value = prox.apply(point, request.step).unwrap_or(f64::NAN);
-            std::mem::swap(&mut answer.vector, &mut prox.x);
-            std::mem::swap(&mut answer.dual, &mut prox.dual);
+            std::mem::swap(&mut prox.x, &mut answer.vector);
+            std::mem::swap(&mut prox.dual, &mut answer.dual);
             return true;
         }
         match (kind, &mut self.oracle, &mut self.prox) {
@@ -71,7 +77,12 @@ impl BuiltIn {
                     (_, true) => Use::Trial,
                     (false, false) => Use::Plain,
                 };
-                return oracle.answer(point, effort, purpose, answer);
+                if purpose != Use::Plain {
+                    answer.point.set(point);
+                }
+                let is_answered = oracle.answer(point, effort, purpose, answer);
+                answer.point.release();
+                return is_answered;
             }
             (RequestKind::Prox, _, Some(prox)) => {
                 // A step that has overflowed is refused, and the value stays NaN.
@@ -96,9 +107,13 @@ impl BuiltIn {
     }
 }
 
-pub(crate) fn is_usable(kind: RequestKind, answer: &mut Answer) -> bool {
-    let has_value = kind == RequestKind::Residual || answer.value.is_finite();
-    has_value
-        && !answer.accuracy.is_nan()
-        && answer.outputs_mut(kind).into_iter().all(|output| all_finite(output))
+pub(crate) fn is_usable(kind: RequestKind, answer: &Answer) -> bool {
+    let is_finite = match kind {
+        RequestKind::Residual => all_finite(&answer.residual) && all_finite(&answer.jacobian),
+        RequestKind::Prox if !answer.dual.is_finite() => false,
+        RequestKind::Prox | RequestKind::Gradient | RequestKind::Product | RequestKind::Adjoint => {
+            answer.value.is_finite() && answer.vector.is_finite()
+        }
+    };
+    is_finite && !answer.accuracy.is_nan()
 }

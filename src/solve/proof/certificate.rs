@@ -12,6 +12,7 @@ use super::minorant::Minorant;
 use crate::linalg::{Metric, SUM_ROUNDING, UNDERFLOW};
 use crate::method::{Exchange, Judgement, Role, Step};
 use crate::prox::Prox;
+use crate::shared::Shared;
 use crate::solve::Measure;
 use crate::solve::answers::request::OpenRequest;
 use crate::{Answer, Problem, RequestKind, Result};
@@ -59,11 +60,11 @@ impl Certificate {
     pub(crate) fn new(
         problem: &Problem,
         metric: &Metric,
-        start: &[f64],
+        start: &Shared,
         lipschitz: f64,
     ) -> Result<Self> {
         let properties = problem.properties();
-        let of_f = || Minorant::new(metric, start.len(), properties.mu);
+        let of_f = || Minorant::new(metric, &start.pool(), properties.mu);
         let fallback = match problem.composite_form() {
             Some(_) => Measure::ModelDecrease,
             None if problem.is_stochastic() => Measure::None,
@@ -87,20 +88,20 @@ impl Certificate {
             prox: problem.prox().cloned(),
             metric: metric.clone(),
             landscape: Landscape::new(metric, start, lipschitz, properties.mu)?,
-            evidence: Evidence::new(problem, metric)?,
+            evidence: Evidence::new(problem, metric, &start.pool())?,
         };
         certificate.start_at(start, f64::INFINITY);
         Ok(certificate)
     }
 
     /// Takes a feasible start, where `Psi` is at most `psi`, as the best point.
-    pub(crate) fn start_at(&mut self, point: &[f64], psi: f64) {
-        self.at_best.center.copy_from_slice(point);
+    pub(crate) fn start_at(&mut self, point: &Shared, psi: f64) {
+        self.at_best.center.set(point);
         self.at_best.forget();
         self.of_best = Assessment::unknown(psi);
     }
 
-    pub(crate) fn best(&self) -> &[f64] {
+    pub(crate) fn best(&self) -> &Shared {
         &self.at_best.center
     }
 
@@ -158,9 +159,10 @@ impl Certificate {
     }
 
     /// `psi` bounds `Psi` at the point.
-    fn observe_feasible(&mut self, point: &[f64], psi: f64, answer: &Answer, accuracy: f64) {
+    fn observe_feasible(&mut self, point: &Shared, psi: f64, answer: &Answer, accuracy: f64) {
         self.latest.set(point, (answer.value, 0.0), (&answer.vector, answer.slope_rounding));
-        let psi = self.prox.as_ref().map_or(psi, |prox| prox.function().value(point));
+        let prox = self.prox.as_ref().filter(|_| !self.evidence.is_last_prox(point));
+        let psi = prox.map_or(psi, |prox| prox.function().value(point));
         let rounding =
             2.0 * f64::EPSILON * answer.value.abs() + 3.0 * SUM_ROUNDING * psi.abs() + UNDERFLOW;
         let estimate = answer.value + psi;
@@ -228,24 +230,24 @@ impl Certificate {
     }
 
     /// Considers a point that its method has judged.
-    pub(crate) fn offer(&mut self, point: &[f64], assessment: Assessment, target: f64) {
+    pub(crate) fn offer(&mut self, point: &Shared, assessment: Assessment, target: f64) {
         self.of_latest = assessment;
         if self.first_objective.is_nan() {
             self.first_objective = assessment.estimate;
         }
         if self.adopts_latest(target, false) {
-            self.at_best.center.copy_from_slice(point);
+            self.at_best.center.set(point);
         }
     }
 
     /// Takes a point that its method has judged as the best, since noisy values could not rank it.
-    pub(crate) fn adopt(&mut self, point: &[f64], psi: f64, judgement: Judgement) -> Assessment {
+    pub(crate) fn adopt(&mut self, point: &Shared, psi: f64, judgement: Judgement) -> Assessment {
         let Judgement { first_objective, objective, estimate } = judgement;
         let local =
             Local { gap: estimate, unit_gap: estimate, second_order: estimate, ..Local::UNKNOWN };
         self.of_best = Assessment { upper: objective, ..Assessment::exact(objective, local, psi) };
         (self.of_latest, self.first_objective) = (self.of_best, first_objective);
-        self.at_best.center.copy_from_slice(point);
+        self.at_best.center.set(point);
         self.of_best
     }
 
@@ -291,7 +293,7 @@ impl Certificate {
         self.observe(request, exchange);
         if is_of_gradient {
             self.assess(target, true);
-            if self.best() == self.landscape.start() {
+            if **self.best() == **self.landscape.start() {
                 self.first_objective = self.of_best.estimate;
             }
         } else {
@@ -315,7 +317,7 @@ impl Certificate {
         let Some(value) = self.landscape.first_value() else { return };
         if self.of_best.estimate > self.first_objective + self.first_objective.abs() {
             self.forget();
-            self.at_best.center.copy_from_slice(self.landscape.start());
+            self.at_best.center.set(self.landscape.start());
             self.at_best.forget();
             self.of_best = Assessment::unknown((self.first_objective - value).max(0.0));
         }
@@ -431,7 +433,7 @@ impl Certificate {
     /// So many times how far the measure may jump between the best point and the numbers next to it, where `f`
     /// has this curvature.
     pub(crate) fn resolution(&self, factor: f64, curvature: f64) -> f64 {
-        let (length, precision) = (self.metric.norm(self.best()), self.landscape.precision());
+        let (length, precision) = (self.best().norm_in(&self.metric), self.landscape.precision());
         let noise =
             precision.max(f64::EPSILON) * curvature * length * length + self.of_best.local().noise;
         // False gradients could pass for any noise, so the values must bear out any that is large.
@@ -466,13 +468,14 @@ impl Certificate {
 
     /// How large the objective is away from its minimum, by its range or by the first curvature seen.
     pub(crate) fn first_size(&self) -> f64 {
-        self.range().max(self.landscape.first_lipschitz() * self.metric.norm(self.best()).powi(2))
+        self.range()
+            .max(self.landscape.first_lipschitz() * self.best().norm_in(&self.metric).powi(2))
     }
 
     /// About how large the terms are that an oracle sums at the best point, for its value and for its
     /// gradient. Near a minimum, either may be far smaller than its terms.
     pub(crate) fn terms(&self) -> (f64, f64) {
-        let length = self.metric.norm(self.best());
+        let length = self.best().norm_in(&self.metric);
         let slope = self.at_best.slope_norm() + self.landscape.stiffness() * length;
         let value = if self.at_best.is_known() { self.at_best.value.abs() } else { 0.0 };
         (value + length * slope, slope)
@@ -481,7 +484,7 @@ impl Certificate {
     /// By how much the lower bound exceeds an upper one, if an oracle's own rounding cannot explain it.
     pub(crate) fn contradiction(&self) -> Option<f64> {
         let allowed = || {
-            let length = self.metric.norm(self.best());
+            let length = self.best().norm_in(&self.metric);
             let slope = self.latest.slope_norm() + self.landscape.largest_curvature() * length;
             let terms = (self.largest_value + length * slope).min(f64::MAX);
             terms * (1e3 * self.landscape.precision()).max(1e-12)

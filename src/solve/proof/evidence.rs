@@ -7,6 +7,7 @@ use super::minorant::Minorant;
 use super::tangent::{Subgradient, Tangent, set_from_prox};
 use crate::linalg::{Metric, SUM_ROUNDING, scatter};
 use crate::prox::ConvexFunction;
+use crate::shared::{Pool, Shared};
 use crate::{Answer, Problem, Result};
 
 pub(crate) struct Evidence {
@@ -31,12 +32,11 @@ pub(crate) struct Evidence {
 }
 
 impl Evidence {
-    pub(crate) fn new(problem: &Problem, metric: &Metric) -> Result<Self> {
-        let (d, bounds) = (problem.dimension(), LowerBounds::new(problem, metric)?);
-        let of_f = || Minorant::new(metric, d, problem.properties().mu);
+    pub(crate) fn new(problem: &Problem, metric: &Metric, pool: &Pool) -> Result<Self> {
+        let bounds = LowerBounds::new(problem, metric, pool)?;
+        let of_f = || Minorant::new(metric, pool, problem.properties().mu);
         let psi_curvature = problem.prox().map_or(0.0, |prox| prox.function().strong_convexity());
-        let psi_length = if bounds.needs_psi_minorant { d } else { 0 };
-        let of_psi = || Minorant::new(metric, psi_length, psi_curvature);
+        let of_psi = || Minorant::new(metric, pool, psi_curvature);
         Ok(Self {
             lower: Bound::NONE,
             latest_rounding: f64::INFINITY,
@@ -44,8 +44,8 @@ impl Evidence {
             average: of_f()?,
             psi_latest: of_psi()?,
             psi_average: of_psi()?,
-            subgradient: Subgradient::new(problem, metric)?,
-            sum: Tangent::new(metric, d)?,
+            subgradient: Subgradient::new(problem, metric, pool)?,
+            sum: Tangent::new(metric, pool)?,
             curvature: 0.0,
             floor: problem.properties().floor
                 + problem.prox().map_or(f64::NEG_INFINITY, |prox| prox.function().floor()),
@@ -74,8 +74,15 @@ impl Evidence {
         self.curvature = self.curvature.max(strong_convexity);
     }
 
-    pub(crate) fn observe_search(&mut self, point: &[f64], answer: &Answer) {
-        self.search.set(point, (answer.value, 0.0), (&answer.vector, answer.slope_rounding));
+    pub(crate) fn observe_search(&mut self, point: &Shared, answer: &Answer) {
+        if self.bounds.can_bound {
+            self.search.set(point, (answer.value, 0.0), (&answer.vector, answer.slope_rounding));
+        }
+    }
+
+    /// Whether this is the very vector that the method's last prox returned.
+    pub(crate) fn is_last_prox(&self, point: &Shared) -> bool {
+        self.psi_latest.is_known() && self.psi_latest.center.is(point)
     }
 
     /// A prox gives `Psi(z) >= Psi(x) + <dual, z - x> - accuracy / step`.
@@ -91,6 +98,9 @@ impl Evidence {
 
     /// Gives the last step's answers this share of the averages. `objective` is at least the optimum.
     pub(crate) fn average_in(&mut self, share: f64, objective: f64) {
+        if !self.bounds.can_bound {
+            return;
+        }
         self.average.blend(&self.search, share);
         if self.psi_latest.is_known() {
             self.psi_average.blend(&self.psi_latest, share);
@@ -127,11 +137,12 @@ impl Evidence {
         let own = self.subgradient.as_mut().and_then(|own| own.against(f, step));
         let psi = Some(own.unwrap_or(&self.psi_latest)).filter(|psi| psi.is_known());
         let local = psi.map(|psi| self.sum.set(f, psi).local(&f.center, of_center, landscape));
+        self.sum.slope.release();
         local.unwrap_or(Local::UNKNOWN).capped((of_center.upper - self.floor).next_up())
     }
 
     pub(crate) fn psi_noise(&mut self, psi: &dyn ConvexFunction, point: &[f64]) -> f64 {
-        let jittered = &mut self.sum.slope;
+        let jittered = self.sum.slope.renew();
         scatter(jittered, 0);
         jittered
             .iter_mut()

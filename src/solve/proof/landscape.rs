@@ -5,16 +5,17 @@
 
 use crate::linalg::{Metric, dot_difference};
 use crate::method::Step;
-use crate::{Answer, Result, memory};
+use crate::shared::Shared;
+use crate::{Answer, Result};
 
 pub(crate) struct Landscape {
     metric: Metric,
     /// The first point asked about, and the value there.
-    start: Vec<f64>,
+    start: Shared,
     first_value: Option<f64>,
     /// Where the secants run from.
-    anchor: Vec<f64>,
-    anchor_gradient: Vec<f64>,
+    anchor: Shared,
+    anchor_gradient: Shared,
     at_anchor: Option<SecantEnd>,
     /// The latest secant's `<dg, dx> / |dx|^2` and `|dg| / |dx|`.
     secant: Option<(f64, f64)>,
@@ -43,16 +44,19 @@ struct SecantEnd {
 impl Landscape {
     pub(crate) fn new(
         metric: &Metric,
-        start: &[f64],
+        start: &Shared,
         stated_lipschitz: f64,
         mu: f64,
     ) -> Result<Self> {
+        let pool = start.pool();
+        let mut own_start = pool.vector()?;
+        own_start.set(start);
         Ok(Self {
             metric: metric.clone(),
-            start: memory::copied(start)?,
+            start: own_start,
             first_value: None,
-            anchor: memory::zeros(start.len())?,
-            anchor_gradient: memory::zeros(start.len())?,
+            anchor: pool.vector()?,
+            anchor_gradient: pool.vector()?,
             at_anchor: None,
             secant: None,
             extremes: (f64::INFINITY, 0.0),
@@ -67,12 +71,12 @@ impl Landscape {
     }
 
     /// A trial step may lead far from anything that matters, so it counts only for want of another.
-    pub(crate) fn observe(&mut self, point: &[f64], answer: &Answer, is_trial: bool) {
+    pub(crate) fn observe(&mut self, point: &Shared, answer: &Answer, is_trial: bool) {
         if is_trial && self.secant.is_some() {
             return;
         }
         let accuracy = if answer.accuracy.is_finite() { answer.accuracy } else { 0.0 };
-        let slope = self.metric.slope_norm(&answer.vector);
+        let slope = answer.vector.slope_norm_in(&self.metric);
         let Answer { value, vector: gradient, slope_rounding, slope_noise, .. } = answer;
         let here = SecantEnd {
             value: *value,
@@ -81,7 +85,7 @@ impl Landscape {
             slope_rounding: slope_rounding + slope_noise,
         };
         if self.first_value.is_none() {
-            self.start.copy_from_slice(point);
+            self.start.set(point);
             self.first_value = Some(here.value);
         }
         if let Some(anchor) = self.at_anchor {
@@ -91,8 +95,8 @@ impl Landscape {
         if self.at_anchor.is_none_or(|anchor| {
             self.secant.is_none() && 4.0 * accuracy < anchor.accuracy && !is_trial
         }) {
-            self.anchor.copy_from_slice(point);
-            self.anchor_gradient.copy_from_slice(gradient);
+            self.anchor.set(point);
+            self.anchor_gradient.set(gradient);
             self.at_anchor = Some(here);
         }
     }
@@ -100,7 +104,7 @@ impl Landscape {
     fn take_secant(&mut self, anchor: SecantEnd, here: SecantEnd, point: &[f64], gradient: &[f64]) {
         self.slope_growth = here.slope / anchor.slope;
         let length = self.metric.distance(point, &self.anchor);
-        let [leaving, arriving] = [&self.anchor_gradient, gradient]
+        let [leaving, arriving] = [&self.anchor_gradient[..], gradient]
             .map(|slope| dot_difference(slope, point, &self.anchor));
         let slope_error = anchor.slope_rounding
             + here.slope_rounding
@@ -183,7 +187,7 @@ impl Landscape {
         self.slope_growth
     }
 
-    pub(crate) fn start(&self) -> &[f64] {
+    pub(crate) fn start(&self) -> &Shared {
         &self.start
     }
 

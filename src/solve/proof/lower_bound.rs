@@ -3,8 +3,9 @@
 use super::minorant::Minorant;
 use super::tangent::Tangent;
 use crate::linalg::{Metric, SUM_ROUNDING, add_scaled, distance, dot, dot_abs, norm, step_along};
-use crate::prox::{Prox, ProxWorkspace};
-use crate::{Effort, Problem, Result, memory};
+use crate::prox::{ConvexFunction, Prox, ProxWorkspace};
+use crate::shared::{Pool, Shareable, Shared};
+use crate::{Effort, Problem, Result};
 
 /// A bound, already lowered by the `rounding` that it was allowed.
 #[derive(Clone, Copy, Debug)]
@@ -47,19 +48,21 @@ pub(crate) struct LowerBounds {
     exact: Option<ProxWorkspace>,
     /// A minorant of `Psi` stands in for `Psi`, and lets a radius certify where `mu` is too small to.
     pub(crate) needs_psi_minorant: bool,
+    /// Whether minorants alone can give a bound: by a curvature, a set or a radius.
+    pub(crate) can_bound: bool,
     /// Whether `f` is a sum of squares, and `Psi` has a dual norm.
     scales_residual: bool,
     diameter: f64,
     stated_radius: f64,
     floor: f64,
     sum: Tangent,
-    target: Vec<f64>,
-    minimizer: Vec<f64>,
-    dual: Vec<f64>,
+    target: Shared,
+    minimizer: Shared,
+    dual: Shared,
 }
 
 impl LowerBounds {
-    pub(crate) fn new(problem: &Problem, metric: &Metric) -> Result<Self> {
+    pub(crate) fn new(problem: &Problem, metric: &Metric, pool: &Pool) -> Result<Self> {
         let (d, properties) = (problem.dimension(), problem.properties());
         let function = problem.prox().map(Prox::function);
         let diameter = function.map_or(f64::INFINITY, |function| function.l1_diameter(d));
@@ -71,27 +74,35 @@ impl LowerBounds {
             || (is_penalty
                 && properties.floor.is_finite()
                 && !problem.prox().is_some_and(Prox::is_none));
-        let target = memory::zeros(d)?;
+        let is_confined = |function: &dyn ConvexFunction| {
+            function.strong_convexity() > 0.0
+                || function.sublevel_radius(f64::MIN_POSITIVE, d).is_finite()
+        };
+        let target = pool.vector()?;
         Ok(Self {
             prox: problem.prox().cloned(),
             metric: metric.clone(),
             exact: exact.map(|prox| prox.workspace(d)).transpose()?,
             needs_psi_minorant: exact.is_none() || has_radius,
+            can_bound: exact.is_some()
+                || properties.mu > 0.0
+                || problem.solution_radius().is_finite()
+                || function.is_some_and(is_confined),
             scales_residual: properties.is_sum_of_squares
                 && function.is_some_and(|function| function.dual_norm(&target).is_finite()),
             diameter,
             stated_radius: problem.solution_radius(),
             floor: properties.floor,
-            sum: Tangent::new(metric, d)?,
+            sum: Tangent::new(metric, pool)?,
             target,
-            minimizer: memory::zeros(d)?,
-            dual: memory::zeros(d)?,
+            minimizer: pool.vector()?,
+            dual: pool.vector()?,
         })
     }
 
     /// From any minorants. `objective` is an upper bound on the optimum.
     pub(crate) fn bound(&mut self, f: &Minorant, psi: &Minorant, objective: f64) -> Bound {
-        if !f.is_known() {
+        if !(self.can_bound && f.is_known()) {
             return Bound::NONE;
         }
         self.with_true_psi(f).unwrap_or(Bound::NONE).higher(self.with_minorant(f, psi, objective))
@@ -121,7 +132,7 @@ impl LowerBounds {
 
         // The minimiser is exact for a slightly different slope, and is itself rounded.
         let slope_error = f.slope_error / self.metric.smallest_unit()
-            + 4.0 * f64::EPSILON * (norm(&f.slope) + mu * norm(&f.center));
+            + 4.0 * f64::EPSILON * (f.slope.norm() + mu * f.center.norm());
         let displacement =
             if curvature > 0.0 { 2.0 * slope_error / curvature } else { f64::INFINITY };
         let of_slope = slope_error * displacement.min(self.diameter);
@@ -145,9 +156,9 @@ impl LowerBounds {
         // The radius and the curvature are Euclidean.
         let sum = self.sum.set(f, psi);
         let (length, slope_error) =
-            (norm(&sum.slope), sum.slope_error / self.metric.smallest_unit());
+            (sum.slope.norm(), sum.slope_error / self.metric.smallest_unit());
         let error = f.value_error + sum.psi_error + f64::EPSILON * sum.psi.abs();
-        let reach = radius + norm(&f.center);
+        let reach = radius + f.center.norm();
         let fall = dot(&sum.slope, &f.center) + length * radius;
         let by_radius = Bound::new(
             f.value + sum.psi - fall,

@@ -1,16 +1,17 @@
 //! Quadratic functions that are known to lie below `f` or `Psi`, with their rounding errors.
 
+use crate::Result;
 use crate::linalg::{Metric, SUM_ROUNDING, UNDERFLOW, distance, dot, dot_difference, vectorized};
-use crate::{Result, memory};
+use crate::shared::{Pool, Shareable, Shared};
 
 /// The function that it lies below is at least
 /// `value + <slope, z - center> + curvature/2 |z - center|^2 - value_error - slope_error |z - center|`,
 /// where the first norm is Euclidean and the second is the metric's.
 pub(crate) struct Minorant {
-    pub(crate) center: Vec<f64>,
+    pub(crate) center: Shared,
     /// Minus infinity until something is known.
     pub(crate) value: f64,
-    pub(crate) slope: Vec<f64>,
+    pub(crate) slope: Shared,
     pub(crate) curvature: f64,
     pub(crate) value_error: f64,
     pub(crate) slope_error: f64,
@@ -20,11 +21,11 @@ pub(crate) struct Minorant {
 }
 
 impl Minorant {
-    pub(crate) fn new(metric: &Metric, dimension: usize, curvature: f64) -> Result<Self> {
+    pub(crate) fn new(metric: &Metric, pool: &Pool, curvature: f64) -> Result<Self> {
         Ok(Self {
-            center: memory::zeros(dimension)?,
+            center: pool.vector()?,
             value: f64::NEG_INFINITY,
-            slope: memory::zeros(dimension)?,
+            slope: pool.vector()?,
             curvature,
             value_error: 0.0,
             slope_error: 0.0,
@@ -43,8 +44,8 @@ impl Minorant {
     }
 
     pub(crate) fn copy_from(&mut self, other: &Self) {
-        self.center.copy_from_slice(&other.center);
-        self.slope.copy_from_slice(&other.slope);
+        self.center.set(&other.center);
+        self.slope.set(&other.slope);
         (self.value, self.value_error) = (other.value, other.value_error);
         (self.slope_norm, self.slope_error) = (other.slope_norm, other.slope_error);
     }
@@ -56,7 +57,7 @@ impl Minorant {
         (
             value,
             self.value_error
-                + per_distance * self.metric.norm(&self.center)
+                + per_distance * self.center.norm_in(&self.metric)
                 + f64::EPSILON * value.abs(),
         )
     }
@@ -68,19 +69,22 @@ impl Minorant {
     /// The errors are the caller's own. Storing the value and slope as doubles adds to them.
     pub(crate) fn set(
         &mut self,
-        center: &[f64],
+        center: &impl Shareable,
         (value, value_error): (f64, f64),
-        (slope, slope_error): (&[f64], f64),
+        (slope, slope_error): (&impl Shareable, f64),
     ) {
-        self.center.copy_from_slice(center);
-        self.slope.copy_from_slice(slope);
-        (self.value, self.slope_norm) = (value, self.metric.slope_norm(slope));
+        self.center.set(center);
+        self.slope.set(slope);
+        (self.value, self.slope_norm) = (value, self.slope.slope_norm_in(&self.metric));
         self.value_error = value_error + f64::EPSILON * value.abs() + UNDERFLOW;
         self.slope_error = slope_error + f64::EPSILON * self.slope_norm + UNDERFLOW;
     }
 
     /// The value at `point` and its error.
-    pub(crate) fn at(&self, point: &[f64]) -> (f64, f64) {
+    pub(crate) fn at(&self, point: &Shared) -> (f64, f64) {
+        if point.is(&self.center) {
+            return (self.value, self.value_error + f64::EPSILON * self.value.abs());
+        }
         self.at_distance(point, distance(point, &self.center))
     }
 
@@ -115,7 +119,7 @@ impl Minorant {
         }
         let mix = |ours: f64, theirs: f64| (1.0 - share) * ours + share * theirs;
         blend_slopes(self, other, share);
-        self.center.copy_from_slice(&other.center);
+        self.center.set(&other.center);
         let previous_norm =
             std::mem::replace(&mut self.slope_norm, self.metric.slope_norm(&self.slope));
         let magnitude =
@@ -130,8 +134,8 @@ impl Minorant {
 
 vectorized! {
     fn blend_slopes(ours: &mut Minorant, theirs: &Minorant, share: f64) {
-        let moves = theirs.center.iter().zip(&ours.center);
-        for ((slope, their_slope), (to, from)) in ours.slope.iter_mut().zip(&theirs.slope).zip(moves) {
+        let moves = theirs.center.iter().zip(ours.center.iter());
+        for ((slope, their_slope), (to, from)) in ours.slope.iter_mut().zip(theirs.slope.iter()).zip(moves) {
             let moved = *slope + ours.curvature * (to - from);
             *slope = moved + share * (their_slope - moved);
         }

@@ -5,12 +5,13 @@ use super::landscape::Landscape;
 use super::minorant::Minorant;
 use crate::linalg::{Metric, SUM_ROUNDING, add_scaled, dot_abs, norm, scale, step_along};
 use crate::prox::ScaledProx;
-use crate::{Problem, Result, memory};
+use crate::shared::{Pool, Shareable, Shared};
+use crate::{Problem, Result};
 
 /// The sum at the centre of the minorant of `f`.
 pub(crate) struct Tangent {
     metric: Metric,
-    pub(crate) slope: Vec<f64>,
+    pub(crate) slope: Shared,
     /// The slope's norm and its error, in the metric.
     pub(crate) length: f64,
     pub(crate) slope_error: f64,
@@ -20,19 +21,24 @@ pub(crate) struct Tangent {
 }
 
 impl Tangent {
-    pub(crate) fn new(metric: &Metric, d: usize) -> Result<Self> {
-        let (metric, slope) = (metric.clone(), memory::zeros(d)?);
+    pub(crate) fn new(metric: &Metric, pool: &Pool) -> Result<Self> {
+        let (metric, slope) = (metric.clone(), pool.vector()?);
         Ok(Self { metric, slope, length: 0.0, slope_error: 0.0, psi: 0.0, psi_error: 0.0 })
     }
 
     pub(crate) fn set(&mut self, f: &Minorant, psi: &Minorant) -> &Self {
         (self.psi, self.psi_error) = psi.at(&f.center);
-        step_along(&mut self.slope, &f.center, -1.0, &psi.center);
-        let bend = psi.curvature * norm(&self.slope);
-        scale(&mut self.slope, psi.curvature);
-        add_scaled(&mut self.slope, 1.0, &psi.slope);
-        add_scaled(&mut self.slope, 1.0, &f.slope);
-        self.length = self.metric.slope_norm(&self.slope);
+        let (slope, mut bend) = (self.slope.renew(), 0.0);
+        if psi.curvature > 0.0 {
+            step_along(slope, &f.center, -1.0, &psi.center);
+            bend = psi.curvature * norm(slope);
+            scale(slope, psi.curvature);
+            add_scaled(slope, 1.0, &psi.slope);
+            add_scaled(slope, 1.0, &f.slope);
+        } else {
+            step_along(slope, &psi.slope, 1.0, &f.slope);
+        }
+        self.length = self.slope.slope_norm_in(&self.metric);
         self.slope_error = f.slope_error
             + psi.slope_error
             + SUM_ROUNDING * (self.length + bend)
@@ -47,13 +53,13 @@ impl Tangent {
     /// gives, so that a start near 0 is not taken for a solution.
     pub(crate) fn local(
         &self,
-        point: &[f64],
+        point: &Shared,
         of_point: &Assessment,
         landscape: &Landscape,
     ) -> Local {
         let (length, curvature) = (self.length, landscape.curvature());
         let newton_step = if length <= self.slope_error { 0.0 } else { length / curvature };
-        let radius = self.metric.norm(point).max(newton_step);
+        let radius = point.norm_in(&self.metric).max(newton_step);
         let slack = (of_point.psi - self.psi).max(0.0);
         let within = |radius: f64| {
             of_point.accuracy + slack + self.psi_error + (length + self.slope_error) * radius
@@ -86,10 +92,10 @@ pub(crate) struct Subgradient {
 }
 
 impl Subgradient {
-    pub(crate) fn new(problem: &Problem, metric: &Metric) -> Result<Option<Self>> {
+    pub(crate) fn new(problem: &Problem, metric: &Metric, pool: &Pool) -> Result<Option<Self>> {
         let (d, Some(prox)) = (problem.dimension(), problem.prox()) else { return Ok(None) };
         let Some(scaled) = prox.scaled(metric, d)? else { return Ok(None) };
-        let minorant = Minorant::new(metric, d, prox.function().strong_convexity())?;
+        let minorant = Minorant::new(metric, pool, prox.function().strong_convexity())?;
         Ok(Some(Self { prox: scaled, minorant }))
     }
 
@@ -104,11 +110,11 @@ impl Subgradient {
 /// `Psi(z) >= value + <dual, z - x>`, up to rounding and to the given errors of value and slope.
 pub(crate) fn set_from_prox(
     minorant: &mut Minorant,
-    (x, dual): (&[f64], &[f64]),
+    (x, dual): (&impl Shareable, &impl Shareable),
     value: f64,
     (value_error, slope_error): (f64, f64),
 ) {
-    let rounding = SUM_ROUNDING * (2.0 * value.abs() + dot_abs(dual, x));
+    let rounding = SUM_ROUNDING * (2.0 * value.abs() + dot_abs(dual.entries(), x.entries()));
     minorant.set(x, (value, value_error + rounding), (dual, slope_error));
     minorant.slope_error += SUM_ROUNDING * minorant.slope_norm();
 }
