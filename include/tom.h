@@ -790,6 +790,14 @@ typedef struct tom_report {
 #define TOM_COL_MAJOR 1
 
 /**
+ * Add it to either layout, as in `TOM_ROW_MAJOR | TOM_BORROW`, to lend a problem its matrix in place
+ * of a copy. The entries must then stay where they are, unchanged, until the problem and every solver
+ * made from it are freed. Least squares never copies a lent matrix. The robust hull and softmax still
+ * do, unless it is row-major and each column's mean is at most half of its root mean square.
+ */
+#define TOM_BORROW 256
+
+/**
  * Go on.
  */
 #define TOM_CONTINUE 0
@@ -1821,8 +1829,8 @@ void tom_problem_free(struct tom_problem *problem);
  * Reads back a built-in problem's matrix, so that you can store the problem without keeping a copy.
  *
  * name is that of the constructor's argument, such as "scenarios". count receives the number of
- * stored entries. values, rows and columns receive the first capacity of them, row after row, and
- * each may be NULL. A dense matrix stores every entry, and a sparse one each position once.
+ * stored entries. values, rows and columns receive the first capacity of them, and each may be NULL.
+ * A dense matrix gives every entry, row after row, and a sparse one each position once.
  *
  * Given to the constructor, what you read defines the same f. Scenarios are stored less their mean,
  * and come back with the rounding of that difference. A saddle point's "a", "q" and "c" belong

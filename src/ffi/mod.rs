@@ -30,6 +30,8 @@ mod prox;
 
 mod oracle;
 
+mod matrix;
+
 mod problem;
 mod problem_data;
 
@@ -55,6 +57,7 @@ pub use basics::*;
 pub use cost::*;
 pub use fit::*;
 pub use linear::*;
+pub use matrix::*;
 pub use method::*;
 pub use online::*;
 pub use options::*;

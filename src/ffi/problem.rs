@@ -1,12 +1,11 @@
 //! Problems.
 
 use super::boundary::guard;
+use super::matrix::{dense, matrix_layout, sparse};
 use super::oracle::OracleCallback;
-use super::pointers::{self, SizedStruct};
-use super::{tom_error, tom_layout, tom_oracle_callback, tom_prox};
-use crate::{Composite, Error, Loss, Matrix, Problem, Result, linalg, validate};
+use super::{pointers, tom_error, tom_layout, tom_oracle_callback, tom_prox, tom_sparse_matrix};
+use crate::{Composite, Error, Loss, Problem, Result, validate};
 use libc::c_void;
-use ndarray::{ArrayView2, ShapeBuilder};
 
 /// A problem: minimise F(x) = f(x) + Psi(x) over d numbers. A constructor sets f and a default Psi.
 pub struct tom_problem {
@@ -16,95 +15,12 @@ pub struct tom_problem {
     pub(super) has_own_oracle: bool,
 }
 
-/// A matrix in compressed sparse column form, as SciPy, Julia and MATLAB keep it, with indices
-/// from 0. A column's entries may be in any order, and repeated entries add up.
-#[repr(C)]
-#[derive(Clone, Copy, Debug)]
-pub struct tom_sparse_matrix {
-    /// The size of this struct. Use TOM_INIT.
-    pub size: usize,
-    /// The number of rows.
-    pub rows: usize,
-    /// The number of columns.
-    pub columns: usize,
-    /// columns + 1 numbers, from 0 upwards. Column j has the entries from column_starts[j] up to,
-    /// but not including, column_starts[j + 1].
-    pub column_starts: *const usize,
-    /// The row of each entry. May be NULL if there are no entries.
-    pub row_indices: *const usize,
-    /// The value of each entry. May be NULL if there are no entries.
-    pub values: *const f64,
-}
-
-// SAFETY: it starts with its size, and holds only numbers and raw pointers.
-unsafe impl SizedStruct for tom_sparse_matrix {}
-
 /// The outer function l of a composite problem.
 pub type tom_loss = i32;
 /// The sum of magnitudes.
 pub const TOM_LOSS_L1: tom_loss = 0;
 /// The Euclidean norm, not squared.
 pub const TOM_LOSS_L2: tom_loss = 1;
-
-/// Each size comes with the name of its argument.
-pub(super) unsafe fn dense(
-    name: &str,
-    entries: *const f64,
-    rows: (&str, usize),
-    columns: (&str, usize),
-    layout: tom_layout,
-) -> Result<Matrix> {
-    let shape = (validate::size(rows.0, rows.1)?, validate::size(columns.0, columns.1)?);
-    let column_major = pointers::is_column_major("layout", layout)?;
-    let too_large = || {
-        Error::invalid(format!(
-            "{name} cannot have {} = {} by {} = {} entries: the size overflows",
-            rows.0, rows.1, columns.0, columns.1
-        ))
-    };
-    let length = shape
-        .0
-        .checked_mul(shape.1)
-        .filter(|&length| length <= isize::MAX as usize / size_of::<f64>())
-        .ok_or_else(too_large)?;
-    // SAFETY: the matrix has that many entries by the header's contract.
-    let entries = unsafe { pointers::array(name, entries, length)? };
-    let view = ArrayView2::from_shape(shape.set_f(column_major), entries);
-    Matrix::dense_named(name, view.map_err(|_| too_large())?)
-}
-
-pub(super) unsafe fn sparse(name: &str, matrix: *const tom_sparse_matrix) -> Result<Matrix> {
-    // SAFETY: the struct and its arrays have their stated lengths by the header's contract.
-    let matrix = unsafe { pointers::read_struct(name, matrix)? };
-    let arrays = || {
-        let columns = validate::size("columns", matrix.columns)?;
-        // SAFETY: as above.
-        let starts =
-            unsafe { pointers::array("column_starts", matrix.column_starts, columns + 1)? };
-        let (rows, values) = match linalg::entry_count(starts)? {
-            0 => (&[][..], &[][..]),
-            // SAFETY: as above.
-            count => unsafe {
-                (
-                    pointers::array("row_indices", matrix.row_indices, count)?,
-                    pointers::array("values", matrix.values, count)?,
-                )
-            },
-        };
-        Ok((starts, rows, values))
-    };
-    let of_field = |error: Error| {
-        let is_invalid = error.kind() == crate::ErrorKind::InvalidArgument;
-        if is_invalid { Error::invalid(format!("{name}.{error}")) } else { error }
-    };
-    let (starts, rows, values) = arrays().map_err(of_field)?;
-    // Its place in `values` means nothing to one whose matrix was converted on the way here.
-    if let Some(k) = values.iter().position(|value| !value.is_finite()) {
-        let column = starts.partition_point(|&start| start <= k) - 1;
-        return Err(validate::FINITE.refuse(&format!("{name}[{}, {column}]", rows[k]), values[k]));
-    }
-    Matrix::sparse(matrix.rows, starts, rows, values).map_err(of_field)
-}
 
 pub(super) unsafe fn create(
     out: *mut *mut tom_problem,
@@ -222,7 +138,7 @@ pub unsafe extern "C" fn tom_problem_least_squares(
     unsafe {
         create(out, None, || {
             let (n, d) = (validate::size("n", n)?, validate::size("d", d)?);
-            pointers::is_column_major("layout", layout)?;
+            matrix_layout(layout)?;
             if a.is_null() && n != d {
                 return Err(Error::invalid(format!(
                     "a must not be NULL unless n = d, but n is {n} and d is {d}"

@@ -8,8 +8,8 @@ use libc::c_char;
 /// Reads back a built-in problem's matrix, so that you can store the problem without keeping a copy.
 ///
 /// name is that of the constructor's argument, such as "scenarios". count receives the number of
-/// stored entries. values, rows and columns receive the first capacity of them, row after row, and
-/// each may be NULL. A dense matrix stores every entry, and a sparse one each position once.
+/// stored entries. values, rows and columns receive the first capacity of them, and each may be NULL.
+/// A dense matrix gives every entry, row after row, and a sparse one each position once.
 ///
 /// Given to the constructor, what you read defines the same f. Scenarios are stored less their mean,
 /// and come back with the rounding of that difference. A saddle point's "a", "q" and "c" belong

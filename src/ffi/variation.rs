@@ -1,6 +1,6 @@
 //! Total variation of any shape, the generalized lasso, and proxes made from other proxes.
 
-use super::problem::{dense, sparse};
+use super::matrix::{dense, sparse};
 use super::prox::{create, from_groups};
 use super::{pointers, tom_error, tom_layout, tom_prox, tom_sparse_matrix};
 use crate::prox::{Prox, VariationOptions};

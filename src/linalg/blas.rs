@@ -17,13 +17,13 @@ use crate::Result;
 #[cfg(system_blas)]
 use std::sync::atomic::Ordering::Relaxed;
 
-/// Entries of a matrix-vector product, and operations of a matrix product, that pay for a thread.
-pub(super) const ENTRIES_PER_THREAD: usize = 600_000;
-const OPERATIONS_PER_THREAD: usize = 8_000_000;
+/// Entries of a matrix-vector product, and operations of a matrix product, that pay for waking a thread.
+pub(super) const ENTRIES_PER_THREAD: usize = 100_000;
+const OPERATIONS_PER_THREAD: usize = 1_000_000;
 
 /// Whether a routine reads a matrix or its transpose.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Form {
+pub(super) enum Form {
     Plain,
     Transposed,
 }
@@ -96,19 +96,27 @@ pub(crate) fn multiply_transposed(a: &[f64], x: &[f64], y: &mut [f64], threads: 
 
 /// Adds the lower triangle of `A A^T` to the `n x n` matrix `gram`, for `A` of `n` rows.
 pub(crate) fn add_row_gram(a: &[f64], n: usize, gram: &mut [f64], threads: Threads) {
-    add_gram(a, n, gram, Form::Plain, threads);
+    add_gram(a, n, 0, gram, Form::Plain, threads);
 }
 
 /// Adds the lower triangle of `A^T A` to the `n x n` matrix `gram`, for `A` of `n` columns.
 pub(crate) fn add_column_gram(a: &[f64], n: usize, gram: &mut [f64], threads: Threads) {
-    add_gram(a, n, gram, Form::Transposed, threads);
+    add_gram(a, n, 0, gram, Form::Transposed, threads);
 }
 
-fn add_gram(a: &[f64], n: usize, gram: &mut [f64], form: Form, threads: Threads) {
-    assert!(!a.is_empty() && a.len().is_multiple_of(n) && gram.len() == n * n);
-    let worthwhile = a.len().saturating_mul(n) / OPERATIONS_PER_THREAD;
-    threads.split_triangle(gram, n, worthwhile, |first, panel| {
-        routines().add_gram(a, form, n, first, panel);
+/// Either, on the rows of `gram` from `first` on.
+pub(super) fn add_gram(
+    a: &[f64],
+    n: usize,
+    first: usize,
+    gram: &mut [f64],
+    form: Form,
+    threads: Threads,
+) {
+    assert!(!a.is_empty() && a.len().is_multiple_of(n) && gram.len() == n * n && first < n);
+    let worthwhile = (a.len() / n).saturating_mul(n * n - first * first) / OPERATIONS_PER_THREAD;
+    threads.split_triangle(&mut gram[first * n..], n, worthwhile, |skipped, panel| {
+        routines().add_gram(a, form, n, first + skipped, panel);
     });
 }
 

@@ -1,24 +1,15 @@
-//! What a matrix's columns amount to: their sizes and their Gram matrix.
+//! The sizes of a matrix's columns.
 
-use super::matrix::Storage;
-use super::{Matrix, Threads, add_column_gram, mirror_lower, product_rounding};
+use super::rows::Storage;
+use super::{RowMatrix, product_rounding, vectorized};
 use crate::{Result, memory};
 
-/// The entries gathered at a time for a Gram matrix: enough for BLAS, and few enough for the cache.
-const BAND_ENTRIES: usize = 1 << 17;
-
-impl Matrix {
+impl RowMatrix {
     /// Folds each column's entries into a number that starts at 0.
     fn fold_columns(&self, fold: impl Fn(f64, usize, f64) -> f64) -> Result<Vec<f64>> {
         let mut totals = memory::zeros(self.columns())?;
         match &self.0 {
-            Storage::Dense { width, rows } => {
-                for row in rows.chunks_exact(*width) {
-                    for (j, (total, &entry)) in totals.iter_mut().zip(row).enumerate() {
-                        *total = fold(*total, j, entry);
-                    }
-                }
-            }
+            Storage::Dense { rows, .. } => fold_dense(rows, &mut totals, fold),
             Storage::Sparse(sparse) => {
                 for (j, entry) in (0..self.rows()).flat_map(|row| sparse.row(row)) {
                     totals[j] = fold(totals[j], j, entry);
@@ -49,24 +40,14 @@ impl Matrix {
         }
         Ok(norms)
     }
+}
 
-    /// `A^T A` on the ascending `columns`, of which there is at least one.
-    pub(crate) fn column_gram(&self, columns: &[usize], threads: Threads) -> Result<Vec<f64>> {
-        let width = columns.len();
-        let mut gram = memory::zeros(width * width)?;
-        if self.is_dense() && width == self.columns() {
-            add_column_gram(self.entries(), width, &mut gram, threads);
-        } else {
-            let rows = memory::collected(0..self.rows())?;
-            let height = (BAND_ENTRIES / width).max(64).min(rows.len());
-            let mut band = memory::zeros(height * width)?;
-            for chosen in rows.chunks(height) {
-                let band = &mut band[..chosen.len() * width];
-                self.gather(chosen, columns, band);
-                add_column_gram(band, width, &mut gram, threads);
+vectorized! {
+    fn fold_dense<F: Fn(f64, usize, f64) -> f64>(rows: &[f64], totals: &mut [f64], fold: F) {
+        for row in rows.chunks_exact(totals.len()) {
+            for (j, (total, &entry)) in totals.iter_mut().zip(row).enumerate() {
+                *total = fold(*total, j, entry);
             }
         }
-        mirror_lower(&mut gram, width);
-        Ok(gram)
     }
 }

@@ -1,7 +1,8 @@
 //! Products with a row-major matrix that read only the rows they need.
 
 use super::blas::ENTRIES_PER_THREAD;
-use super::{Threads, add_scaled, multiply_transposed, vectorized};
+use super::{Threads, add_scaled, fold_lanes, multiply_transposed, vectorized};
+use crate::{Result, memory};
 
 /// `y = A^T weights`, skipping the rows of zero weight where that saves much.
 pub(crate) fn combine_rows(a: &[f64], weights: &[f64], y: &mut [f64], threads: Threads) {
@@ -36,7 +37,47 @@ pub(super) fn sum_rows(
     }
 }
 
+/// The chosen columns of `height` rows, one column after another.
+pub(super) fn columns_as_rows<'a>(
+    height: usize,
+    row: impl Fn(usize) -> &'a [f64],
+    chosen: &[usize],
+) -> Result<Vec<f64>> {
+    // A tile writes a cache line to each column of a band, which stays in the cache meanwhile.
+    const BAND: usize = 128;
+    const TILE: usize = 8;
+    let mut out = memory::with_capacity(height * chosen.len())?;
+    for columns in chosen.chunks(BAND) {
+        let start = out.len();
+        out.resize(start + height * columns.len(), 0.0);
+        for first in (0..height).step_by(TILE) {
+            // The last tile overlaps the one before it, or repeats the last row.
+            let first = first.min(height.saturating_sub(TILE));
+            let rows: [_; TILE] = std::array::from_fn(|r| row((first + r).min(height - 1)));
+            for (&j, column) in columns.iter().zip(out[start..].chunks_exact_mut(height)) {
+                let entries: [_; TILE] = std::array::from_fn(|r| rows[r][j]);
+                match column[first..].first_chunk_mut() {
+                    Some(tile) => *tile = entries,
+                    None => column.copy_from_slice(&entries[..height]),
+                }
+            }
+        }
+    }
+    Ok(out)
+}
+
 vectorized! {
+    /// [`super::dot`] without its bound on the error, which costs a short product much of its time.
+    pub(super) fn quick_dot(x: &[f64], y: &[f64]) -> f64 {
+        let ((x, x_rest), (y, y_rest)) = (x.as_chunks::<16>(), y.as_chunks::<16>());
+        let mut lanes = [0.0; 16];
+        for (x, y) in x.iter().zip(y) {
+            (0..16).for_each(|lane| lanes[lane] += x[lane] * y[lane]);
+        }
+        let rest: f64 = x_rest.iter().zip(y_rest).map(|(x, y)| x * y).sum();
+        fold_lanes(&lanes, |a, b| a + b) + rest
+    }
+
     pub(crate) fn count_nonzero(x: &[f64]) -> usize {
         x.iter().map(|&x| usize::from(x != 0.0)).sum()
     }

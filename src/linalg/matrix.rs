@@ -1,26 +1,40 @@
-//! The data matrix of a built-in problem, dense or sparse.
+//! The data matrix of a built-in problem, stored by rows or by columns.
 
-use super::blas::ENTRIES_PER_THREAD;
+use super::entries::Entries;
+use super::rows::Storage;
 use super::sparse::SparseRows;
-use super::{Threads, add_scaled, all_finite, combine_rows, dense, dot, multiply, norm};
+use super::{RowMatrix, SUM_ROUNDING, Threads, UNDERFLOW, all_finite, norm};
 use crate::validate::{self, FINITE};
 use crate::{Result, memory};
-use ndarray::{ArrayView2, s};
+use ndarray::ArrayView2;
+use std::sync::Arc;
 
-/// A matrix of finite numbers, copied from the caller's.
+/// A matrix of finite numbers.
 #[derive(Clone, Debug)]
-pub struct Matrix(pub(super) Storage);
-
-#[derive(Clone, Debug)]
-pub(super) enum Storage {
-    Dense { width: usize, rows: Vec<f64> },
-    Sparse(SparseRows),
+pub struct Matrix {
+    /// The matrix, or its transpose.
+    pub(super) stored: RowMatrix,
+    pub(super) is_by_columns: bool,
 }
 
 impl Matrix {
     /// Copies a dense matrix of any layout.
     pub fn dense(matrix: ArrayView2<'_, f64>) -> Result<Self> {
         Self::dense_named("matrix", matrix)
+    }
+
+    /// Keeps `entries` in place of a copy: a `Vec`, an `Arc<[f64]>`, or a map of a file.
+    ///
+    /// They lie row after row, or column after column if `column_major`. Least squares and the other
+    /// losses never copy them. The robust hull and softmax still do, unless the entries lie row after
+    /// row and each column's mean is at most half of its root mean square.
+    pub fn shared(
+        entries: impl AsRef<[f64]> + Send + Sync + 'static,
+        rows: usize,
+        columns: usize,
+        column_major: bool,
+    ) -> Result<Self> {
+        Self::shared_named("matrix", entries, (rows, columns), column_major)
     }
 
     /// Copies a matrix in compressed sparse column form: column `j` has the entries
@@ -31,200 +45,142 @@ impl Matrix {
         row_indices: &[usize],
         values: &[f64],
     ) -> Result<Self> {
-        Ok(Self(Storage::Sparse(SparseRows::from_columns(
-            rows,
-            column_starts,
-            row_indices,
-            values,
-        )?)))
+        let transpose = SparseRows::transpose_of(rows, column_starts, row_indices, values)?;
+        Ok(Self { stored: RowMatrix(Storage::Sparse(transpose)), is_by_columns: true })
     }
 
     pub(crate) fn dense_named(name: &str, matrix: ArrayView2<'_, f64>) -> Result<Self> {
-        // Enough rows to use each cache line of a column-major source once.
-        const BAND: usize = 8;
-        let height = validate::size(&format!("the number of rows of {name}"), matrix.nrows())?;
-        let width = validate::size(&format!("the number of columns of {name}"), matrix.ncols())?;
-        super::reserve_workspace()?;
-        let mut rows = memory::with_capacity(matrix.len())?;
-        if let Some(entries) = matrix.as_slice() {
-            rows.extend_from_slice(entries);
-        } else {
-            for first in (0..height).step_by(BAND) {
-                let band = matrix.slice(s![first..height.min(first + BAND), ..]);
-                rows.resize(rows.len() + band.len(), 0.0);
-                for (j, column) in band.columns().into_iter().enumerate() {
-                    column
-                        .iter()
-                        .enumerate()
-                        .for_each(|(i, &entry)| rows[(first + i) * width + j] = entry);
-                }
+        // So many entries are still in the cache when they are copied.
+        const PIECE: usize = 4096;
+        check_shape(name, matrix.dim())?;
+        let is_by_columns = !matrix.is_standard_layout() && matrix.t().is_standard_layout();
+        let lines = if is_by_columns { matrix.t() } else { matrix.view() };
+        let (mut entries, mut is_finite) = (memory::with_capacity(lines.len())?, true);
+        if let Some(source) = lines.as_slice() {
+            for piece in source.chunks(PIECE) {
+                is_finite &= all_finite(piece);
+                entries.extend_from_slice(piece);
             }
+        } else {
+            entries.extend(lines.iter());
+            is_finite = all_finite(&entries);
         }
-        if !all_finite(&rows) {
-            let k = rows.iter().position(|entry| !entry.is_finite()).unwrap_or(0);
-            return Err(FINITE.refuse(&format!("{name}[{}, {}]", k / width, k % width), rows[k]));
-        }
-        Ok(Self(Storage::Dense { width, rows }))
+        let copy = Self { stored: RowMatrix::from_rows(entries, lines.ncols()), is_by_columns };
+        if is_finite { Ok(copy) } else { copy.if_finite(name) }
     }
 
-    pub(crate) fn from_rows(rows: Vec<f64>, width: usize) -> Self {
-        Self(Storage::Dense { width, rows })
+    pub(crate) fn shared_named(
+        name: &str,
+        entries: impl AsRef<[f64]> + Send + Sync + 'static,
+        shape: (usize, usize),
+        is_by_columns: bool,
+    ) -> Result<Self> {
+        let (rows, columns) = check_shape(name, shape)?;
+        validate::length("entries", entries.as_ref().len(), rows.saturating_mul(columns))?;
+        let width = if is_by_columns { rows } else { columns };
+        let storage = Storage::Dense { width, rows: Entries::Shared(Arc::new(entries)) };
+        Self { stored: RowMatrix(storage), is_by_columns }.if_finite(name)
+    }
+
+    /// Unchecked, and cheap to clone.
+    pub(crate) fn from_columns(columns: Vec<f64>, height: usize) -> Self {
+        let storage = Storage::Dense { width: height, rows: Entries::Shared(Arc::new(columns)) };
+        Self { stored: RowMatrix(storage), is_by_columns: true }
+    }
+
+    fn if_finite(self, name: &str) -> Result<Self> {
+        let mut refusal = None;
+        if !all_finite(self.stored.entries()) {
+            self.for_each_entry(|i, j, entry| {
+                if refusal.is_none() && !entry.is_finite() {
+                    refusal = Some(FINITE.refuse(&format!("{name}[{i}, {j}]"), entry));
+                }
+            });
+        }
+        refusal.map_or(Ok(self), Err)
     }
 
     /// The number of rows.
     pub fn rows(&self) -> usize {
-        match &self.0 {
-            Storage::Dense { width, rows } => rows.len() / width,
-            Storage::Sparse(sparse) => sparse.height(),
-        }
+        if self.is_by_columns { self.stored.columns() } else { self.stored.rows() }
     }
 
     /// The number of columns.
     pub fn columns(&self) -> usize {
-        match &self.0 {
-            Storage::Dense { width, .. } => *width,
-            Storage::Sparse(sparse) => sparse.width,
-        }
+        if self.is_by_columns { self.stored.rows() } else { self.stored.columns() }
     }
 
-    /// Shows `visit` the row, column and value of every stored entry, row after row.
-    pub(crate) fn for_each_entry(&self, mut visit: impl FnMut(usize, usize, f64)) {
-        for i in 0..self.rows() {
-            let of_row = |(j, entry)| visit(i, j, entry);
-            match &self.0 {
-                Storage::Dense { .. } => {
-                    self.row_entries(i).iter().copied().enumerate().for_each(of_row)
-                }
-                Storage::Sparse(sparse) => sparse.row(i).for_each(of_row),
-            }
-        }
-    }
-
-    /// Every stored entry, row after row.
+    /// In the order in which they are stored.
     pub(crate) fn entries(&self) -> &[f64] {
-        match &self.0 {
-            Storage::Dense { rows, .. } => rows,
-            Storage::Sparse(sparse) => sparse.values(),
-        }
+        self.stored.entries()
+    }
+
+    pub(crate) fn is_dense(&self) -> bool {
+        self.stored.is_dense()
+    }
+
+    pub(crate) fn into_rows(self) -> Result<RowMatrix> {
+        if self.is_by_columns { self.stored.transposed() } else { Ok(self.stored) }
     }
 
     /// A copy that holds only the entries other than 0.
     pub(crate) fn nonzeros(&self) -> Result<SparseRows> {
-        let (height, width) = (self.rows(), self.columns());
-        let Storage::Sparse(sparse) = &self.0 else {
-            let row = |row| self.row_entries(row).iter().copied().enumerate();
-            return SparseRows::from_rows(height, width, row);
-        };
-        SparseRows::from_rows(height, width, |row| sparse.row(row))
+        let stored = self.stored.nonzeros()?;
+        if self.is_by_columns { stored.transposed() } else { Ok(stored) }
     }
 
-    pub(crate) fn is_dense(&self) -> bool {
-        matches!(self.0, Storage::Dense { .. })
-    }
-
-    pub(crate) fn row_entries(&self, row: usize) -> &[f64] {
-        match &self.0 {
-            Storage::Dense { width, rows } => &rows[row * width..][..*width],
-            Storage::Sparse(sparse) => sparse.row_values(row),
-        }
-    }
-
-    pub(crate) fn max_row_norm(&self) -> f64 {
-        (0..self.rows()).map(|row| norm(self.row_entries(row))).fold(0.0, f64::max)
-    }
-
-    /// The most terms in an entry of `A x`.
-    pub(crate) fn max_row_length(&self) -> usize {
-        (0..self.rows()).map(|row| self.row_entries(row).len()).max().unwrap_or(0)
-    }
-
-    /// The most terms in an entry of `A^T y`.
-    pub(crate) fn max_column_length(&self) -> Result<usize> {
-        let Storage::Sparse(sparse) = &self.0 else { return Ok(self.rows()) };
-        Ok(sparse.column_lengths()?.into_iter().max().unwrap_or(0))
-    }
-
-    /// Subtracts `origin` from each row, and adds the mean of the results to `mean`. An entry of
-    /// `origin` that would fill in a sparse column is set to 0 first.
-    pub(crate) fn shift_rows(&mut self, origin: &mut [f64], mean: &mut [f64]) -> Result<()> {
-        let share = (self.rows() as f64).recip();
-        match &mut self.0 {
-            Storage::Dense { width, rows } => rows.chunks_exact_mut(*width).for_each(|row| {
-                add_scaled(row, -1.0, origin);
-                add_scaled(mean, share, row);
-            }),
-            Storage::Sparse(sparse) => {
-                for (origin, length) in origin.iter_mut().zip(sparse.column_lengths()?) {
-                    *origin = if length == sparse.height() { *origin } else { 0.0 };
-                }
-                for (column, value) in sparse.entries_mut() {
-                    *value -= origin[column];
-                    mean[column] += share * *value;
-                }
+    /// Shows `visit` the row, column and value of every stored entry: row after row if it is dense.
+    pub(crate) fn for_each_entry(&self, mut visit: impl FnMut(usize, usize, f64)) {
+        if !self.is_by_columns {
+            self.stored.for_each_entry(visit);
+        } else if self.is_dense() {
+            let (rows, entries) = (self.rows(), self.stored.entries());
+            for i in 0..rows {
+                (0..self.columns()).for_each(|j| visit(i, j, entries[j * rows + i]));
             }
+        } else {
+            self.stored.for_each_entry(|j, i, entry| visit(i, j, entry));
         }
-        Ok(())
     }
 
     /// `y = A x`.
     pub(crate) fn multiply(&self, x: &[f64], y: &mut [f64], threads: Threads) {
-        match &self.0 {
-            Storage::Dense { rows, .. } => multiply(rows, x, y, threads),
-            Storage::Sparse(sparse) => {
-                threads.split(y, sparse.values().len() / ENTRIES_PER_THREAD, |first, y| {
-                    (first..).zip(y).for_each(|(row, y)| *y = sparse.row_dot(row, x));
-                });
-            }
-        }
+        let apply = if self.is_by_columns { RowMatrix::combine_rows } else { RowMatrix::multiply };
+        apply(&self.stored, x, y, threads);
     }
 
-    /// `y = A^T weights`.
-    pub(crate) fn combine_rows(&self, weights: &[f64], y: &mut [f64], threads: Threads) {
-        match &self.0 {
-            Storage::Dense { rows, .. } => combine_rows(rows, weights, y, threads),
-            Storage::Sparse(sparse) => sparse.sum_rows(weights.iter().copied().enumerate(), y),
-        }
+    /// `y = A^T u`.
+    pub(crate) fn multiply_adjoint(&self, u: &[f64], y: &mut [f64], threads: Threads) {
+        let apply = if self.is_by_columns { RowMatrix::multiply } else { RowMatrix::combine_rows };
+        apply(&self.stored, u, y, threads);
     }
 
-    /// `y = sum of weights[k] * row chosen[k]`.
-    pub(crate) fn combine_chosen_rows(&self, chosen: &[usize], weights: &[f64], y: &mut [f64]) {
-        let terms = chosen.iter().copied().zip(weights.iter().copied());
-        match &self.0 {
-            Storage::Dense { width, rows } => dense::sum_rows(rows, *width, terms, y),
-            Storage::Sparse(sparse) => sparse.sum_rows(terms, y),
-        }
+    /// An estimate of `|A|^2` that is usually a few percent above it. Not a bound.
+    pub(crate) fn squared_norm_estimate(&self, threads: Threads) -> Result<f64> {
+        self.stored.squared_norm_estimate(threads)
     }
 
-    /// `y[k] = <row chosen[k], x>`.
-    pub(crate) fn multiply_chosen_rows(&self, chosen: &[usize], x: &[f64], y: &mut [f64]) {
-        for (y, &row) in y.iter_mut().zip(chosen) {
-            *y = match &self.0 {
-                Storage::Dense { .. } => dot(self.row_entries(row), x),
-                Storage::Sparse(sparse) => sparse.row_dot(row, x),
-            };
+    /// An upper bound on each column's Euclidean norm, tight to rounding at any magnitude.
+    pub(crate) fn column_norms(&self) -> Result<Vec<f64>> {
+        if !self.is_by_columns {
+            return self.stored.column_norms();
         }
+        let round_up = |norm: f64| {
+            if norm > 0.0 { norm.max(UNDERFLOW) * (1.0 + 2.0 * SUM_ROUNDING) } else { 0.0 }
+        };
+        memory::collected((0..self.columns()).map(|j| round_up(norm(self.stored.row_entries(j)))))
     }
 
-    /// Writes the dense submatrix of the chosen rows and of the ascending `columns`.
-    pub(crate) fn gather(&self, chosen: &[usize], columns: &[usize], out: &mut [f64]) {
-        for (out, &row) in out.chunks_exact_mut(columns.len()).zip(chosen) {
-            let entries = self.row_entries(row);
-            match &self.0 {
-                Storage::Dense { width, .. } if *width == columns.len() => {
-                    out.copy_from_slice(entries)
-                }
-                Storage::Dense { .. } => {
-                    out.iter_mut().zip(columns).for_each(|(out, &j)| *out = entries[j])
-                }
-                Storage::Sparse(sparse) => {
-                    out.fill(0.0);
-                    for (column, value) in sparse.row(row) {
-                        if let Ok(k) = columns.binary_search(&column) {
-                            out[k] = value;
-                        }
-                    }
-                }
-            }
-        }
+    /// The most terms in an entry of `A x`, and in one of `A^T u`.
+    pub(crate) fn longest_sums(&self) -> Result<(usize, usize)> {
+        let (along, across) = (self.stored.max_row_length(), self.stored.max_column_length()?);
+        Ok(if self.is_by_columns { (across, along) } else { (along, across) })
     }
+}
+
+fn check_shape(name: &str, (rows, columns): (usize, usize)) -> Result<(usize, usize)> {
+    validate::size(&format!("the number of rows of {name}"), rows)?;
+    validate::size(&format!("the number of columns of {name}"), columns)?;
+    super::reserve_workspace()?;
+    Ok((rows, columns))
 }

@@ -2,13 +2,19 @@
 
 extern crate blas_src;
 
+mod batch;
 mod blas;
 mod columns;
+mod crew;
 mod dense;
 pub(crate) mod elementary;
+mod entries;
+mod fused;
 mod matrix;
 mod metric;
 mod pages;
+mod rows;
+mod selection;
 mod small;
 mod sparse;
 mod spectrum;
@@ -17,10 +23,13 @@ mod total;
 mod vector;
 
 pub(crate) use blas::*;
+pub(crate) use crew::keeping_workers;
 pub(crate) use dense::{combine_rows, count_nonzero};
+pub(crate) use fused::OnePass;
 pub use matrix::Matrix;
 pub(crate) use metric::{Metric, multiply_entries};
 pub(crate) use pages::{prefer_huge_pages, untouched_zeros};
+pub(crate) use rows::RowMatrix;
 pub(crate) use small::{factorise, solve_factorised};
 pub(crate) use sparse::{SparseRows, entry_count};
 pub(crate) use spectrum::{eigenvalue_bounds, least_eigenvalue_bound, scatter};

@@ -13,15 +13,15 @@ pub(crate) struct SparseRows {
 }
 
 impl SparseRows {
-    /// From compressed sparse columns. Repeated entries add up.
-    pub(super) fn from_columns(
+    /// The transpose of a matrix in compressed sparse columns. Repeated entries add up.
+    pub(super) fn transpose_of(
         height: usize,
         column_starts: &[usize],
         row_indices: &[usize],
         values: &[f64],
     ) -> Result<Self> {
         validate::size("rows", height)?;
-        let width = validate::size("columns", column_starts.len().saturating_sub(1))?;
+        validate::size("columns", column_starts.len().saturating_sub(1))?;
         let count = entry_count(column_starts)?;
         validate::length("row_indices", row_indices.len(), count)?;
         validate::length("values", values.len(), count)?;
@@ -32,27 +32,62 @@ impl SparseRows {
                 "row_indices[{k}] must be below {height}, but is {row}"
             )));
         }
-        let mut starts = memory::filled(height + 1, 0)?;
-        row_indices.iter().for_each(|&row| starts[row + 1] += 1);
-        (0..height).for_each(|row| starts[row + 1] += starts[row]);
-        let mut next = memory::copied(&starts)?;
-        let (columns, by_row) = (memory::filled(count, 0)?, memory::zeros(count)?);
-        let mut matrix = Self { width, starts, columns, values: by_row };
-        for (column, range) in column_starts.windows(2).enumerate() {
-            for k in range[0]..range[1] {
-                let slot = &mut next[row_indices[k]];
-                (matrix.columns[*slot], matrix.values[*slot]) = (column as u32, values[k]);
-                *slot += 1;
-            }
+        let mut transpose = Self {
+            width: height,
+            starts: memory::copied(column_starts)?,
+            columns: memory::collected(row_indices.iter().map(|&row| row as u32))?,
+            values: memory::copied(values)?,
+        };
+        let rows = |range: &[usize]| &transpose.columns[range[0]..range[1]];
+        if column_starts.windows(2).all(|range| rows(range).is_sorted_by(|a, b| a < b)) {
+            return Ok(transpose);
         }
-        matrix.merge_repeats();
-        if let Some(k) = matrix.values.iter().position(|value| !value.is_finite()) {
-            let column = matrix.columns[k];
+        // Transposing sorts.
+        transpose = transpose.transposed()?;
+        transpose.merge_repeats();
+        if let Some(k) = transpose.values.iter().position(|value| !value.is_finite()) {
+            let column = transpose.columns[k];
             return Err(Error::invalid(format!(
                 "values must have finite sums, but repeated entries of column {column} overflow"
             )));
         }
-        Ok(matrix)
+        transpose.transposed()
+    }
+
+    pub(super) fn transposed(&self) -> Result<Self> {
+        let mut starts = memory::filled(self.width + 1, 0)?;
+        self.columns.iter().for_each(|&column| starts[column as usize + 1] += 1);
+        (0..self.width).for_each(|column| starts[column + 1] += starts[column]);
+        let mut next = memory::copied(&starts)?;
+        let count = self.values.len();
+        let (mut columns, mut values) = (memory::filled(count, 0)?, memory::zeros(count)?);
+        for row in 0..self.height() {
+            for (column, value) in self.row(row) {
+                let slot = &mut next[column];
+                (columns[*slot], values[*slot]) = (row as u32, value);
+                *slot += 1;
+            }
+        }
+        Ok(Self { width: self.height(), starts, columns, values })
+    }
+
+    /// A copy of the chosen rows.
+    pub(super) fn chosen_rows(&self, chosen: &[usize]) -> Result<Self> {
+        let range = |&row: &usize| self.starts[row]..self.starts[row + 1];
+        let count = chosen.iter().map(|row| range(row).len()).sum();
+        let mut copy = Self {
+            width: self.width,
+            starts: memory::with_capacity(chosen.len() + 1)?,
+            columns: memory::with_capacity(count)?,
+            values: memory::with_capacity(count)?,
+        };
+        copy.starts.push(0);
+        for range in chosen.iter().map(range) {
+            copy.columns.extend_from_slice(&self.columns[range.clone()]);
+            copy.values.extend_from_slice(&self.values[range]);
+            copy.starts.push(copy.values.len());
+        }
+        Ok(copy)
     }
 
     /// From each row's entries in ascending columns. Zeros are dropped.
@@ -122,21 +157,43 @@ impl SparseRows {
         &self.values[self.starts[row]..self.starts[row + 1]]
     }
 
-    pub(crate) fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
-        let columns = &self.columns[self.starts[row]..self.starts[row + 1]];
-        columns.iter().zip(self.row_values(row)).map(|(&column, &value)| (column as usize, value))
+    #[inline]
+    fn row_parts(&self, row: usize) -> (&[u32], &[f64]) {
+        let range = self.starts[row]..self.starts[row + 1];
+        (&self.columns[range.clone()], &self.values[range])
     }
 
+    #[inline]
+    pub(crate) fn row(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
+        let (columns, values) = self.row_parts(row);
+        columns.iter().zip(values).map(|(&column, &value)| (column as usize, value))
+    }
+
+    #[inline]
     pub(crate) fn row_dot(&self, row: usize, x: &[f64]) -> f64 {
-        self.row(row).map(|(column, value)| value * x[column]).sum()
+        let (columns, values) = self.row_parts(row);
+        let ((columns, last_columns), (values, last_values)) =
+            (columns.as_chunks::<4>(), values.as_chunks::<4>());
+        // Separate sums do not wait for each other.
+        let mut sums = [0.0; 4];
+        for (columns, values) in columns.iter().zip(values) {
+            (0..4).for_each(|k| sums[k] += values[k] * x[columns[k] as usize]);
+        }
+        let last = last_columns.iter().zip(last_values).map(|(&j, value)| value * x[j as usize]);
+        last.fold((sums[0] + sums[1]) + (sums[2] + sums[3]), |sum, term| sum + term)
     }
 
     /// `y = sum of weight * row`.
     pub(crate) fn sum_rows(&self, rows: impl Iterator<Item = (usize, f64)>, y: &mut [f64]) {
         y.fill(0.0);
         for (row, weight) in rows.filter(|&(_, weight)| weight != 0.0) {
-            self.row(row).for_each(|(column, value)| y[column] += weight * value);
+            self.add_row(row, weight, y);
         }
+    }
+
+    /// `y += weight * row`.
+    pub(super) fn add_row(&self, row: usize, weight: f64, y: &mut [f64]) {
+        self.row(row).for_each(|(column, value)| y[column] += weight * value);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Extreme eigenvalues: estimates for step sizes, and proven bounds for certificates.
 
-use super::{Matrix, Threads, UNDERFLOW, cholesky, multiply, norm, scale, solve_cholesky};
+use super::{RowMatrix, Threads, UNDERFLOW, cholesky, multiply, norm, scale, solve_cholesky};
 use crate::{Result, memory};
 
 const POWER_STEPS: usize = 100;
@@ -35,7 +35,7 @@ fn power_iteration(n: usize, gain: f64, mut apply: impl FnMut(&[f64], &mut [f64]
     Ok(length)
 }
 
-impl Matrix {
+impl RowMatrix {
     /// An estimate of `|A|^2` that is usually a few percent above it. Not a bound.
     pub(crate) fn squared_norm_estimate(&self, threads: Threads) -> Result<f64> {
         let mut middle = memory::zeros(self.rows())?;

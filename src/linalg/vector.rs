@@ -49,7 +49,7 @@ pub(crate) fn sum_of<const N: usize>(vectors: [&[f64]; N], term: impl Fn([f64; N
 
 /// Inlined, this tree makes the compiler split the lanes of the loop before it into mixed widths.
 #[inline(never)]
-fn fold_lanes(lanes: &[f64; LANES], combine: impl Fn(f64, f64) -> f64) -> f64 {
+pub(super) fn fold_lanes(lanes: &[f64; LANES], combine: impl Fn(f64, f64) -> f64) -> f64 {
     let half: [f64; 8] = std::array::from_fn(|i| combine(lanes[i], lanes[i + 8]));
     let quarter: [f64; 4] = std::array::from_fn(|i| combine(half[i], half[i + 4]));
     combine(combine(quarter[0], quarter[2]), combine(quarter[1], quarter[3]))

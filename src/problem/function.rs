@@ -12,7 +12,7 @@ use std::time::Instant;
 /// A smooth convex `f` with its data, which every solve of it shares. [`crate::Problem::new`] takes it.
 pub trait SmoothFunction: Any + Debug + Send + Sync {
     /// Shows `visit` the row, column and value of each stored entry of a built-in problem's array,
-    /// row after row. `name` is that of the constructor's argument. False if there is none.
+    /// row after row if it is dense. `name` is that of the constructor's argument. False if there is none.
     #[doc(hidden)]
     fn read_back(&self, _name: &str, _visit: &mut dyn FnMut(usize, usize, f64)) -> bool {
         false
@@ -23,6 +23,12 @@ pub trait SmoothFunction: Any + Debug + Send + Sync {
 
     /// What is known of `f`.
     fn properties(&self) -> Properties;
+
+    /// A close estimate of `L`, where that takes work and the one in the properties is only a bound.
+    #[doc(hidden)]
+    fn sharp_lipschitz(&self) -> Result<f64> {
+        Ok(self.properties().lipschitz)
+    }
 
     /// About the root of the curvature of `f` along each variable, by which a solve equilibrates them.
     fn sensitivities(&self) -> Option<&[f64]> {
@@ -97,6 +103,8 @@ pub struct Properties {
     pub mu: f64,
     /// Whether a line search is likely to find much longer steps than `1/L`.
     pub lipschitz_is_loose: bool,
+    /// Whether it may be orders of magnitude above [`SmoothFunction::sharp_lipschitz`].
+    pub(crate) lipschitz_is_rough: bool,
     /// Whether FGM usually beats L-BFGS on it, as where a polish finishes the solve.
     pub prefers_fgm: bool,
     /// The `r` of the oracle's cost in theory.
@@ -123,6 +131,7 @@ impl Properties {
             lipschitz,
             mu,
             lipschitz_is_loose: lipschitz == 0.0,
+            lipschitz_is_rough: false,
             prefers_fgm: false,
             cost_exponent: 0.5,
             step_cost: 1.0,
@@ -158,4 +167,6 @@ pub struct Proposal {
     pub newton_steps: u64,
     /// The accuracy to evaluate it to.
     pub accuracy: f64,
+    /// Whether to ask for another at once, before the method takes a step.
+    pub has_sequel: bool,
 }

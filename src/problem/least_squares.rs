@@ -4,14 +4,14 @@ mod newton;
 mod polish;
 mod system;
 
-use super::linear::{Evaluator, LinearModel, Use};
+use super::linear::{LinearModel, LinearOracle, Use};
 use super::{Context, Oracle, Problem, Properties, Proposal, SmoothFunction, Standing};
-use crate::linalg::{SUM_ROUNDING, Threads, add_scaled, norm, step_along};
+use crate::linalg::{RowMatrix, SUM_ROUNDING, Threads, add_scaled, max, norm, step_along};
 use crate::prox::Prox;
 use crate::validate::{self, FINITE, NON_NEGATIVE};
 use crate::{Answer, Effort, Matrix, Result, memory};
 use polish::Polish;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 #[derive(Debug)]
 pub(super) struct LeastSquares {
@@ -21,17 +21,50 @@ pub(super) struct LeastSquares {
     pub(super) mu: f64,
     /// The norm of each column, with the ridge.
     sensitivities: Vec<f64>,
+    normal_equations: OnceLock<NormalEquations>,
+}
+
+/// `A^T A` and `A^T b`.
+#[derive(Debug)]
+pub(super) struct NormalEquations {
+    pub(super) gram: Arc<RowMatrix>,
+    pub(super) right_side: Vec<f64>,
 }
 
 #[derive(Debug)]
 pub(super) struct Design {
     pub(super) matrix: Matrix,
-    pub(super) squared_norm_estimate: f64,
+    squared_norm_estimate: OnceLock<f64>,
     /// Bounds the Euclidean norm of the matrix of magnitudes.
     pub(super) magnitude: f64,
     pub(super) column_norms: Vec<f64>,
     pub(super) row_length: usize,
     pub(super) column_length: usize,
+}
+
+impl Design {
+    fn new(matrix: Matrix) -> Result<Self> {
+        let (column_norms, (row_length, column_length)) =
+            (matrix.column_norms()?, matrix.longest_sums()?);
+        let frobenius = norm(&column_norms) * (1.0 + SUM_ROUNDING);
+        Ok(Self {
+            squared_norm_estimate: OnceLock::new(),
+            magnitude: frobenius.min((row_length as f64).sqrt() * max(&column_norms)),
+            column_norms,
+            row_length,
+            column_length,
+            matrix,
+        })
+    }
+
+    /// About `|A|^2`. It takes tens of passes, so it is found only for a solve that needs it.
+    pub(super) fn squared_norm_estimate(&self) -> Result<f64> {
+        if let Some(&known) = self.squared_norm_estimate.get() {
+            return Ok(known);
+        }
+        let estimate = self.matrix.squared_norm_estimate(Threads::ONE)?;
+        Ok(*self.squared_norm_estimate.get_or_init(|| estimate))
+    }
 }
 
 impl Problem {
@@ -46,23 +79,32 @@ impl LeastSquares {
         NON_NEGATIVE.check("mu", mu)?;
         validate::length("b", b.len(), a.as_ref().map_or(b.len(), Matrix::rows))?;
         FINITE.check_all("b", b)?;
-        let describe = |matrix: Matrix| -> Result<Design> {
-            let column_length = matrix.max_column_length()?;
-            Ok(Design {
-                squared_norm_estimate: matrix.squared_norm_estimate(Threads::ONE)?,
-                magnitude: norm(matrix.entries())
-                    .min((column_length as f64).sqrt() * matrix.max_row_norm()),
-                column_norms: matrix.column_norms()?,
-                row_length: matrix.max_row_length(),
-                column_length,
-                matrix,
-            })
-        };
-        let design = a.map(describe).transpose()?;
+        let design = a.map(Design::new).transpose()?;
         let with_ridge = |norm: &f64| if mu > 0.0 { norm.hypot(mu.sqrt()) } else { *norm };
         let norms = design.as_ref().map_or(&[][..], |design| &design.column_norms);
         let sensitivities = memory::collected(norms.iter().map(with_ridge))?;
-        Ok(Self { design, b: memory::copied(b)?, mu, sensitivities })
+        Ok(Self {
+            design,
+            b: memory::copied(b)?,
+            mu,
+            sensitivities,
+            normal_equations: OnceLock::new(),
+        })
+    }
+
+    /// The first solve that needs them computes them, on one thread so that they are the same for all.
+    /// `None` for the identity.
+    pub(super) fn normal_equations(&self) -> Result<Option<&NormalEquations>> {
+        let Some(Design { matrix, .. }) = &self.design else { return Ok(None) };
+        if self.normal_equations.get().is_none() {
+            let d = matrix.columns();
+            let gram = matrix.column_gram(&memory::collected(0..d)?, Threads::ONE)?;
+            let mut right_side = memory::zeros(d)?;
+            matrix.multiply_adjoint(&self.b, &mut right_side, Threads::ONE);
+            let gram = Arc::new(RowMatrix::from_rows(gram, d));
+            self.normal_equations.get_or_init(|| NormalEquations { gram, right_side });
+        }
+        Ok(self.normal_equations.get())
     }
 }
 
@@ -81,8 +123,9 @@ impl SmoothFunction for LeastSquares {
             None => Properties::new(1.0 + self.mu, 1.0 + self.mu),
             Some(design) => Properties {
                 lipschitz_is_loose: true,
+                lipschitz_is_rough: true,
                 entries: design.matrix.entries().len(),
-                ..Properties::new(design.squared_norm_estimate + self.mu, self.mu)
+                ..Properties::new(design.magnitude.powi(2) + self.mu, self.mu)
             },
         };
         let magnitude = 0.5 * norm(&self.b).powi(2);
@@ -95,15 +138,19 @@ impl SmoothFunction for LeastSquares {
         }
     }
 
+    fn sharp_lipschitz(&self) -> Result<f64> {
+        Ok(self.design.as_ref().map_or(Ok(1.0), Design::squared_norm_estimate)? + self.mu)
+    }
+
     fn sensitivities(&self) -> Option<&[f64]> {
         self.design.as_ref().map(|_| &self.sensitivities[..])
     }
 
     fn oracle(self: Arc<Self>, context: &Context<'_>) -> Result<Box<dyn Oracle>> {
         let of_design =
-            |_| Evaluator::new(Arc::new(LinearModel::of_stored(Arc::clone(&self))?), context);
+            |_| LinearOracle::new(Arc::new(LinearModel::of_stored(Arc::clone(&self))?), context);
         Ok(Box::new(Residual {
-            evaluator: self.design.as_ref().map(of_design).transpose()?,
+            linear: self.design.as_ref().map(of_design).transpose()?,
             polish: Polish::new(context),
             model: self,
         }))
@@ -113,7 +160,7 @@ impl SmoothFunction for LeastSquares {
 struct Residual {
     model: Arc<LeastSquares>,
     /// `None` for the identity, whose products are not worth keeping.
-    evaluator: Option<Evaluator>,
+    linear: Option<LinearOracle>,
     polish: Option<Polish>,
 }
 
@@ -124,8 +171,8 @@ impl Oracle for Residual {
 
     fn answer(&mut self, point: &[f64], effort: Effort, purpose: Use, answer: &mut Answer) -> bool {
         self.polish.iter_mut().for_each(Polish::count_call);
-        if let Some(evaluator) = &mut self.evaluator {
-            return evaluator.answer(point, effort, purpose, answer);
+        if let Some(linear) = &mut self.linear {
+            return linear.answer(point, effort, purpose, answer);
         }
         let LeastSquares { b, mu, .. } = &*self.model;
         step_along(&mut answer.vector, point, -1.0, b);
@@ -142,7 +189,11 @@ impl Oracle for Residual {
     }
 
     fn propose(&mut self, standing: &Standing<'_>, point: &mut [f64]) -> Option<Proposal> {
-        self.polish.as_mut()?.propose(&self.model, standing, point)
+        let linear = self.linear.as_mut()?;
+        let of_working_set = linear.propose(standing, point);
+        of_working_set.or_else(|| {
+            self.polish.as_mut()?.propose(&self.model, standing, linear.is_solved, point)
+        })
     }
 
     fn strong_convexity(&self) -> f64 {

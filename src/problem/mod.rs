@@ -9,6 +9,7 @@ mod linear;
 mod saddle;
 mod scenarios;
 mod softmax;
+mod working_set;
 
 pub use function::{Context, Oracle, Properties, Proposal, SmoothFunction, Standing};
 pub use linear::{DataLoss, Operator};
@@ -204,6 +205,14 @@ impl Problem {
                 ..Properties::new(form.loss_lipschitz() * form.jacobian_lipschitz, 0.0)
             },
         }
+    }
+
+    /// The `L` for a solve that will not measure it. 0 if it is unknown.
+    pub(crate) fn sharp_lipschitz(&self) -> Result<f64> {
+        let Smooth::BuiltIn(function) = &self.smooth else {
+            return Ok(self.properties().lipschitz);
+        };
+        Ok(Some(function.sharp_lipschitz()?).filter(|known| known.is_finite()).unwrap_or(0.0))
     }
 
     /// With a tunable prox of the library's, a step's cost is in units of its inner iterations.

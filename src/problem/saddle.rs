@@ -5,8 +5,8 @@
 
 use super::{Context, Oracle, Problem, Properties, SmoothFunction};
 use crate::linalg::{
-    self, Metric, Threads, add_scaled, dot, dot_abs, eigenvalue_bounds, norm, product_rounding,
-    step_along,
+    self, Metric, RowMatrix, Threads, add_scaled, dot, dot_abs, eigenvalue_bounds, norm,
+    product_rounding, step_along,
 };
 use crate::prox::Prox;
 use crate::validate::{self, FINITE};
@@ -15,8 +15,8 @@ use std::sync::Arc;
 
 #[derive(Debug)]
 struct Saddle {
-    a: Matrix,
-    q: Matrix,
+    a: RowMatrix,
+    q: RowMatrix,
     c: Vec<f64>,
     /// A proven lower bound on the eigenvalues of `Q`.
     concavity: f64,
@@ -33,12 +33,12 @@ impl Problem {
     /// `f(x) = max_u <c, u> - <u, Q u>/2 + <A u, x>`, unconstrained, for a dense `d x n` matrix `A`
     /// and a dense, symmetric, positive definite `Q`.
     pub fn saddle_point(a: Matrix, q: Matrix, c: &[f64]) -> Result<Self> {
-        Self::new(Saddle::new(a, q, c)?, Prox::none())
+        Self::new(Saddle::new(a.into_rows()?, q.into_rows()?, c)?, Prox::none())
     }
 }
 
 impl Saddle {
-    fn new(a: Matrix, q: Matrix, c: &[f64]) -> Result<Self> {
+    fn new(a: RowMatrix, q: RowMatrix, c: &[f64]) -> Result<Self> {
         let (d, n) = (a.rows(), a.columns());
         if !a.is_dense() || !q.is_dense() {
             return Err(Error::invalid("a and q must be dense"));
@@ -80,7 +80,11 @@ impl Saddle {
 }
 
 /// The same `f`, with `u` in the units that even out the diagonal of `Q`. They round nothing.
-fn precondition(a: &Matrix, q: &Matrix, c: &[f64]) -> Result<(Matrix, Matrix, Vec<f64>)> {
+fn precondition(
+    a: &RowMatrix,
+    q: &RowMatrix,
+    c: &[f64],
+) -> Result<(RowMatrix, RowMatrix, Vec<f64>)> {
     let n = c.len();
     let roots = memory::collected((0..n).map(|i| q.row_entries(i)[i].abs().sqrt()))?;
     let metric = Metric::equilibrating(&roots)?;
@@ -88,11 +92,11 @@ fn precondition(a: &Matrix, q: &Matrix, c: &[f64]) -> Result<(Matrix, Matrix, Ve
         (memory::copied(a.entries())?, memory::copied(q.entries())?, memory::copied(c)?);
     a.chunks_exact_mut(n).chain([&mut c[..]]).for_each(|row| metric.multiply(row));
     metric.multiply_symmetric(&mut q);
-    Ok((Matrix::from_rows(a, n), Matrix::from_rows(q, n), c))
+    Ok((RowMatrix::from_rows(a, n), RowMatrix::from_rows(q, n), c))
 }
 
 /// A proven lower bound on `|A^T x|^2` where `x` has norm 1 in the metric, and about the upper one.
-fn squared_singular_bounds(a: &Matrix, metric: &Metric) -> Result<(f64, f64)> {
+fn squared_singular_bounds(a: &RowMatrix, metric: &Metric) -> Result<(f64, f64)> {
     let (d, n) = (a.rows(), a.columns());
     if d > n {
         return Ok((0.0, a.squared_norm_estimate(Threads::ONE)?));
@@ -107,7 +111,7 @@ fn squared_singular_bounds(a: &Matrix, metric: &Metric) -> Result<(f64, f64)> {
 }
 
 /// Forgives the asymmetry that rounding leaves in a product, and refuses more.
-fn symmetric_part(q: &Matrix) -> Result<Matrix> {
+fn symmetric_part(q: &RowMatrix) -> Result<RowMatrix> {
     let (n, entries) = (q.rows(), q.entries());
     let allowed = 1e-10 * linalg::max_abs(entries);
     let mut symmetric = memory::copied(entries)?;
@@ -121,7 +125,7 @@ fn symmetric_part(q: &Matrix) -> Result<Matrix> {
         }
         *entry = 0.5 * *entry + 0.5 * mirrored;
     }
-    Ok(Matrix::from_rows(symmetric, n))
+    Ok(RowMatrix::from_rows(symmetric, n))
 }
 
 impl SmoothFunction for Saddle {

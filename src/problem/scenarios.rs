@@ -1,17 +1,19 @@
 //! Scenarios as offsets from a common origin.
 
 use crate::linalg::{
-    Metric, SUM_ROUNDING, Threads, add_scaled, dot, dot_abs, norm, product_rounding, step_along,
+    Metric, RowMatrix, SUM_ROUNDING, Threads, add_scaled, dot, dot_abs, norm, product_rounding,
+    step_along,
 };
 use crate::{Answer, Matrix, Result, memory};
 
 /// Scenario `i` is `origin + row i`.
 ///
 /// Scenarios are centred, so that a large common offset costs no accuracy in their differences.
-/// A sparse column with a zero in it has no such offset, and keeps its origin at zero.
+/// A sparse column with a zero in it has no such offset, and keeps its origin at zero. So do the
+/// caller's own entries, if they are nearly centred. If not, they are copied.
 #[derive(Debug)]
 pub(super) struct Scenarios {
-    pub(super) offsets: Matrix,
+    pub(super) offsets: RowMatrix,
     pub(super) origin: Vec<f64>,
     /// The mean scenario, less the origin.
     pub(super) mean_offset: Vec<f64>,
@@ -21,13 +23,18 @@ pub(super) struct Scenarios {
 }
 
 impl Scenarios {
-    pub(super) fn new(mut offsets: Matrix) -> Result<Self> {
+    pub(super) fn new(scenarios: Matrix) -> Result<Self> {
+        let mut offsets = scenarios.into_rows()?;
         let (n, d) = (offsets.rows(), offsets.columns());
         let (mut origin, mut mean_offset) = (memory::zeros(d)?, memory::zeros(d)?);
         offsets.combine_rows(&memory::filled(n, 1.0 / n as f64)?, &mut origin, Threads::ONE);
         // Differences from a mean this large could overflow.
         origin.iter_mut().for_each(|mean| *mean = if mean.abs() < 1e290 { *mean } else { 0.0 });
-        offsets.shift_rows(&mut origin, &mut mean_offset)?;
+        if offsets.is_shared() && is_nearly_centred(&offsets, &origin)? {
+            std::mem::swap(&mut origin, &mut mean_offset);
+        } else {
+            offsets.shift_rows(&mut origin, &mut mean_offset)?;
+        }
         Ok(Self {
             radius: offsets.max_row_norm(),
             row_length: offsets.max_row_length(),
@@ -91,4 +98,11 @@ impl Scenarios {
                 .sum::<f64>();
         add_scaled(&mut answer.vector, 1.0, &self.origin);
     }
+}
+
+/// Whether each column's mean is at most half of its root mean square.
+fn is_nearly_centred(scenarios: &RowMatrix, means: &[f64]) -> Result<bool> {
+    let root = (scenarios.rows() as f64).sqrt();
+    let norms = scenarios.column_norms()?;
+    Ok(means.iter().zip(norms).all(|(mean, norm)| mean.abs() <= 0.5 * norm / root))
 }

@@ -2,7 +2,7 @@
 
 use super::function::ROUND_UP;
 use super::summation::{larger, smaller};
-use super::{ConvexFunction, ExactProx, Face, Prox, ScalableProx};
+use super::{ConvexFunction, ExactProx, Face, Prox, ScalableProx, Separable};
 use crate::linalg::{self, Total, vectorized};
 use crate::validate::{self, Range};
 use crate::{Error, Result, memory};
@@ -102,6 +102,12 @@ impl ExactProx for Bounds {
             *x = if slope < 0.0 { upper } else { lower };
         }
         true
+    }
+
+    fn separate(&self, terms: &mut Separable) -> Result<bool> {
+        terms.change(&self.0, |term, [lower, upper]| {
+            (term.lower, term.upper) = (term.lower.max(lower), term.upper.min(upper));
+        })
     }
 
     fn as_scalable(&self) -> Option<&dyn ScalableProx> {

@@ -2,7 +2,7 @@
 
 use super::function::{ROUND_UP, reach};
 use super::summation::{larger, smaller};
-use super::{ConvexFunction, ExactProx, Face, Prox, ScalableProx};
+use super::{ConvexFunction, ExactProx, Face, Prox, ScalableProx, Separable};
 use crate::linalg::{self, vectorized};
 use crate::validate::{self, NON_NEGATIVE};
 use crate::{Error, Result, memory};
@@ -94,6 +94,10 @@ impl ExactProx for ElasticNet {
     fn prox(&self, point: &[f64], step: f64, x: &mut [f64], dual: &mut [f64]) -> f64 {
         shrink_all(point, &self.l1, self.l2, step, x, dual);
         self.value(x)
+    }
+
+    fn separate(&self, terms: &mut Separable) -> Result<bool> {
+        terms.change(&self.l1, |term, l1| (term.l1, term.l2) = (term.l1 + l1, term.l2 + self.l2))
     }
 
     fn as_scalable(&self) -> Option<&dyn ScalableProx> {

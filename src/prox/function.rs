@@ -1,6 +1,6 @@
 //! What the library needs to know of a function `Psi`. Another crate may implement it too.
 
-use super::Face;
+use super::{Face, Separable};
 use crate::{Effort, Result};
 use std::any::Any;
 use std::fmt::Debug;
@@ -72,6 +72,12 @@ pub trait ExactProx: ConvexFunction {
     /// If `Psi` is a bounded set, sets `x` to a minimiser of `<slope, x>` on it and returns true.
     fn minimize_linear(&self, _slope: &[f64], _x: &mut [f64]) -> bool {
         false
+    }
+
+    /// Adds `Psi` to `terms` and returns true, if it is made of such terms.
+    #[doc(hidden)]
+    fn separate(&self, _terms: &mut Separable) -> Result<bool> {
+        Ok(false)
     }
 
     /// `Some(self)`, if it is a [`ScalableProx`].

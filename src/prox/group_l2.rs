@@ -3,7 +3,7 @@
 use super::groups::{Groups, norm};
 use super::multiplier::secular_root;
 use super::zero::keep;
-use super::{ConvexFunction, ExactProx, Face, Prox, ScalableProx};
+use super::{ConvexFunction, ExactProx, Face, Prox, ScalableProx, Separable};
 use crate::Result;
 use crate::linalg::Total;
 
@@ -25,6 +25,11 @@ impl ExactProx for Groups {
         Total::of(
             groups.map(|group| shrink(self.members(group), group.weight, point, step, x, dual)),
         )
+    }
+
+    fn separate(&self, terms: &mut Separable) -> Result<bool> {
+        let penalized = self.groups.iter().filter(|group| group.weight > 0.0);
+        terms.group(penalized.map(|group| (self.members(group), group.weight)))
     }
 
     fn as_scalable(&self) -> Option<&dyn ScalableProx> {

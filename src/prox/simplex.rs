@@ -20,6 +20,10 @@ impl Prox {
     pub fn simplex() -> Self {
         Self::exact(Simplex)
     }
+
+    pub(crate) fn is_simplex(&self) -> bool {
+        self.downcast::<Simplex>().is_some()
+    }
 }
 
 impl ConvexFunction for Simplex {

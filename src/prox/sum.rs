@@ -5,7 +5,7 @@ use super::group_norms::GroupNorms;
 use super::groups::Groups;
 use super::total_variation::TotalVariation;
 use super::zero::keep;
-use super::{ConvexFunction, ExactProx, Prox, ProxSolver, TunableProx};
+use super::{ConvexFunction, ExactProx, Prox, ProxSolver, Separable, TunableProx};
 use crate::{Error, Result};
 use std::sync::Arc;
 
@@ -142,6 +142,11 @@ impl ExactProx for Sum {
             Entrywise::of_sum(&self.first, &self.addend).or(Entrywise::of(&self.addend));
         let value = entrywise.map_or(0.0, |entrywise| entrywise.finish(step, x, dual).value);
         value + signal.map_or(0.0, |signal| signal.value(x))
+    }
+
+    fn separate(&self, terms: &mut Separable) -> Result<bool> {
+        let mut add = |part: &Prox| part.as_exact().map_or(Ok(false), |part| part.separate(terms));
+        Ok(add(&self.first)? && add(&self.addend)?)
     }
 }
 

@@ -160,7 +160,8 @@ impl Driver {
         } else {
             let (finish, audit, _, mut now) = self.situation();
             let request = finish.routine_audit(audit, &mut now);
-            let may_propose = request.is_none() && self.machine.restart.is_none();
+            let may_propose =
+                request.is_none() && (self.machine.restart.is_none() || self.built_in.has_sequel());
             let request = request.or_else(|| may_propose.then(|| self.proposal(false)).flatten());
             self.phase = request.map_or(Phase::WithinStep, Phase::Open);
         }

@@ -89,9 +89,15 @@ pub(super) fn settings(
     validate::length("x", start.len(), problem.dimension())?;
     FINITE.check_all("x", start)?;
     let (properties, is_random) = (problem.properties(), problem.is_stochastic());
-    let lipschitz = options.lipschitz.unwrap_or(properties.lipschitz);
     let is_loose = properties.lipschitz_is_loose && options.lipschitz.is_none();
     let line_search = options.line_search.unwrap_or(is_loose);
+    let may_calibrate = line_search && options.step_growth.is_none();
+    let is_rough = properties.lipschitz_is_rough && options.lipschitz.is_none();
+    let stays_rough = is_rough && may_calibrate && options.policy == PolicyName::Auto;
+    let lipschitz = match options.lipschitz {
+        None if is_rough && !stays_rough => problem.sharp_lipschitz()?,
+        given => given.unwrap_or(properties.lipschitz),
+    };
     if is_random && line_search {
         return Err(Error::invalid("line_search must be off for a stochastic problem, but is on"));
     }
@@ -106,7 +112,7 @@ pub(super) fn settings(
     Ok(Settings {
         dimension: problem.dimension(),
         lipschitz: if is_guess && line_search { lipschitz * shrinkage } else { lipschitz },
-        calibrates: is_guess && line_search && options.step_growth.is_none(),
+        calibrates: (is_guess || stays_rough) && may_calibrate,
         mu: properties.mu * shrinkage,
         line_search,
         step_growth: options.step_growth,

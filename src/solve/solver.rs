@@ -3,7 +3,7 @@
 use super::driver::Driver;
 use super::ending::stopping::Cause;
 use super::{Iteration, Report, Status};
-use crate::{Answer, Error, ErrorKind, Method, Options, Problem, Request, Result, Signal};
+use crate::{Answer, Error, ErrorKind, Method, Options, Problem, Request, Result, Signal, linalg};
 
 /// A solve under way. It answers what is built in, and asks its caller for the rest.
 ///
@@ -85,13 +85,17 @@ impl Solver {
         let seconds = |driver: &Driver| driver.stopping().seconds();
         let last_iteration = iterations(driver).saturating_add(slice.iterations);
         let pause_at = slice.seconds.is_finite().then(|| seconds(driver) + slice.seconds);
-        while driver.can_advance() {
-            driver.advance()?;
-            let is_used_up = iterations(driver) >= last_iteration
-                || pause_at.is_some_and(|at| seconds(driver) >= at);
-            if is_used_up && driver.can_advance() {
-                return Ok(Turn::Paused);
+        linalg::keeping_workers(|| {
+            let mut is_used_up = false;
+            while driver.can_advance() && !is_used_up {
+                driver.advance()?;
+                is_used_up = iterations(driver) >= last_iteration
+                    || pause_at.is_some_and(|at| seconds(driver) >= at);
             }
+            Ok::<(), Error>(())
+        })?;
+        if driver.can_advance() {
+            return Ok(Turn::Paused);
         }
         Ok(self
             .pending()

@@ -4,6 +4,7 @@ mod columns;
 mod messages;
 mod oracles;
 mod units;
+mod working_set;
 mod zeros;
 
 use fastrand::Rng;

@@ -2,19 +2,19 @@
 //! work is in products of rectangles, which `matrixmultiply` computes.
 
 use super::{Form, Routines};
+use crate::linalg::batch::{Lines, multiply_lines};
 use crate::linalg::{add_scaled, dense::sum_rows, dot, vectorized};
 use ndarray::{ArrayView2, ArrayViewMut2, Axis, Slice};
 
 /// The order of a triangle that is not halved again.
 const SMALL: usize = 32;
-/// The entries of a row that one SIMD register of the widest kind holds.
-const LANES: usize = 8;
 
 pub(super) struct Rust;
 
 impl Routines for Rust {
     fn multiply(&self, a: &[f64], x: &[f64], y: &mut [f64]) {
-        multiply_rows(a, x, y);
+        y.fill(0.0);
+        multiply_lines(Lines { entries: a, stride: x.len(), ahead: None }, x, y);
     }
 
     fn multiply_transposed(&self, a: &[f64], stride: usize, x: &[f64], y: &mut [f64]) {
@@ -184,28 +184,6 @@ vectorized! {
             let diagonal = factor[(j, j)];
             solved[j].iter_mut().zip(column).for_each(|(x, sum)| *x = (*x - sum) / diagonal);
             (0..rows.nrows()).for_each(|i| rows[(i, j)] = solved[j][i]);
-        }
-    }
-
-    /// `y = A x`, four rows to one pass over `x`.
-    fn multiply_rows(a: &[f64], x: &[f64], y: &mut [f64]) {
-        let (width, (x_chunks, x_rest)) = (x.len(), x.as_chunks::<LANES>());
-        for (y, rows) in y.chunks_mut(4).zip(a.chunks(4 * width)) {
-            // A short last batch repeats its last row.
-            let row = |r: usize| rows[r.min(y.len() - 1) * width..][..width].as_chunks::<LANES>();
-            let rows = [row(0), row(1), row(2), row(3)];
-            let mut sums = [[0.0; LANES]; 4];
-            for (c, x) in x_chunks.iter().enumerate() {
-                for (sums, row) in sums.iter_mut().zip(&rows) {
-                    (0..LANES).for_each(|lane| sums[lane] += row.0[c][lane] * x[lane]);
-                }
-            }
-            // Opaque, or the compiler would vectorise the loop above across the rows.
-            let sums = std::hint::black_box(sums);
-            for ((y, s), row) in y.iter_mut().zip(sums).zip(rows) {
-                let rest: f64 = row.1.iter().zip(x_rest).map(|(a, x)| a * x).sum();
-                *y = ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7])) + rest;
-            }
         }
     }
 }

@@ -143,7 +143,11 @@ impl Polish {
         self.mixture.weights.copy_from_slice(&self.best_weights);
         self.mixture.mix(hull);
         self.is_proposed = true;
-        Some(Proposal { newton_steps: self.newton_steps, accuracy: 2.0 * self.best_gap })
+        Some(Proposal {
+            newton_steps: self.newton_steps,
+            accuracy: 2.0 * self.best_gap,
+            has_sequel: false,
+        })
     }
 
     /// The sizes of the working set for supports of these sizes. A feasible `x` has `1 / cap` assets.

@@ -120,7 +120,7 @@ impl<'a> ProximalPoint<'a> {
         self.psi = self.prox.value(&self.x);
         self.find_residual(best);
         self.w.copy_from_slice(&self.gradient);
-        self.system.matrix.combine_rows(&self.w, &mut self.slope, self.system.threads);
+        self.system.matrix.multiply_adjoint(&self.w, &mut self.slope, self.system.threads);
         let mut is_cooling = false;
         for _ in 0..MAX_ROUNDS {
             self.anchor.copy_from_slice(best);
@@ -233,7 +233,7 @@ impl<'a> ProximalPoint<'a> {
     /// which rounding harms far less than the values. False if there is no descent.
     fn search_line(&mut self) -> bool {
         let NewtonSystem { matrix, threads, .. } = self.system;
-        matrix.combine_rows(&self.direction, &mut self.slope_direction, threads);
+        matrix.multiply_adjoint(&self.direction, &mut self.slope_direction, threads);
         self.previous_x.copy_from_slice(&self.x);
         let (first, square) =
             (dot(&self.gradient, &self.direction), dot(&self.direction, &self.direction));

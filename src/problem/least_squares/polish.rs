@@ -7,10 +7,10 @@
 use super::newton::ProximalPoint;
 use super::system::{NewtonSystem, gram_cost, step_cost};
 use super::{Design, LeastSquares};
-use crate::linalg::{self, Metric, Threads, least_eigenvalue_bound, product_rounding};
+use crate::linalg::{self, Metric, RowMatrix, Threads, least_eigenvalue_bound, product_rounding};
+use crate::memory;
 use crate::problem::{Context, Proposal, Standing};
 use crate::prox::ExactProx;
-use crate::{Result, memory};
 use std::sync::Arc;
 
 const MIN_COST_RATIO: f64 = 8.0;
@@ -30,7 +30,7 @@ pub(super) struct Polish {
     next_attempt_call: usize,
     has_had_last_chance: bool,
     /// `A^T A`, once that has become affordable.
-    gram: Option<Vec<f64>>,
+    gram: Option<Arc<RowMatrix>>,
     pub(super) strong_convexity: f64,
     /// The proximal step that the last attempt had reached.
     sigma: f64,
@@ -57,10 +57,12 @@ impl Polish {
         self.calls += 1;
     }
 
+    /// A best point that `is_solved` already can only gain a certificate.
     pub(super) fn propose(
         &mut self,
         problem: &LeastSquares,
         standing: &Standing<'_>,
+        is_solved: bool,
         point: &mut [f64],
     ) -> Option<Proposal> {
         let design = problem.design.as_ref()?;
@@ -81,34 +83,40 @@ impl Polish {
         let cost = step_cost(matrix, linalg::count_nonzero(standing.best), self.gram.is_some());
         let with_gram = gram_cost(matrix) + MIN_COST_RATIO * step_cost(matrix, point.len(), true);
         let forms_gram = self.gram.is_none() && with_gram <= budget / BUDGET * 2.0;
-        if !forms_gram && MIN_COST_RATIO * cost > budget / BUDGET {
+        let only_certifies = is_solved && standing.is_last_chance;
+        if !forms_gram && (only_certifies || MIN_COST_RATIO * cost > budget / BUDGET) {
             return None;
         }
         self.next_attempt_call = 2 * self.calls;
         // Running out of memory only ends the attempt.
         if forms_gram {
-            self.form_gram(design, problem.mu).ok()?;
+            self.form_gram(problem, design)?;
         }
-        let system = NewtonSystem::new(matrix, self.gram.as_deref(), self.threads).ok()?;
+        if only_certifies {
+            point.copy_from_slice(standing.best);
+            return Some(Proposal::default());
+        }
+        let system =
+            NewtonSystem::new(matrix, self.gram.as_deref().map(RowMatrix::entries), self.threads)
+                .ok()?;
         let mut method = ProximalPoint::new(problem, system, self.prox.as_scalable()?).ok()?;
         let newton_steps = method.run(&mut self.sigma, standing, budget, point);
-        Some(Proposal { newton_steps, accuracy: 0.0 })
+        Some(Proposal { newton_steps, ..Proposal::default() })
     }
 
     /// The oracle's rounded residual costs half of the curvature of `|A x|^2 / 2`, and none of the
     /// ridge's: `f` lies above its tangent by `|A d|^2 / 4 + mu/2 |d|^2`.
-    fn form_gram(&mut self, design: &Design, mu: f64) -> Result<()> {
-        let d = design.matrix.columns();
-        let all = memory::collected(0..d)?;
-        let gram = design.matrix.column_gram(&all, self.threads)?;
-        let mut scaled = memory::copied(&gram)?;
+    fn form_gram(&mut self, problem: &LeastSquares, design: &Design) -> Option<()> {
+        let (d, mu) = (design.matrix.columns(), problem.mu);
+        let gram = Arc::clone(&problem.normal_equations().ok()??.gram);
+        let mut scaled = memory::copied(gram.entries()).ok()?;
         scaled.iter_mut().step_by(d + 1).for_each(|diagonal| *diagonal += 2.0 * mu);
         self.metric.multiply_symmetric(&mut scaled);
         let trace: f64 = scaled.iter().step_by(d + 1).sum();
         let rounding = 2.0 * product_rounding(design.column_length) * trace;
-        let least = least_eigenvalue_bound(&scaled, d, 0.05)? - rounding;
+        let least = least_eigenvalue_bound(&scaled, d, 0.05).ok()? - rounding;
         self.strong_convexity = if least.is_normal() { 0.5 * least.max(0.0) } else { 0.0 };
         self.gram = Some(gram);
-        Ok(())
+        Some(())
     }
 }

@@ -78,7 +78,7 @@ impl<'a> NewtonSystem<'a> {
             return Ok(true);
         }
         // Woodbury: (I + B B^T)^-1 = I - B (I + B^T B)^-1 B^T.
-        self.matrix.combine_rows(gradient, &mut self.full, self.threads);
+        self.matrix.multiply_adjoint(gradient, &mut self.full, self.threads);
         let mut on_face = memory::collected(face.entries.iter().map(|&j| self.full[j]))?;
         face.apply_transposed(&mut on_face);
         solve_cholesky(&factor, free, &mut on_face);
@@ -111,8 +111,7 @@ impl<'a> NewtonSystem<'a> {
     /// The lower triangle of `B B^T`.
     fn row_side(&self, face: &mut FaceFactor) -> Result<Vec<f64>> {
         let (n, free) = (self.matrix.rows(), face.entries.len());
-        let (mut b, mut product) = (memory::zeros(n * free)?, memory::zeros(n * n)?);
-        self.matrix.gather(&memory::collected(0..n)?, &face.entries, &mut b);
+        let (mut b, mut product) = (self.matrix.submatrix(&face.entries)?, memory::zeros(n * n)?);
         b.chunks_exact_mut(free).for_each(|row| face.apply_transposed(row));
         linalg::add_row_gram(&b, n, &mut product, self.threads);
         Ok(product)

@@ -12,7 +12,9 @@ use super::LinearModel;
 use super::loss::Misfit;
 use super::map::Errors;
 use super::trail::{Mark, Trail};
-use crate::linalg::{Metric, SUM_ROUNDING, Threads, add_scaled, dot, norm, squared_distance};
+use crate::linalg::{
+    Metric, OnePass, SUM_ROUNDING, Threads, add_scaled, dot, norm, squared_distance,
+};
 use crate::problem::{Context, Oracle};
 use crate::shared::{Pool, Shareable, Shared};
 use crate::{Answer, Effort, RequestKind, Result};
@@ -43,6 +45,7 @@ pub struct Evaluator {
     errors: Errors,
     metric: Metric,
     threads: Threads,
+    one_pass: Option<OnePass>,
     stage: Stage,
     /// The norm of the point under way, its image, a bound on that one's error, and the loss there.
     length: f64,
@@ -70,6 +73,7 @@ impl Evaluator {
             errors: Errors::new(&model.map, context.metric),
             metric: context.metric.clone(),
             threads: context.options.thread_limit(),
+            one_pass: model.map.design().map_or(Ok(None), |design| OnePass::new(&design.matrix))?,
             stage: Stage::Idle,
             length: 0.0,
             image: images.vector()?,
@@ -131,6 +135,18 @@ impl Evaluator {
         }
         let model = &*self.model;
         self.image.renew();
+        if let (Some(pass), Some(design)) = (&mut self.one_pass, model.map.design())
+            && pass.suits(point)
+            && !(purpose == Use::Trial && self.search.is_known)
+        {
+            let vectors = (point, &mut self.image[..], &mut answer.vector.renew()[..]);
+            pass.run(design.matrix.entries(), vectors, self.threads, |first, products, slopes| {
+                model.data.slopes_at(first, products, slopes);
+            });
+            self.take_product(point);
+            self.search.is_known = false;
+            return self.after_adjoint(point, purpose, answer);
+        }
         if model.map.multiply(point, &mut self.image, self.threads) {
             return self.after_product(point, purpose, answer);
         }
@@ -154,12 +170,21 @@ impl Evaluator {
         })
     }
 
-    fn after_product(&mut self, point: &[f64], purpose: Use, answer: &mut Answer) -> bool {
+    /// The image of the point that was last evaluated for [`Use::Plain`].
+    pub(super) fn image(&self) -> &[f64] {
+        &self.image
+    }
+
+    fn take_product(&mut self, point: &[f64]) {
         let model = &*self.model;
         self.image_error = self.errors.of_product
             * self.errors.terms(&model.map, point, self.length)
             + model.data.make_image(&mut self.image);
         self.misfit = model.data.misfit(&self.image, self.image_error, self.slopes.renew());
+    }
+
+    fn after_product(&mut self, point: &[f64], purpose: Use, answer: &mut Answer) -> bool {
+        self.take_product(point);
         if purpose == Use::Trial && self.search.is_known {
             self.answer_by_tangent(point, answer);
             self.mark(purpose, 0.0, answer);

@@ -1,6 +1,7 @@
 //! How a linear model's predictions are compared with its data.
 
-use crate::linalg::{SUM_ROUNDING, Total, add_scaled, dot, max, multiply_entries, norm};
+use super::logistic;
+use crate::linalg::{SUM_ROUNDING, Total, add_scaled, dot, max, norm, sum};
 use crate::validate::{self, FINITE, NON_NEGATIVE, Range};
 use crate::{Error, Result, memory};
 
@@ -88,6 +89,15 @@ impl DataTerm {
         self.loss == DataLoss::Squares
     }
 
+    /// Whether it is `|A x - b|^2 / 2`.
+    pub(super) fn is_plain(&self) -> bool {
+        self.has_unit_curvature() && self.offsets.is_none()
+    }
+
+    pub(super) fn has_unit_curvature(&self) -> bool {
+        self.is_quadratic() && self.weights.is_none()
+    }
+
     fn weight(&self, i: usize) -> f64 {
         self.weights.as_ref().map_or(1.0, |weights| weights[i])
     }
@@ -156,45 +166,87 @@ impl DataTerm {
         (pairing, size * norm(slopes))
     }
 
+    /// The loss's derivatives for some rows, from `first` on, given their entries of `A x`.
+    pub(super) fn slopes_at(&self, first: usize, products: &[f64], slopes: &mut [f64]) {
+        slopes.copy_from_slice(products);
+        self.offsets.iter().for_each(|offsets| add_scaled(slopes, 1.0, &offsets[first..]));
+        if self.is_quadratic() {
+            add_scaled(slopes, -1.0, &self.b[first..]);
+        }
+        self.turn_into_slopes(first, slopes);
+    }
+
+    /// From the same rows of the image.
+    fn turn_into_slopes(&self, first: usize, entries: &mut [f64]) {
+        let b = &self.b[first..];
+        match self.loss {
+            DataLoss::Squares => {}
+            DataLoss::Poisson => entries.iter_mut().zip(b).for_each(|(m, &b)| {
+                *m = if b == 0.0 { 1.0 } else { (*m - b) / *m };
+            }),
+            DataLoss::Logistic => logistic::turn_into_slopes(entries, b),
+        }
+        self.weigh(first, entries);
+    }
+
+    /// A row of weight 0 does not count, even outside the loss's domain.
+    fn weigh(&self, first: usize, entries: &mut [f64]) {
+        let weights = self.weights.as_ref().map_or(&[][..], |weights| &weights[first..]);
+        for (entry, &weight) in entries.iter_mut().zip(weights) {
+            *entry = if weight > 0.0 { weight * *entry } else { 0.0 };
+        }
+    }
+
+    /// Writes the loss's second derivatives.
+    pub(super) fn curvatures(&self, image: &[f64], out: &mut [f64]) {
+        match self.loss {
+            DataLoss::Squares => out.fill(1.0),
+            DataLoss::Poisson => {
+                out.iter_mut().zip(image).zip(&self.b).for_each(|((out, m), &b)| {
+                    *out = if b == 0.0 { 0.0 } else { b / m / m };
+                })
+            }
+            DataLoss::Logistic => logistic::curvatures(image, out),
+        }
+        self.weigh(0, out);
+    }
+
     /// Also writes the loss's derivatives. `error` bounds the distance to the true image.
     pub(super) fn misfit(&self, image: &[f64], error: f64, slopes: &mut [f64]) -> Misfit {
-        if self.is_quadratic() {
-            slopes.copy_from_slice(image);
-            self.weights.iter().for_each(|weights| multiply_entries(slopes, weights));
-            let (value, slope) = (0.5 * dot(slopes, image), norm(slopes));
-            return Misfit {
-                value,
-                rounding: 2.0 * SUM_ROUNDING * value,
-                slope,
-                slope_rounding: self.weights.as_ref().map_or(0.0, |_| f64::EPSILON * slope),
-                curvature: self.largest_weight,
-            };
+        let (mut value, mut rounding, mut curvature) = (0.0, 0.0, self.largest_curvature());
+        if self.loss == DataLoss::Poisson {
+            (value, rounding, curvature) = self.poisson_misfit(image, error);
+        } else if self.loss == DataLoss::Logistic {
+            logistic::losses(image, &self.b, slopes);
+            self.weigh(0, slopes);
+            value = sum(slopes);
+            rounding = (TERM_ROUNDING + SUM_ROUNDING) * value;
         }
-        slopes.fill(0.0);
+        slopes.copy_from_slice(image);
+        self.turn_into_slopes(0, slopes);
+        let slope = norm(slopes);
+        let mut slope_rounding = TERM_ROUNDING * slope;
+        if self.is_quadratic() {
+            value = 0.5 * dot(slopes, image);
+            rounding = 2.0 * SUM_ROUNDING * value;
+            slope_rounding = self.weights.as_ref().map_or(0.0, |_| f64::EPSILON * slope);
+        }
+        Misfit { value, rounding, slope, slope_rounding, curvature }
+    }
+
+    /// The value, its rounding and the curvature. Outside the domain the value is not finite.
+    fn poisson_misfit(&self, image: &[f64], error: f64) -> (f64, f64, f64) {
         let (mut value, mut parts, mut curvature) = (Total::default(), 0.0, 0.0_f64);
         for (i, weight, b) in self.rows() {
             let m = image[i];
-            let (term, size, slope) =
-                if self.loss == DataLoss::Poisson { poisson(m, b) } else { logistic(m, b) };
+            let (term, size) = if b == 0.0 { (m, m.abs()) } else { poisson_divergence(b, m, b) };
             value.add(weight * term);
             parts += weight * size;
-            slopes[i] = weight * slope;
-            if self.loss == DataLoss::Poisson && b > 0.0 {
+            if b > 0.0 {
                 curvature = curvature.max(weight * b / (m - error).max(0.0).powi(2));
             }
         }
-        let slope = norm(slopes);
-        Misfit {
-            value: value.value(),
-            rounding: TERM_ROUNDING * parts,
-            slope,
-            slope_rounding: TERM_ROUNDING * slope,
-            curvature: if self.loss == DataLoss::Poisson {
-                curvature
-            } else {
-                self.largest_curvature()
-            },
-        }
+        (value.value(), TERM_ROUNDING * parts, curvature)
     }
 
     /// How far the data term at the image `to` lies above its tangent at `from`, whose slopes these
@@ -212,7 +264,7 @@ impl DataTerm {
                     let rise = ((slopes[i] / weight).abs() * against.exp_m1()).ln_1p();
                     (rise, 2.0 * rise.abs())
                 } else {
-                    let (after, before) = (logistic(to[i], b).0, logistic(m, b).0);
+                    let (after, before) = (logistic::loss(to[i], b), logistic::loss(m, b));
                     (after - before, after + before)
                 };
                 (rise.0 - linear, rise.1 + 2.0 * linear.abs())
@@ -224,15 +276,6 @@ impl DataTerm {
     }
 }
 
-/// The loss, the size of its parts, and its derivative. Outside the domain the loss is not finite.
-fn poisson(mean: f64, count: f64) -> (f64, f64, f64) {
-    if count == 0.0 {
-        return (mean, mean.abs(), 1.0);
-    }
-    let (term, size) = poisson_divergence(count, mean, count);
-    (term, size, (mean - count) / mean)
-}
-
 /// `count (q - log(1 + q))` for `q = to / from - 1`, and the size of its parts.
 fn poisson_divergence(from: f64, to: f64, count: f64) -> (f64, f64) {
     if count == 0.0 {
@@ -241,13 +284,4 @@ fn poisson_divergence(from: f64, to: f64, count: f64) -> (f64, f64) {
     let q = (to - from) / from;
     let log = if q.abs() < 0.5 { q.ln_1p() } else { (to / from).ln() };
     (count * (q - log), count * (q.abs() + log.abs()))
-}
-
-/// As [`poisson`].
-fn logistic(score: f64, label: f64) -> (f64, f64, f64) {
-    let sign = if label > 0.0 { -1.0 } else { 1.0 };
-    let (against, tail) = (sign * score, (-score.abs()).exp());
-    let term = against.max(0.0) + tail.ln_1p();
-    let probability = if against > 0.0 { 1.0 } else { tail } / (1.0 + tail);
-    (term, term, sign * probability)
 }

@@ -57,7 +57,7 @@ impl Map {
         matches!(self, Self::Operator(operator) if operator.is_complex)
     }
 
-    fn design(&self) -> Option<&Design> {
+    pub(super) fn design(&self) -> Option<&Design> {
         let Self::Stored(stored) = self else { return None };
         stored.design.as_ref()
     }
@@ -76,7 +76,7 @@ impl Map {
     pub(super) fn multiply_adjoint(&self, u: &[f64], out: &mut [f64], threads: Threads) -> bool {
         match (self, self.design()) {
             (Self::Operator(_), _) => return false,
-            (Self::Stored(_), Some(design)) => design.matrix.combine_rows(u, out, threads),
+            (Self::Stored(_), Some(design)) => design.matrix.multiply_adjoint(u, out, threads),
             (Self::Stored(_), None) => out.copy_from_slice(u),
         }
         true

@@ -3,13 +3,16 @@
 //! `A` is a stored matrix, or an operator that only the caller can apply.
 
 mod evaluator;
+mod logistic;
 mod loss;
 mod map;
+mod oracle;
 mod trail;
 
 pub use evaluator::{Evaluator, Use};
 pub use loss::DataLoss;
 pub use map::Operator;
+pub(super) use oracle::LinearOracle;
 
 use super::least_squares::LeastSquares;
 use super::{Context, Oracle, Problem, Properties, Smooth, SmoothFunction, UNSEEN_ENTRIES};
@@ -133,6 +136,12 @@ impl LinearModel {
     pub(super) fn of_stored(stored: Arc<LeastSquares>) -> Result<Self> {
         Ok(Self { data: DataTerm::squares(&stored.b)?, mu: stored.mu, map: Map::Stored(stored) })
     }
+
+    /// Given `|A|^2`. 0 if it is unknown.
+    fn lipschitz(&self, squared_norm: f64) -> f64 {
+        let of_data = squared_norm * self.data.largest_curvature();
+        if of_data.is_normal() { of_data + self.mu } else { 0.0 }
+    }
 }
 
 impl SmoothFunction for LinearModel {
@@ -150,19 +159,25 @@ impl SmoothFunction for LinearModel {
     fn properties(&self) -> Properties {
         let (squared_norm, entries) = match &self.map {
             Map::Stored(stored) => stored.design.as_ref().map_or((1.0, 0), |design| {
-                (design.squared_norm_estimate, design.matrix.entries().len())
+                (design.magnitude.powi(2), design.matrix.entries().len())
             }),
             Map::Operator(operator) => (0.0, UNSEEN_ENTRIES.saturating_mul(operator.columns)),
         };
-        let of_data = squared_norm * self.data.largest_curvature();
-        let lipschitz = if of_data.is_normal() { of_data + self.mu } else { 0.0 };
         Properties {
             lipschitz_is_loose: true,
+            lipschitz_is_rough: self.map.design().is_some(),
             entries,
             floor: self.data.floor(),
             is_sum_of_squares: self.data.is_quadratic(),
             magnitude: self.data.magnitude(),
-            ..Properties::new(lipschitz, self.mu)
+            ..Properties::new(self.lipschitz(squared_norm), self.mu)
+        }
+    }
+
+    fn sharp_lipschitz(&self) -> Result<f64> {
+        match self.map.design() {
+            Some(design) => Ok(self.lipschitz(design.squared_norm_estimate()?)),
+            None => Ok(self.properties().lipschitz),
         }
     }
 
@@ -172,6 +187,6 @@ impl SmoothFunction for LinearModel {
     }
 
     fn oracle(self: Arc<Self>, context: &Context<'_>) -> Result<Box<dyn Oracle>> {
-        Ok(Box::new(Evaluator::new(self, context)?))
+        Ok(Box::new(LinearOracle::new(self, context)?))
     }
 }

@@ -15,6 +15,8 @@ pub(crate) struct BuiltIn {
     scaled: Option<ScaledProx>,
     /// Whether the method needs no gradient at a point that it only tries.
     has_trials: bool,
+    /// Whether a proposal is due before the method's next step: at first, and if the last one said so.
+    has_sequel: bool,
 }
 
 impl BuiltIn {
@@ -29,7 +31,13 @@ impl BuiltIn {
         let scaled = problem.prox().filter(|_| metric.units().is_some());
         let scaled = scaled.map_or(Ok(None), |prox| prox.scaled(metric, problem.dimension()))?;
         let has_trials = matches!(method, Some(Method::Gm | Method::Fgm | Method::Afb));
-        Ok(Self { oracle: problem.oracle(options, metric, pool)?, prox, scaled, has_trials })
+        Ok(Self {
+            oracle: problem.oracle(options, metric, pool)?,
+            prox,
+            scaled,
+            has_trials,
+            has_sequel: true,
+        })
     }
 
     /// Present where the oracle may ask the caller for an operator's products.
@@ -46,7 +54,14 @@ impl BuiltIn {
         standing: &Standing<'_>,
         point: &mut Shared,
     ) -> Option<Proposal> {
-        self.oracle.as_mut()?.propose(standing, point.renew())
+        let proposal =
+            self.oracle.as_mut().and_then(|oracle| oracle.propose(standing, point.renew()));
+        self.has_sequel = proposal.is_some_and(|proposal| proposal.has_sequel);
+        proposal
+    }
+
+    pub(crate) fn has_sequel(&self) -> bool {
+        self.has_sequel
     }
 
     /// Answers a request with the effort allowed, or prepares it for the caller and returns false.

@@ -146,7 +146,9 @@ impl Landscape {
 
     /// A step of about the right length for a prox.
     pub(crate) fn step_length(&self) -> f64 {
-        self.secant.map_or(self.step_lipschitz, |(curvature, _)| curvature).recip()
+        let known =
+            if self.step_lipschitz > 0.0 { self.step_lipschitz } else { self.stated_lipschitz };
+        self.secant.map_or(known, |(curvature, _)| curvature).recip()
     }
 
     pub(crate) fn observe_precision(&mut self, precision: f64) {

@@ -50,8 +50,9 @@ pub(crate) struct LowerBounds {
     pub(crate) needs_psi_minorant: bool,
     /// Whether minorants alone can give a bound: by a curvature, a set or a radius.
     pub(crate) can_bound: bool,
-    /// Whether `f` is a sum of squares, and `Psi` has a dual norm.
+    /// Whether `f` has a floor, and `Psi` a dual norm.
     scales_residual: bool,
+    is_sum_of_squares: bool,
     diameter: f64,
     stated_radius: f64,
     floor: f64,
@@ -88,7 +89,8 @@ impl LowerBounds {
                 || properties.mu > 0.0
                 || problem.solution_radius().is_finite()
                 || function.is_some_and(is_confined),
-            scales_residual: properties.is_sum_of_squares
+            is_sum_of_squares: properties.is_sum_of_squares,
+            scales_residual: (properties.is_sum_of_squares || properties.floor.is_finite())
                 && function.is_some_and(|function| function.dual_norm(&target).is_finite()),
             diameter,
             stated_radius: problem.solution_radius(),
@@ -167,10 +169,11 @@ impl LowerBounds {
         Bound::by_curvature(f, sum, (length, slope_error), curvature).higher(by_radius)
     }
 
-    /// The dual bound of a sum of squares, from the residual of one answer scaled by `theta`:
+    /// The dual bound from the residual of one answer, scaled by `theta`:
     ///
     /// ```text
-    /// f >= theta tangent + theta (1 - theta) value
+    /// f >= theta tangent + (1 - theta) theta value    for a sum of squares
+    /// f >= theta tangent + (1 - theta) floor          otherwise
     /// ```
     ///
     /// `Psi` outweighs the slope that is left once `theta` is small enough. A tunable prox's dual point
@@ -202,12 +205,16 @@ impl LowerBounds {
         let value = (f.value - f.value_error).max(0.0);
         let best_theta = (0.5 + 0.5 * at_origin / value).max(0.0);
         let [bound, unrounded] = [largest_theta(&self.target), without_rounding].map(|theta| {
+            if !self.is_sum_of_squares {
+                return theta * at_origin + (1.0 - theta) * self.floor;
+            }
             let theta = theta.min(best_theta);
             theta * (at_origin + (1.0 - theta) * value)
         });
+        let of_floor = if self.is_sum_of_squares { 0.0 } else { self.floor.abs() };
         let lost = (unrounded - bound).max(0.0);
         let Bound { value, rounding } =
-            Bound::new(bound, error + 4.0 * f64::EPSILON * (at_origin.abs() + value));
+            Bound::new(bound, error + 4.0 * f64::EPSILON * (at_origin.abs() + value + of_floor));
         if crate::linalg::all_finite(&self.target) {
             Bound { value, rounding: rounding + lost }
         } else {

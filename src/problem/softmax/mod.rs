@@ -1,15 +1,23 @@
 //! The smoothed worst scenario. Its oracle is exact up to rounding.
 
+mod polish;
+
 use super::scenarios::Scenarios;
-use super::{Context, Oracle, Problem, Properties, SmoothFunction};
-use crate::linalg::{self, Metric, SUM_ROUNDING, Threads, dot_abs, norm, vectorized};
+use super::{Context, Oracle, Problem, Properties, Proposal, SmoothFunction, Standing};
+use crate::linalg::{self, Metric, OnePass, SUM_ROUNDING, Threads, dot_abs, norm, vectorized};
 use crate::prox::Prox;
 use crate::validate::{NON_NEGATIVE, POSITIVE};
 use crate::{Answer, Effort, Matrix, Result, memory};
+use polish::Polish;
 use std::sync::Arc;
 
 /// Weights below `exp` of this are dropped, and their rows never read. 2^31 of them sum to under 1e-18.
 const NEGLIGIBLE_EXPONENT: f64 = -64.0;
+/// One pass weighs the rows against the last call's largest score. That serves while the new one's
+/// exponent is within this of it.
+const MAX_DRIFT: f64 = 8.0;
+/// Bounds how far those weights are from the others in all, once they are normalised.
+const DRIFT_ROUNDING: f64 = 128.0 * f64::EPSILON;
 /// A column counts as varying by at least this fraction of its mean. A long step along a constant
 /// one would magnify the rounding of that mean.
 const LEAST_RELATIVE_SPREAD: f64 = 1e-3;
@@ -80,6 +88,11 @@ impl SmoothFunction for Softmax {
             offset_share: (context.metric.slope_norm(&self.extents) / self.scenarios.radius)
                 .min(1.0),
             metric: context.metric.clone(),
+            // Its weights sum to far more than 1, which must not overflow.
+            one_pass: OnePass::by_rows(&self.scenarios.offsets)?
+                .filter(|_| self.scenarios.radius < 1e280),
+            last_largest: f64::NAN,
+            polish: Polish::new(context),
             model: self,
         }))
     }
@@ -93,32 +106,66 @@ struct SoftmaxOracle {
     metric: Metric,
     /// Bounds an offset's norm in the metric, over the scenarios' radius.
     offset_share: f64,
+    one_pass: Option<OnePass>,
+    /// The largest score of the last call, which the next is expected to be near.
+    last_largest: f64,
+    polish: Option<Polish>,
+}
+
+impl SoftmaxOracle {
+    /// Leaves them in `weights`. One pass also leaves the mixture, before it is normalised.
+    fn find_scores(&mut self, point: &[f64]) {
+        let (Softmax { scenarios, upsilon, .. }, reference) = (&*self.model, self.last_largest);
+        if let Some(pass) = self.one_pass.as_mut().filter(|_| reference.is_finite()) {
+            let vectors = (point, &mut self.weights[..], &mut self.mixture[..]);
+            pass.run(scenarios.offsets.entries(), vectors, self.threads, |_, scores, weights| {
+                weights.copy_from_slice(scores);
+                exponentiate(weights, reference, *upsilon);
+            });
+        } else {
+            scenarios.offsets.multiply(point, &mut self.weights, self.threads);
+        }
+        self.last_largest = linalg::max(&self.weights);
+    }
 }
 
 impl Oracle for SoftmaxOracle {
     fn evaluate(&mut self, point: &[f64], _: Effort, answer: &mut Answer) {
+        let reference = self.last_largest;
+        self.find_scores(point);
         let Softmax { scenarios, upsilon, mu, extents, .. } = &*self.model;
-        scenarios.offsets.multiply(point, &mut self.weights, self.threads);
         let (log_count, length) = ((scenarios.count() as f64).ln(), norm(point));
         // No score is larger in magnitude.
         let reach = (scenarios.radius * length).min(dot_abs(extents, point));
-        let (value, of_logarithms) = if upsilon * reach < 0.25 {
+        let drift = upsilon * (self.last_largest - reference);
+        // With the logarithm of the sum of `exp(upsilon (score - largest))`.
+        let (value, of_logarithms, log_sum) = if upsilon * reach < 0.25 {
             let value = into_flat_softmax(&mut self.weights, *upsilon);
-            (value, 4.0 * SUM_ROUNDING * reach + 1e-320 / upsilon)
+            let log_sum = log_count + upsilon * (value - self.last_largest);
+            (value, 4.0 * SUM_ROUNDING * reach + 1e-320 / upsilon, log_sum)
         } else {
             let (largest, log_sum) = into_softmax(&mut self.weights, *upsilon);
-            (
-                largest + (log_sum - log_count) / upsilon,
-                SUM_ROUNDING * (largest.abs() + 4.0 * log_count / upsilon),
-            )
+            let rounding = SUM_ROUNDING * (largest.abs() + 4.0 * log_count / upsilon);
+            (largest + (log_sum - log_count) / upsilon, rounding, log_sum)
         };
-        scenarios.offsets.combine_rows(&self.weights, &mut self.mixture, self.threads);
-        answer.value = value;
-        answer.slope_rounding =
-            self.offset_share * scenarios.mixture_rounding(linalg::count_nonzero(&self.weights));
+        let of_mixture = if self.one_pass.is_some() && drift.abs() <= MAX_DRIFT {
+            linalg::scale(&mut self.mixture, (-drift - log_sum).exp());
+            scenarios.mixture_rounding(scenarios.count()) + DRIFT_ROUNDING * scenarios.radius
+        } else {
+            scenarios.offsets.combine_rows(&self.weights, &mut self.mixture, self.threads);
+            scenarios.mixture_rounding(linalg::count_nonzero(&self.weights))
+        };
+        (answer.value, answer.slope_rounding) = (value, self.offset_share * of_mixture);
         // Any weights give a lower model. These are exact for scores within rounding of the true ones.
         let rounding = 2.0 * scenarios.rounding_of_terms(reach) + of_logarithms;
         scenarios.complete(point, *mu, &self.metric, &self.mixture, rounding, answer);
+        if let Some(polish) = &mut self.polish {
+            polish.observe(point, answer, [&self.weights, &self.mixture]);
+        }
+    }
+
+    fn propose(&mut self, standing: &Standing<'_>, point: &mut [f64]) -> Option<Proposal> {
+        self.polish.as_mut()?.propose(&self.model, standing, point)
     }
 }
 

@@ -1,0 +1,283 @@
+//! Proximal Newton steps on a working set, for a stored matrix and a `Psi` that pins many entries.
+//!
+//! A round takes the gradient of the whole problem, and chooses the entries that are free and those that
+//! most want to move ([`choice`]). On their columns alone it minimises the quadratic model of `f` plus
+//! `Psi` ([`subproblem`]), and proposes the result. The solver's evaluation of that point is the round's only
+//! pass over the matrix. It gives the certificate, the line search's test and the next gradient.
+//!
+//! On a simplex it minimises `f(x / sum(x))` over `x >= 0`, whose entries are not tied to each other.
+
+mod anderson;
+mod choice;
+mod face;
+mod hessian;
+mod pace;
+mod subproblem;
+
+pub(super) use hessian::Factor;
+
+use super::{Context, Proposal, Standing};
+use crate::linalg::{
+    self, RowMatrix, Threads, add_scaled, dot, dot_difference, interpolate, sum_of,
+};
+use crate::prox::Separable;
+use crate::{Answer, Prox, Result, memory};
+use choice::Choice;
+use hessian::{Form, Hessian};
+use pace::Goal;
+use std::sync::Arc;
+use subproblem::Subproblem;
+
+/// A round aims for this share of the violation of the entries that were pinned, since its result will
+/// show about as much again.
+const SHARE_OF_ENTRANTS: f64 = 3e-3;
+/// Where the model is not `f` itself, a round aims to cut the violation by at most this factor.
+const SHARE_OF_NEWTON: f64 = 1e-3;
+/// A Gram matrix serves the next round while the rows' curvatures are off by less than the first share, and
+/// the last round has left less than the second of the violation.
+const STALE: (f64, f64) = (0.1, 0.03);
+/// A step must gain this share of what its slope promises, and is otherwise shortened by the factor.
+const SUFFICIENT: f64 = 1e-4;
+const SHORTENING: f64 = 0.4;
+/// After a shortening the model gains this share of its usual diagonal. The share grows by the second
+/// number with each further one, and shrinks by the third with each round.
+const DAMPING: (f64, f64, f64) = (0.03, 4.0, 8.0);
+/// A violation within this factor of its estimated rounding counts as rounding.
+const NOISE_MARGIN: f64 = 1e4;
+/// The method takes over after so many proposals that have not halved the violation.
+const PATIENCE: u32 = 20;
+
+/// The second derivatives of `f` without its ridge, as `B^T B` for a matrix `B`.
+pub(super) trait Curvature {
+    fn is_constant(&self) -> bool;
+
+    /// Numbers whose squares, times the factor, are about the diagonal.
+    fn sizes(&self) -> (&[f64], f64);
+
+    /// The rows of the data, and the [`Factor::pass_cost`] of evaluating `f`.
+    fn shape(&self) -> (usize, f64);
+
+    /// Moves to the point that was last evaluated, unless the rows' curvatures would change by less than
+    /// this share. True if it has moved.
+    fn update(&mut self, tolerated: f64) -> Result<bool>;
+
+    /// `B` on these entries. `None` if that needs too much memory.
+    fn factor<'a>(&'a mut self, entries: &'a [usize]) -> Result<Option<Factor<'a>>>;
+}
+
+pub(super) struct WorkingSet {
+    /// With the ridge.
+    psi: Separable,
+    ridge: f64,
+    is_simplex: bool,
+    threads: Threads,
+    /// The point that the round under way started from, and the one that it has proposed.
+    origin: Iterate,
+    trial: Iterate,
+    is_evaluated: bool,
+    damping: f64,
+    hessian: Hessian,
+    /// Whether the Gram matrix of all columns is at hand.
+    takes_all: bool,
+    last_violation: f64,
+    least_violation: f64,
+    idle_rounds: u32,
+    has_had_last_chance: bool,
+    /// Whether the last round left no more violation than rounding does.
+    is_exact: bool,
+}
+
+/// A point with the value and the gradient of `f` without its ridge.
+struct Iterate {
+    x: Vec<f64>,
+    gradient: Vec<f64>,
+    value: f64,
+    rounding: f64,
+}
+
+impl WorkingSet {
+    /// Its `Psi`, where that is of the right kind and the options allow it.
+    pub(super) fn prox<'a>(context: &Context<'a>) -> Option<&'a Prox> {
+        context.prox.filter(|_| context.options.finishes())
+    }
+
+    /// `None` where `Psi` is of another kind. A simplex needs a [`Curvature`] that knows of it.
+    pub(super) fn new(prox: &Prox, d: usize, ridge: f64, threads: Threads) -> Result<Option<Self>> {
+        let is_simplex = prox.is_simplex();
+        let cone = is_simplex.then(Prox::non_negative);
+        let psi = cone.as_ref().unwrap_or(prox).separable(d, ridge)?;
+        let Some(psi) = psi.filter(Separable::can_pin) else { return Ok(None) };
+        let iterate = || -> Result<Iterate> {
+            let (x, gradient) = (memory::zeros(d)?, memory::zeros(d)?);
+            Ok(Iterate { x, gradient, value: f64::INFINITY, rounding: 0.0 })
+        };
+        Ok(Some(Self {
+            psi,
+            ridge,
+            is_simplex,
+            threads,
+            origin: iterate()?,
+            trial: iterate()?,
+            is_evaluated: false,
+            damping: 0.0,
+            hessian: Hessian::default(),
+            takes_all: false,
+            last_violation: f64::INFINITY,
+            least_violation: f64::INFINITY,
+            idle_rounds: 0,
+            has_had_last_chance: false,
+            is_exact: false,
+        }))
+    }
+
+    pub(super) fn is_exact(&self) -> bool {
+        self.is_exact
+    }
+
+    /// Proposes the best point, to learn its gradient.
+    pub(super) fn start(&mut self, standing: &Standing<'_>, point: &mut [f64]) -> Proposal {
+        self.trial.x.copy_from_slice(standing.best);
+        self.proposal(0, point)
+    }
+
+    /// Or takes that from the normal equations of least squares, whose value at 0 is about `magnitude`.
+    pub(super) fn start_by(
+        &mut self,
+        (gram, right_side): (&Arc<RowMatrix>, &[f64]),
+        magnitude: f64,
+        start: &[f64],
+    ) -> Result<()> {
+        self.trial.x.copy_from_slice(start);
+        gram.multiply(start, &mut self.trial.gradient, Threads::ONE);
+        add_scaled(&mut self.trial.gradient, -1.0, right_side);
+        (self.trial.value, self.is_evaluated, self.takes_all) = (magnitude, true, true);
+        self.hessian.keep(Form::Gram(Arc::clone(gram)), &memory::collected(0..start.len())?)
+    }
+
+    fn proposal(&mut self, newton_steps: u64, point: &mut [f64]) -> Proposal {
+        point.copy_from_slice(&self.trial.x);
+        self.is_evaluated = false;
+        Proposal { newton_steps, accuracy: 0.0, has_sequel: true }
+    }
+
+    /// Takes an answer, and returns true, if it is at the point that was proposed.
+    pub(super) fn observe(&mut self, point: &[f64], answer: &Answer) -> bool {
+        if self.is_evaluated || point != self.trial.x {
+            return false;
+        }
+        let trial = &mut self.trial;
+        trial.gradient.copy_from_slice(&answer.vector);
+        (trial.value, trial.rounding) = (answer.value, answer.accuracy);
+        if self.is_simplex {
+            let multiplier = dot(&answer.vector, point);
+            trial.gradient.iter_mut().for_each(|slope| *slope -= multiplier);
+        }
+        if self.ridge > 0.0 {
+            add_scaled(&mut trial.gradient, -self.ridge, point);
+            trial.value -= 0.5 * self.ridge * dot(point, point);
+        }
+        self.is_evaluated = true;
+        true
+    }
+
+    /// `None` once it can do no more. Running out of memory only leaves the rest to the method.
+    pub(super) fn propose(
+        &mut self,
+        curvature: &mut dyn Curvature,
+        standing: &Standing<'_>,
+        point: &mut [f64],
+    ) -> Option<Proposal> {
+        self.idle_rounds += 1;
+        if !self.is_evaluated || self.idle_rounds > PATIENCE {
+            return None;
+        } else if self.has_descended(curvature.is_constant()) {
+            let factorisations = self.round(curvature, standing).ok()??;
+            return Some(self.proposal(factorisations, point));
+        } else if self.origin.value.is_infinite() {
+            return None;
+        }
+        self.damping = (DAMPING.1 * self.damping).max(DAMPING.0);
+        interpolate(point, &self.origin.x, &self.trial.x, SHORTENING);
+        self.trial.x.copy_from_slice(point);
+        Some(self.proposal(0, point))
+    }
+
+    fn has_descended(&self, is_quadratic: bool) -> bool {
+        let (origin, trial) = (&self.origin, &self.trial);
+        let is_finite = trial.value.is_finite() && linalg::all_finite(&trial.gradient);
+        if !is_finite || origin.value.is_infinite() || is_quadratic {
+            return is_finite;
+        }
+        let of_psi = self.psi.change_between(&origin.x, &trial.x);
+        let promised = dot_difference(&origin.gradient, &trial.x, &origin.x) + of_psi;
+        let allowed = SUFFICIENT * promised + origin.rounding + trial.rounding;
+        trial.value - origin.value + of_psi <= allowed
+    }
+
+    /// Moves on from the trial point to a new one, and returns the count of factorisations.
+    fn round(
+        &mut self,
+        curvature: &mut dyn Curvature,
+        standing: &Standing<'_>,
+    ) -> Result<Option<u64>> {
+        std::mem::swap(&mut self.origin, &mut self.trial);
+        let choice = Choice::new(&self.psi, &self.origin, curvature, self.takes_all)?;
+        let is_fast = choice.violation <= STALE.1 * self.last_violation;
+        let Some(goal) = self.goal(&choice, curvature, standing) else { return Ok(None) };
+        if curvature.update(if is_fast && self.hessian.has_gram() { STALE.0 } else { 0.0 })? {
+            self.hessian.forget();
+        }
+        let (entries, (sizes, factor)) = (&choice.entries, curvature.sizes());
+        let damping = entries.iter().map(|&j| self.damping * factor * sizes[j] * sizes[j]);
+        let damping = memory::collected(damping)?;
+        self.damping /= DAMPING.2;
+        let Some(factor) = curvature.factor(entries)? else { return Ok(None) };
+        let model = (&self.origin, &mut self.hessian, factor);
+        let Some(mut subproblem) = Subproblem::new(&self.psi, &choice, model, self.threads)? else {
+            return Ok(None);
+        };
+        subproblem.damp(&damping);
+        let factorisations = subproblem.solve(&goal, standing)?;
+        let x = &mut self.trial.x;
+        x.copy_from_slice(&self.origin.x);
+        subproblem.finish(x)?;
+        if self.is_simplex {
+            let sum = linalg::sum(x);
+            x.iter_mut().for_each(|entry| *entry /= sum);
+        }
+        Ok((*x != self.origin.x && linalg::all_finite(x)).then_some(factorisations))
+    }
+
+    /// Notes the violation. `None` if no round is called for.
+    fn goal(
+        &mut self,
+        choice: &Choice,
+        curvature: &dyn Curvature,
+        standing: &Standing<'_>,
+    ) -> Option<Goal> {
+        let (violation, (sizes, factor)) = (choice.violation, curvature.sizes());
+        self.last_violation = violation;
+        if violation <= 0.5 * self.least_violation {
+            (self.least_violation, self.idle_rounds) = (violation, 0);
+        }
+        // What the last bits of `x` and of the gradient leave.
+        let terms = sum_of([&self.origin.x, sizes], |[x, size]| (x * size) * (x * size));
+        let of_each = f64::EPSILON.powi(2) * (factor * terms + self.origin.value.abs());
+        let noise = of_each * choice.entries.len() as f64;
+        self.is_exact = violation <= NOISE_MARGIN * noise && noise.is_finite();
+        let is_over = standing.is_last_chance
+            && (std::mem::replace(&mut self.has_had_last_chance, true) || self.is_exact);
+        // The gap is of first order in the slopes, and the violation of second.
+        let shrinkage = Some(standing.tolerance / standing.gap).filter(|ratio| *ratio < 1.0);
+        let last = shrinkage.map_or(0.0, |ratio| 0.1 * ratio * ratio) * violation;
+        let of_entrants = if self.takes_all { 0.0 } else { SHARE_OF_ENTRANTS * choice.of_entrants };
+        let of_model = if curvature.is_constant() { 0.0 } else { SHARE_OF_NEWTON * violation };
+        let may_be_last = curvature.is_constant() && choice.is_complete;
+        let round_cost = curvature.shape().1 + 100.0 * sizes.len() as f64 + 2e4;
+        (violation.is_finite() && violation > noise && !is_over).then_some(Goal {
+            rough: of_entrants.max(of_model),
+            spare_cost: if may_be_last { round_cost } else { 0.0 },
+            last: last.max(0.1 * noise),
+        })
+    }
+}
