@@ -32,6 +32,18 @@ Shaped<Range> col_major(Range &&values, std::size_t rows, std::size_t columns) {
     return {std::forward<Range>(values), rows, columns, Layout::col_major};
 }
 
+/// A dense matrix that a problem may use in place of a copy.
+template <class Matrix> struct Lent {
+    const Matrix &matrix;
+};
+
+/// Lends a problem a dense matrix, as TOM_BORROW does. Its entries must stay where they are,
+/// unchanged, until the problem and every solver made from it are gone.
+template <class Matrix> Lent<Matrix> lend(const Matrix &matrix) { return {matrix}; }
+template <class Range> Lent<Shaped<Range &>> lend(Shaped<Range &> &&view) { return {view}; }
+/// A temporary matrix would be gone too soon.
+template <class Matrix> void lend(const Matrix &&) = delete;
+
 /// Compressed sparse columns, as in tom_sparse_matrix. Eigen's sparse matrices serve as they are.
 struct SparseMatrix {
     std::size_t rows = 0, columns = 0;
@@ -78,6 +90,11 @@ public:
     template <std::size_t n, std::size_t d>
     DenseDoubles(const double (&matrix)[n][d]) : rows(n), columns(d), borrowed_(matrix[0]) {}
 
+    template <class Matrix, If<std::is_convertible_v<const Matrix &, DenseDoubles>> = 0>
+    DenseDoubles(Lent<Matrix> lent) : DenseDoubles(lent.matrix) {
+        is_lent_ = borrowed_ != nullptr;
+    }
+
     DenseDoubles(BracedRows matrix)
         : rows(matrix.size()), columns(rows == 0 ? 0 : matrix.begin()->size()) {
         for (const auto &row : matrix) {
@@ -87,7 +104,9 @@ public:
     }
 
     const double *data() const noexcept { return borrowed_ ? borrowed_ : joined_.data(); }
-    tom_layout c_layout() const noexcept { return static_cast<tom_layout>(layout); }
+    tom_layout c_layout() const noexcept {
+        return static_cast<tom_layout>(layout) | (is_lent_ ? TOM_BORROW : 0);
+    }
 
     void require_shape(const char *name, std::size_t n, std::size_t d) const {
         if (rows == n && columns == d) return;
@@ -100,6 +119,7 @@ public:
 private:
     const double *borrowed_ = nullptr;
     std::vector<double> joined_;
+    bool is_lent_ = false;
 };
 
 template <class T>

@@ -21,7 +21,8 @@ enum class DataLoss : tom_data_loss {
     logistic = TOM_DATA_LOSS_LOGISTIC,
 };
 
-/// Minimise F(x) = f(x) + Psi(x). tom.h gives each f in full. The data are copied.
+/// Minimise F(x) = f(x) + Psi(x). tom.h gives each f in full. The data are copied, unless
+/// a matrix is lent.
 class Problem {
 public:
     /// Robust optimisation over the hull of the rows of `scenarios`, on the simplex. The anchor

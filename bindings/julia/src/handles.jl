@@ -7,8 +7,9 @@ Memory that the library lends is read under `GC.@preserve handle`.
 mutable struct Handle{T}
     # A constructor of the library writes here directly, so no interrupt can lose the pointer.
     out::Base.RefValue{Ptr{T}}
+    lent::Any  # An array that the library reads for as long as the handle is open.
 
-    Handle{T}() where {T} = finalizer(close, new{T}(Ref(Ptr{T}(C_NULL))))
+    Handle{T}() where {T} = finalizer(close, new{T}(Ref(Ptr{T}(C_NULL)), nothing))
 end
 
 for noun in (:cost, :online, :options, :plan, :problem, :prox, :prox_workspace, :query, :solver)
@@ -24,6 +25,7 @@ function Base.close(handle::Handle)
         pointer = handle.out[]
         handle.out[] = C_NULL
         free(pointer)
+        handle.lent = nothing
     end
     return nothing
 end

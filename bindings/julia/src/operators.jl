@@ -26,7 +26,7 @@ function (operator::Operator{T})(point, request) where {T}
     return (product = T <: Complex ? as_pairs(y) : y, precision = precision_of(zero(real(T))))
 end
 
-function least_squares(A, b; mu::Real = 0, keywords...)
+function least_squares(A, b; mu::Real = 0, copy::Bool = true, keywords...)
     operator = Operator(A, b)
     b isa AbstractArray || refuse("b", "an array", "a $(typeof(b))")
     length(b) == size(A, 1) ||
@@ -62,9 +62,9 @@ function with_loss(problem, loss, n, weights, background)
     return problem
 end
 
-function with_data_loss(kind, loss, name, A, b, mu, weights, background; keywords...)
+function with_data_loss(kind, loss, name, A, b, mu, weights, background; copy::Bool = true, keywords...)
     problem = known_as("b", name) do
-        with_loss(least_squares(A, b; mu = mu), loss, length(b), weights, background)
+        with_loss(least_squares(A, b; mu = mu, copy = copy), loss, length(b), weights, background)
     end
     problem.kind = kind
     return configured(problem; keywords...)

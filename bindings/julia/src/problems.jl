@@ -2,7 +2,8 @@
     Problem
 
 Minimise `F(x) = f(x) + Psi(x)` over vectors of `problem.d` entries. The library has its own copy of
-the data. Every constructor takes the keywords `prox` and `solution_radius`, which call
+the data. With the keyword `copy = false` it may use a dense matrix where it lies, and you must not change
+that while the problem or a solver of it is in use. Every constructor takes the keywords `prox` and `solution_radius`, which call
 [`set_prox!`](@ref) and [`set_solution_radius!`](@ref). Threads may solve one problem at the same time.
 """
 mutable struct Problem <: Resource
@@ -41,12 +42,15 @@ built_in_problem(kind, handle, d; keywords...) =
     configured(Problem(handle, kind, d, 0, nothing, nothing); keywords...)
 
 "Calls the dense or the sparse constructor, whichever suits `a`."
-function from_matrix(dense_constructor, sparse_constructor, name, a, parameters...)
+function from_matrix(dense_constructor, sparse_constructor, name, a, parameters...; copy::Bool = true)
     require_entries(name, a)
     is_sparse(a) &&
         return with_sparse(csc -> create(tom_problem, sparse_constructor, csc, parameters...), name, a)
     entries, layout = laid_out(name, a)
-    return create(tom_problem, dense_constructor, size(a)..., entries, layout, parameters...)
+    layout = copy ? layout : layout | TOM_BORROW
+    handle = create(tom_problem, dense_constructor, size(a)..., entries, layout, parameters...)
+    handle.lent = copy ? nothing : entries
+    return handle
 end
 
 """
@@ -56,11 +60,13 @@ Robust optimisation over the convex hull of the rows of `scenarios`, which may b
 `mu/2 * norm(x)^2` plus the maximum over `t` in the hull of `t'x - sigma/2 * norm(t - anchor)^2`. The
 default anchor is the mean scenario. The oracle is tunable, and a unit of work is one inner iteration.
 """
-function robust_hull(scenarios::AbstractMatrix; sigma::Real, mu::Real = 0, anchor = nothing, keywords...)
+function robust_hull(
+    scenarios::AbstractMatrix; sigma::Real, mu::Real = 0, anchor = nothing, copy::Bool = true, keywords...,
+)
     d = size(scenarios, 2)
     handle = from_matrix(
         tom_problem_robust_hull, tom_problem_robust_hull_sparse, "scenarios", scenarios,
-        optional_numbers("anchor", anchor, d), Float64(sigma), Float64(mu),
+        optional_numbers("anchor", anchor, d), Float64(sigma), Float64(mu); copy = copy,
     )
     return built_in_problem(:robust_hull, handle, d; keywords...)
 end
@@ -72,10 +78,10 @@ The smoothed worst of the `n` rows of `scenarios`, which may be sparse:
 `f(x) = mu/2 * norm(x)^2 + log(sum(exp.(upsilon * scenarios * x)) / n) / upsilon`. Smoothing costs at
 most `log(n) / upsilon`. The oracle is exact.
 """
-function softmax(scenarios::AbstractMatrix; upsilon::Real, mu::Real = 0, keywords...)
+function softmax(scenarios::AbstractMatrix; upsilon::Real, mu::Real = 0, copy::Bool = true, keywords...)
     handle = from_matrix(
         tom_problem_softmax, tom_problem_softmax_sparse, "scenarios", scenarios,
-        Float64(upsilon), Float64(mu),
+        Float64(upsilon), Float64(mu); copy = copy,
     )
     return built_in_problem(:softmax, handle, size(scenarios, 2); keywords...)
 end
@@ -90,17 +96,17 @@ With `I`, `b` may be a picture, and `x` then has its size. `weights` multiply th
 and its adjoint once. It is given `Float32`s if its `eltype` says so. If that or `b` is complex, then so is
 `x`, and `problem.d` counts both parts.
 """
-function least_squares(A::AbstractMatrix, b; mu::Real = 0, keywords...)
+function least_squares(A::AbstractMatrix, b; mu::Real = 0, copy::Bool = true, keywords...)
     handle = known_as("a", "A") do
         from_matrix(
             tom_problem_least_squares, tom_problem_least_squares_sparse, "A", A,
-            numbers("b", b, size(A, 1)), Float64(mu),
+            numbers("b", b, size(A, 1)), Float64(mu); copy = copy,
         )
     end
     return weighted(built_in_problem(:least_squares, handle, size(A, 2)), size(A, 1); keywords...)
 end
 
-function least_squares(A::UniformScaling, b; mu::Real = 0, keywords...)
+function least_squares(A::UniformScaling, b; mu::Real = 0, copy::Bool = true, keywords...)
     if b isa AbstractArray && ndims(b) > 1
         problem = least_squares(A, vec(b); mu = mu)
         problem.shape = size(b)

@@ -72,6 +72,7 @@ function new_solver(constructor, method, problem, start, io, options)
     handle = known_as("x", method === :check ? "x" : "start") do
         with_options(set -> create(tom_solver, constructor, problem.handle, set, d, x), options)
     end
+    handle.lent = problem.handle.lent
     prox_oracle = prox isa CustomProx ? prox.oracle : nothing
     return Solver(handle, method, d, problem.residuals, problem.oracle, prox_oracle, io, shape, Ref(d))
 end

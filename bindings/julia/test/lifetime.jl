@@ -84,3 +84,21 @@ Sys.islinux() && @testset "nothing leaks" begin
     @test growth(() -> empty!(kept)) < -0.9 * weight
     @test fgm_solve(bowl_problem()).status == :converged
 end
+
+@testset "a lent matrix lasts as long as its solver" begin
+    data() = [Float64(i * j % 7) for i in 1:300, j in 1:200]
+    expected = solve(least_squares(data(), ones(300); prox = prox_l1(5)))
+    function solver_alone()
+        problem = least_squares(data(), ones(300); prox = prox_l1(5), copy = false)
+        solver = Solver(:auto, problem)
+        close(problem)
+        return solver
+    end
+    solver = solver_alone()
+    GC.gc()
+    overwriting = [fill(NaN, 300, 200) for _ in 1:5]
+    @test solver.handle.lent == data() && all(isnan, overwriting[end])
+    @test solve!(solver).x == expected.x
+    @test logistic_problem(data(), ones(300); copy = false).handle.lent == data()
+    @test softmax(data(); upsilon = 1).handle.lent === nothing
+end

@@ -265,11 +265,24 @@ def sparse_matrix(name: str, value: Any) -> _abi.SparseMatrix:
     return struct
 
 
-def matrix_arguments(name: str, value: MatrixLike) -> tuple[int, int, tuple[object, ...]]:
-    """The shape of a matrix, and the arguments that stand for it in its form of a constructor."""
+def matrix_arguments(
+    name: str, value: MatrixLike, copy: bool | None = True
+) -> tuple[int, int, tuple[object, ...]]:
+    """The shape of a matrix, and the arguments that stand for it in its form of a constructor.
+
+    Without `copy` a dense one is lent. With None it is if converting it has made a copy already.
+    """
     if is_sparse(value):
         sparse = sparse_matrix(name, value)
         return sparse.rows, sparse.columns, (ctypes.byref(sparse),)
     dense, layout = dense_matrix(name, value)
+    if copy is None:
+        copy = not isinstance(value, np.ndarray) or np.may_share_memory(dense, value)
     n, d = dense.shape
-    return n, d, (n, d, dense, layout)
+    return n, d, (n, d, dense, layout if copy else layout | _abi.BORROW)
+
+
+def lent_array(matrix: tuple[object, ...]) -> object:
+    """The array among those arguments that must outlive the problem, or None."""
+    is_lent = len(matrix) == 4 and matrix[3] not in (_abi.ROW_MAJOR, _abi.COL_MAJOR)
+    return matrix[2] if is_lent else None

@@ -17,6 +17,7 @@ from ._convert import (
     dense_matrix,
     is_operator,
     is_sparse,
+    lent_array,
     matrix_arguments,
     number,
     optional,
@@ -40,6 +41,9 @@ _LOSSES = {"l1": _abi.LOSS_L1, "l2": _abi.LOSS_L2}
 class Problem(Rebuildable):
     """A problem, made by a function such as `robust_hull`. It holds its own copy of the data.
 
+    With `copy=False` it may use a dense matrix where it lies. You must not change that array while
+    the problem or a solver of it is in use.
+
     Threads may share it. A change does not affect a solve that has started. It can be copied
     and pickled, if any oracle of your own can.
     """
@@ -51,8 +55,10 @@ class Problem(Rebuildable):
         *arguments: object,
         oracle: Oracle | None = None,
         residuals: int = 0,
+        lent: object = None,
     ) -> None:
         self._d, self._residuals = d, residuals
+        self._lent = lent  # An array that the library reads for as long as the handle lives.
         require_callable("oracle", oracle, or_none=True)
         self._oracle = oracle
         self._prox_oracle: Oracle | None = None
@@ -140,33 +146,42 @@ class Problem(Rebuildable):
 
 @rebuildable("scenarios")
 def robust_hull(
-    scenarios: MatrixLike, sigma: float, mu: float = 0.0, *, anchor: ArrayLike | None = None
+    scenarios: MatrixLike,
+    sigma: float,
+    mu: float = 0.0,
+    *,
+    anchor: ArrayLike | None = None,
+    copy: bool = True,
 ) -> Problem:
     """Robust optimisation on the simplex, over the convex hull of the rows of `scenarios`.
 
     f(x) = mu/2 |x|^2 + max over t in the hull of <t, x> - sigma/2 |t - anchor|^2. The anchor
     defaults to the mean scenario. The matrix may be sparse. The oracle is tunable.
     """
-    _, d, matrix = matrix_arguments("scenarios", scenarios)
+    _, d, matrix = matrix_arguments("scenarios", scenarios, bool(copy))
     make = (
         lib.tom_problem_robust_hull_sparse if is_sparse(scenarios) else lib.tom_problem_robust_hull
     )
     anchor = optional("anchor", anchor, d)
-    return Problem(d, make, *matrix, anchor, number("sigma", sigma), number("mu", mu))
+    numbers = number("sigma", sigma), number("mu", mu)
+    return Problem(d, make, *matrix, anchor, *numbers, lent=lent_array(matrix))
 
 
 @rebuildable("scenarios")
-def softmax(scenarios: MatrixLike, upsilon: float, mu: float = 0.0) -> Problem:
+def softmax(
+    scenarios: MatrixLike, upsilon: float, mu: float = 0.0, *, copy: bool = True
+) -> Problem:
     """The smoothed worst of the rows t of `scenarios`, on the simplex. They may be sparse.
 
     f(x) = mu/2 |x|^2 + log(mean of exp(upsilon <t, x>)) / upsilon.
     """
-    _, d, matrix = matrix_arguments("scenarios", scenarios)
+    _, d, matrix = matrix_arguments("scenarios", scenarios, bool(copy))
     make = lib.tom_problem_softmax_sparse if is_sparse(scenarios) else lib.tom_problem_softmax
-    return Problem(d, make, *matrix, number("upsilon", upsilon), number("mu", mu))
+    numbers = number("upsilon", upsilon), number("mu", mu)
+    return Problem(d, make, *matrix, *numbers, lent=lent_array(matrix))
 
 
-def _of_matrix(a: MatrixLike | None, name: str, b: ArrayLike, mu: float) -> Problem:
+def _of_matrix(a: MatrixLike | None, name: str, b: ArrayLike, mu: float, copy: bool) -> Problem:
     picture = None
     if a is None:
         b = reals(name, b)
@@ -175,9 +190,11 @@ def _of_matrix(a: MatrixLike | None, name: str, b: ArrayLike, mu: float) -> Prob
         n = d = len(vector(name, b))
         matrix: tuple[object, ...] = (n, d, None, _abi.ROW_MAJOR)
     else:
-        n, d, matrix = matrix_arguments("a", a)
+        n, d, matrix = matrix_arguments("a", a, None if copy else False)
     make = lib.tom_problem_least_squares_sparse if is_sparse(a) else lib.tom_problem_least_squares
-    problem = Problem(d, make, *matrix, shaped(name, b, n), number("mu", mu))
+    problem = Problem(
+        d, make, *matrix, shaped(name, b, n), number("mu", mu), lent=lent_array(matrix)
+    )
     problem._shape = picture
     return problem
 
@@ -193,11 +210,13 @@ def _of_operator(a: OperatorLike, name: str, b: ArrayLike, mu: float) -> Problem
 
 
 def _linear_model(
-    loss: int, a: Any, name: str, b: ArrayLike, mu: float, **per_datum: ArrayLike | None
+    loss: int, a: Any, name: str, b: ArrayLike, mu: float, copy: bool, **per_datum: ArrayLike | None
 ) -> Problem:
     """`name` is that of the argument `b`."""
     with known_as(b=name, offsets="background"):
-        problem = (_of_operator if is_operator(a) else _of_matrix)(a, name, b, mu)
+        problem = (
+            _of_operator(a, name, b, mu) if is_operator(a) else _of_matrix(a, name, b, mu, copy)
+        )
         n, parts = int(np.size(b)), 1 + problem._is_complex
         given = {}
         for key, value in per_datum.items():
@@ -218,6 +237,7 @@ def least_squares(
     mu: float = 0.0,
     *,
     weights: ArrayLike | None = None,
+    copy: bool = True,
 ) -> Problem:
     """f(x) = |A x - b|^2 / 2 + mu/2 |x|^2, where `weights` multiply the squared residuals.
 
@@ -227,7 +247,7 @@ def least_squares(
 
     With the identity `b` may be a picture, and x then has its shape.
     """
-    return _linear_model(_abi.DATA_LOSS_SQUARES, a, "b", b, mu, weights=weights)
+    return _linear_model(_abi.DATA_LOSS_SQUARES, a, "b", b, mu, copy, weights=weights)
 
 
 @rebuildable("a")
@@ -238,6 +258,7 @@ def poisson(
     *,
     background: ArrayLike | None = None,
     weights: ArrayLike | None = None,
+    copy: bool = True,
 ) -> Problem:
     """The Poisson loss of the means m = A x + background, on x >= 0.
 
@@ -245,7 +266,7 @@ def poisson(
     `least_squares`. Another prox must also keep m >= 0, as total variation with `lower=0` does.
     """
     per_datum = {"weights": weights, "background": background}
-    problem = _linear_model(_abi.DATA_LOSS_POISSON, a, "counts", counts, mu, **per_datum)
+    problem = _linear_model(_abi.DATA_LOSS_POISSON, a, "counts", counts, mu, copy, **per_datum)
     problem._name = "poisson"
     return problem.set_prox(non_negative())
 
@@ -257,12 +278,13 @@ def logistic(
     mu: float = 0.0,
     *,
     weights: ArrayLike | None = None,
+    copy: bool = True,
 ) -> Problem:
     """Logistic regression: f(x) = sum of weights log(1 + exp(-s A x)) + mu/2 |x|^2.
 
     s is 1 for the label 1, and -1 for the other, which is 0 or -1. `a` is as for `least_squares`.
     """
-    problem = _linear_model(_abi.DATA_LOSS_LOGISTIC, a, "labels", labels, mu, weights=weights)
+    problem = _linear_model(_abi.DATA_LOSS_LOGISTIC, a, "labels", labels, mu, copy, weights=weights)
     problem._name = "logistic"
     return problem
 

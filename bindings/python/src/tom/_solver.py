@@ -55,7 +55,7 @@ class Solver(Owner):
         if not isinstance(problem, Problem):
             raise TypeError(f"problem must be a tom.Problem, but is a {type(problem).__name__}")
         require_callable("progress", progress, or_none=True)
-        self._d, self._residuals = problem._d, problem._residuals
+        self._d, self._residuals, self._lent = problem._d, problem._residuals, problem._lent
         self._on_progress, self._reported = progress, 0
         self._may_log, self._may_have_history = "verbose" in options, "history" in options
         # Held while Python reads memory that the solver's next call may change.
