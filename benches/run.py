@@ -13,6 +13,7 @@ import denoise
 import hull
 import inverse
 import minimize
+import regression
 import scale
 import softmax
 from report import Settings, paragraph
@@ -22,7 +23,7 @@ import tom
 
 PARTS = {
     part.__name__: part.run
-    for part in (hull, softmax, denoise, inverse, minimize, scale, bandwidth, blas)
+    for part in (regression, hull, softmax, denoise, inverse, minimize, scale, bandwidth, blas)
 }
 
 
@@ -31,7 +32,18 @@ def describe_machine() -> str:
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
     packages = [
         f"{p} {version(p)}"
-        for p in ("piqp", "clarabel", "osqp", "pyproximal", "scikit-image", "numpy")
+        for p in (
+            "piqp",
+            "clarabel",
+            "osqp",
+            "pyproximal",
+            "scikit-image",
+            "scikit-learn",
+            "celer",
+            "skglm",
+            "scipy",
+            "numpy",
+        )
     ]
     blas = {
         f"{pool['internal_api']} {pool['version']} ({pool.get('architecture')} kernels)"

@@ -191,8 +191,9 @@ impl Driver {
         let is_certified =
             self.certificate.measure() == Measure::CertifiedGap && ending == Ending::Converged;
         (!is_certified).then(|| self.proposal(true)).flatten().or_else(|| {
-            let (finish, _, _, mut now) = self.situation();
-            finish.snap(&mut now)
+            let (finish, _, built_in, mut now) = self.situation();
+            // The zeros of a working set's point are exact already.
+            if built_in.has_sequel() { None } else { finish.snap(&mut now) }
         })
     }
 
