@@ -40,6 +40,8 @@ def squares(case: Case) -> dict[str, Solve]:
         """Its path function has the least overhead, for one penalty too."""
         form = {"l1_ratio": 0.5 if is_net else 1.0, "positive": is_positive, "precompute": gram}
         limits = {"tol": tolerance, "max_iter": ITERATIONS, "copy_X": False}
+        if is_positive:  # Without a penalty its gap never closes, so the count of sweeps is tuned.
+            limits |= {"tol": 0, "max_iter": round(2 * 2 ** -np.log10(tolerance))}
         return np.array(
             linear_model.enet_path(case.a, case.b, alphas=alphas, **form, **limits)[1].T
         )
@@ -53,7 +55,7 @@ def squares(case: Case) -> dict[str, Solve]:
     if case.a.shape[0] >= case.a.shape[1] and not sparse.issparse(case.a):
         rivals["scikit-learn, Gram"] = partial(by_scikit_learn, gram=True)
     if is_positive:
-        return rivals | non_negative(case)
+        return non_negative(case) | rivals
     rivals["celer"] = fitted(case, celer.ElasticNet, **net) if is_net else by_celer_path
     rivals["skglm"] = fitted(case, skglm.ElasticNet if is_net else skglm.Lasso, **net)
     return rivals
@@ -72,9 +74,10 @@ def non_negative(case: Case) -> dict[str, Solve]:
         )
         return np.array(result.x)
 
-    if sparse.issparse(case.a):
-        return {"L-BFGS-B": by_lbfgsb}
-    return {"SciPy nnls": lambda _: np.array(optimize.nnls(case.a, case.b)[0])}
+    def by_nnls(_: float) -> Array:
+        return np.array(optimize.nnls(case.a, case.b)[0])
+
+    return ({} if sparse.issparse(case.a) else {"SciPy nnls": by_nnls}) | {"L-BFGS-B": by_lbfgsb}
 
 
 def rivals(case: Case) -> dict[str, Solve]:

@@ -1,4 +1,4 @@
-"""The smoothed worst scenario, beside Clarabel on exponential cones."""
+"""The smoothed worst scenario, beside L-BFGS-B, and Clarabel on exponential cones."""
 
 from dataclasses import dataclass
 from statistics import geometric_mean
@@ -8,9 +8,9 @@ import numpy as np
 from hull_peers import clarabel_settings
 from hull_problems import PAPER_SEED
 from report import Settings, duration, figure, heading, paragraph, row, table
-from scipy import sparse
+from scipy import optimize, sparse
 from scipy.special import logsumexp
-from timing import ACCURACY, PEER_LIMIT, Array, Solve, best_of, tune
+from timing import ACCURACY, PEER_LIMIT, Array, Solve, best_of, fastest, tune
 
 import tom
 
@@ -54,13 +54,38 @@ def by_clarabel(case: Case) -> Solve:
     return solve
 
 
-def compare(case: Case) -> float:
-    def solve(tolerance: float) -> tom.Result:
-        return tom.fgm_solve(
-            tom.softmax(case.scenarios, case.upsilon, case.mu), tolerance=tolerance
-        )
+def by_lbfgsb(case: Case) -> Solve:
+    """min f(z / sum(z)) over z >= 0, which turns the simplex into bounds."""
+    scenarios, upsilon, mu = case.scenarios, case.upsilon, case.mu
+    n, d = scenarios.shape
 
-    tight = solve(1e-9)
+    def with_gradient(z: Array) -> tuple[float, Array]:
+        total = z.sum()
+        x = z / total
+        scores = upsilon * (scenarios @ x)
+        largest = scores.max()
+        weights = np.exp(scores - largest)
+        mass = weights.sum()
+        gradient = weights @ scenarios / mass + mu * x
+        value = (largest + np.log(mass / n)) / upsilon + mu / 2 * x @ x
+        return value, (gradient - gradient @ x) / total
+
+    def solve(tolerance: float) -> Array:
+        form = {"jac": True, "method": "L-BFGS-B", "bounds": optimize.Bounds(0, np.inf)}
+        options = {"ftol": tolerance, "gtol": 0}
+        z = optimize.minimize(with_gradient, np.full(d, 1 / d), options=options, **form).x
+        return np.array(z / z.sum())
+
+    return solve
+
+
+def compare(case: Case) -> tuple[float, float]:
+    """The faster peer's time over tom's: with default options, and certified to the peers' error."""
+
+    def solve(**options: float) -> tom.Result:
+        return tom.solve(tom.softmax(case.scenarios, case.upsilon, case.mu), None, **options)
+
+    tight = solve(tolerance=1e-9)
     lower_bound = tight.objective - tight.gap
 
     def error(x: Array) -> float:
@@ -69,26 +94,39 @@ def compare(case: Case) -> float:
             raise SystemExit(f"softmax: a point is {-excess:.1e} below the certified lower bound")
         return excess
 
-    seconds, result = best_of(lambda: solve(ACCURACY))
-    if not (tight.gap <= 1e-9 and result.gap <= ACCURACY and error(result.x) <= ACCURACY):
-        raise SystemExit(f"softmax failed: {result}, and at 1e-9 {tight}")
-    peer = tune(by_clarabel(case), error, -5, PEER_LIMIT)
-    ratio = ("" if peer.accurate else "> ") + figure(peer.seconds / seconds)
+    seconds, result = best_of(solve)
+    rough_seconds, rough = best_of(lambda: solve(tolerance=ACCURACY))
+    for each in (result, rough):
+        if not (tight.gap <= 1e-9 and each.gap <= ACCURACY and error(each.x) <= ACCURACY):
+            raise SystemExit(f"softmax failed: {each}, and at 1e-9 {tight}")
+    peers = [
+        tune(by_lbfgsb(case), error, -7, PEER_LIMIT),
+        tune(by_clarabel(case), error, -5, PEER_LIMIT),
+    ]
+    ratios = fastest(peers).seconds / seconds, fastest(peers).seconds / rough_seconds
     name = "{} x {}, mu = {:g}".format(*case.scenarios.shape, case.mu)
-    row(name, duration(seconds), result.iterations, peer, ratio)
-    return peer.seconds / seconds
+    own = duration(seconds), f"{result.gap:.0e}", duration(rough_seconds)
+    row(name, *own, *peers, *map(figure, ratios))
+    return ratios
 
 
 def run(settings: Settings) -> None:
     heading("Softmax")
     paragraph(
-        f"Normal scenarios of standard deviation 0.1, with upsilon = log(n) / {SMOOTHING}. Time to "
-        "an error of 1e-6, set-up included. Clarabel gets its matrices ready made, and the loosest "
-        "power of ten as tolerance that reaches this error."
+        f"Normal scenarios of standard deviation 0.1, with upsilon = log(n) / {SMOOTHING}, set-up "
+        "included. A peer gets the loosest power of ten as tolerance at which its error is 1e-6, "
+        "and Clarabel its matrices ready made. tom runs `solve` with default options, which also "
+        "ask for a relative 1e-6, and then with `tolerance=1e-6` alone. The ratios are the faster "
+        "peer's time over tom's."
     )
-    table("Problem", "tom", "Iterations", "Clarabel", "Clarabel / tom")
+    table("Problem", "tom", "Gap", "tom, 1e-6", "L-BFGS-B", "Clarabel", "Ratio", "Ratio, 1e-6")
     ratios = []
     for n, d in SHAPES[:2] if settings.quick else SHAPES:
         scenarios = np.random.RandomState(PAPER_SEED).normal(0, 0.1, (n, d))
         ratios += [compare(Case(scenarios, np.log(n) / SMOOTHING, mu)) for mu in (0.1, 0.0)]
-    paragraph(f"The ratio's geometric mean is {figure(geometric_mean(ratios))}.")
+    default, rough = zip(*ratios, strict=True)
+    paragraph(
+        f"The ratio's geometric mean is {figure(geometric_mean(default))}, and its least value "
+        f"{figure(min(default))}. At `tolerance=1e-6` they are {figure(geometric_mean(rough))} and "
+        f"{figure(min(rough))}."
+    )

@@ -53,3 +53,10 @@ def test_a_lent_matrix_is_checked():
     a[3, 2] = np.inf
     with pytest.raises(tom.InvalidArgumentError, match=r"a\[3, 2\]"):
         tom.least_squares(a, np.ones(400), copy=False)
+
+
+@pytest.mark.parametrize("order", "CF")
+def test_a_large_pickle_keeps_the_layout_and_so_the_bits(order):
+    problem = MAKERS["logistic"](data(order))
+    expected = tom.solve(problem).x
+    assert np.array_equal(tom.solve(pickle.loads(pickle.dumps(problem))).x, expected)

@@ -286,3 +286,8 @@ def lent_array(matrix: tuple[object, ...]) -> object:
     """The array among those arguments that must outlive the problem, or None."""
     is_lent = len(matrix) == 4 and matrix[3] not in (_abi.ROW_MAJOR, _abi.COL_MAJOR)
     return matrix[2] if is_lent else None
+
+
+def is_column_major(matrix: tuple[object, ...]) -> bool:
+    """Whether those arguments are of a dense matrix in that layout."""
+    return len(matrix) == 4 and matrix[3] in (_abi.COL_MAJOR, _abi.COL_MAJOR | _abi.BORROW)

@@ -28,6 +28,7 @@ class _InLibrary(NamedTuple):
     name: str
     shape: tuple[int, ...]
     is_sparse: bool
+    is_column_major: bool
 
     def read(self, problem: Handle) -> object:
         read = functools.partial(call, lib.tom_problem_read_data, problem, self.name.encode())
@@ -35,7 +36,7 @@ class _InLibrary(NamedTuple):
         if not self.is_sparse:
             array = np.empty(self.shape)
             read(array.size, array, None, None, byref(count))
-            return array
+            return np.asfortranarray(array) if self.is_column_major else array
         import scipy.sparse
 
         read(0, None, None, None, byref(count))
@@ -48,6 +49,7 @@ class Rebuildable(Owner):
     """An object that is copied and pickled as the call that made it. See `rebuildable`."""
 
     _handle: Handle
+    _is_column_major = False
     _call: tuple[Callable[..., object], tuple[object, ...], dict[str, object]] | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -80,9 +82,10 @@ def _snapshot(value: Any) -> object:
     except ValueError:  # Groups of several lengths.
         return list(map(_snapshot, value))
     if array.dtype.kind != "O":
-        return array.copy() if array.ndim else array.item()
+        # The layout decides the last bits of a solve.
+        return array.copy("A") if array.ndim else array.item()
     if hasattr(value, "columns") or not isinstance(value, Iterable):
-        return reals("an argument", value).copy()
+        return reals("an argument", value).copy("A")
     return list(map(_snapshot, value))
 
 
@@ -93,10 +96,10 @@ def _plain_number(value: Any) -> float:
         return number("an argument", value)
 
 
-def _stand_ins(data: dict[str, Any]) -> dict[str, _InLibrary]:
+def _stand_ins(data: dict[str, Any], is_column_major: bool) -> dict[str, _InLibrary]:
     """For all of these arrays if they are large together, and else for none."""
     arrays = {
-        name: _InLibrary(name, tuple(np.shape(value)), is_sparse(value))
+        name: _InLibrary(name, tuple(np.shape(value)), is_sparse(value), is_column_major)
         for name, value in data.items()
         if value is not None and not callable(value) and not is_operator(value)
     }
@@ -121,7 +124,9 @@ def rebuildable(*data: str) -> Callable[[Callable[Parameters, Made]], Callable[P
             keywords = {name: _repeatable(value) for name, value in keywords.items()}
             made = constructor(*arguments, **keywords)
             bound = signature.bind(*arguments, **keywords)
-            large = _stand_ins({name: bound.arguments.get(name) for name in data})
+            large = _stand_ins(
+                {name: bound.arguments.get(name) for name in data}, made._is_column_major
+            )
             for name, value in bound.arguments.items():
                 bound.arguments[name] = large.get(name) or _snapshot(value)
             made._call = public, bound.args, bound.kwargs

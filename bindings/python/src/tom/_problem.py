@@ -15,6 +15,7 @@ from ._convert import (
     choice,
     count,
     dense_matrix,
+    is_column_major,
     is_operator,
     is_sparse,
     lent_array,
@@ -195,7 +196,7 @@ def _of_matrix(a: MatrixLike | None, name: str, b: ArrayLike, mu: float, copy: b
     problem = Problem(
         d, make, *matrix, shaped(name, b, n), number("mu", mu), lent=lent_array(matrix)
     )
-    problem._shape = picture
+    problem._shape, problem._is_column_major = picture, is_column_major(matrix)
     return problem
 
 
