@@ -1,8 +1,9 @@
 //! A box: bounds on each entry.
 
 use super::function::ROUND_UP;
+use super::set::Set;
 use super::summation::{larger, smaller};
-use super::{ConvexFunction, ExactProx, Face, Prox, ScalableProx, Separable};
+use super::{ExactProx, Face, Prox, ScalableProx, Separable};
 use crate::linalg::{self, Total, vectorized};
 use crate::validate::{self, Range};
 use crate::{Error, Result, memory};
@@ -13,12 +14,12 @@ const UPPER: Range =
 
 /// A lower and an upper bound for each entry, or one pair for all.
 #[derive(Debug)]
-struct Bounds(Vec<[f64; 2]>);
+pub(super) struct Bounds(Vec<[f64; 2]>);
 
 impl Prox {
     /// The set `x >= 0`.
     pub fn non_negative() -> Self {
-        Self::exact(Bounds(vec![[0.0, f64::INFINITY]]))
+        Self::exact(Bounds::uniform(0.0, f64::INFINITY))
     }
 
     /// The box `lower <= x <= upper`. A bound may be infinite, and a single one serves every entry.
@@ -51,20 +52,8 @@ impl Prox {
     }
 }
 
-impl ConvexFunction for Bounds {
-    fn value(&self, _: &[f64]) -> f64 {
-        0.0
-    }
-
-    fn is_finite_everywhere(&self) -> bool {
-        false
-    }
-
-    fn floor(&self) -> f64 {
-        0.0
-    }
-
-    fn check_dimension(&self, d: usize) -> Result<()> {
+impl Set for Bounds {
+    fn fits(&self, d: usize) -> Result<()> {
         match self.0.len() {
             length if length == 1 || length == d => Ok(()),
             length => Err(Error::invalid(format!(
@@ -73,12 +62,12 @@ impl ConvexFunction for Bounds {
         }
     }
 
-    fn l1_diameter(&self, d: usize) -> f64 {
+    fn diameter(&self, d: usize) -> f64 {
         self.repeats(d) * Total::of(self.0.iter().map(|[lower, upper]| upper - lower)) * ROUND_UP
     }
 
     /// The norm of the farthest corner.
-    fn sublevel_radius(&self, _: f64, d: usize) -> f64 {
+    fn radius(&self, d: usize) -> f64 {
         let unit = linalg::max_abs(self.0.as_flattened());
         if unit == 0.0 || unit.is_infinite() {
             return unit;
@@ -98,7 +87,7 @@ impl ExactProx for Bounds {
         if !linalg::all_finite(self.0.as_flattened()) {
             return false;
         }
-        for ((x, &slope), &[lower, upper]) in x.iter_mut().zip(slope).zip(self.0.iter().cycle()) {
+        for ((x, &slope), [lower, upper]) in x.iter_mut().zip(slope).zip(self.cycle()) {
             *x = if slope < 0.0 { upper } else { lower };
         }
         true
@@ -129,7 +118,7 @@ impl ScalableProx for Bounds {
     }
 
     fn describe_face(&self, x: &[f64], dual: &[f64], face: &mut Face) {
-        for (i, &[lower, upper]) in (0..x.len()).zip(self.0.iter().cycle()) {
+        for (i, [lower, upper]) in (0..x.len()).zip(self.cycle()) {
             if dual[i] == 0.0 && lower < upper {
                 face.free(i, 0.0);
             }
@@ -138,6 +127,35 @@ impl ScalableProx for Bounds {
 }
 
 impl Bounds {
+    pub(super) fn uniform(lower: f64, upper: f64) -> Self {
+        Self(vec![[lower, upper]])
+    }
+
+    pub(super) fn pairs(&self) -> &[[f64; 2]] {
+        &self.0
+    }
+
+    /// The pair of each entry in turn, without end.
+    pub(super) fn cycle(&self) -> impl Iterator<Item = [f64; 2]> + Clone {
+        self.0.iter().copied().cycle()
+    }
+
+    pub(super) fn intersection(&self, other: &Self) -> Result<Self> {
+        let length = self.0.len().max(other.0.len());
+        self.fits(length).and(other.fits(length))?;
+        let mut pairs = memory::with_capacity(length)?;
+        for (entry, (a, b)) in self.cycle().zip(other.cycle()).take(length).enumerate() {
+            let (lower, upper) = (a[0].max(b[0]), a[1].min(b[1]));
+            if lower > upper {
+                return Err(Error::invalid(format!(
+                    "first and second have no point in common: entry {entry} must be at least {lower:?} and at most {upper:?}"
+                )));
+            }
+            pairs.push([lower, upper]);
+        }
+        Ok(Self(pairs))
+    }
+
     fn repeats(&self, d: usize) -> f64 {
         (d / self.0.len()) as f64
     }

@@ -4,9 +4,10 @@
 //! entry takes linear time and removes the point's magnitude; Newton's method does the rest.
 
 use super::function::ROUND_UP;
+use super::set::Set;
 use super::simplex::{self, SUM_TOLERANCE, Simplex};
 use super::summation::{larger, smaller, sum_and_count};
-use super::{ConvexFunction, ExactProx, Face, Prox, ScalableProx};
+use super::{ExactProx, Face, Prox, ScalableProx};
 use crate::linalg::vectorized;
 use crate::validate::POSITIVE;
 use crate::{Error, Result};
@@ -35,20 +36,8 @@ impl Prox {
     }
 }
 
-impl ConvexFunction for CappedSimplex {
-    fn value(&self, _: &[f64]) -> f64 {
-        0.0
-    }
-
-    fn is_finite_everywhere(&self) -> bool {
-        false
-    }
-
-    fn floor(&self) -> f64 {
-        0.0
-    }
-
-    fn check_dimension(&self, d: usize) -> Result<()> {
+impl Set for CappedSimplex {
+    fn fits(&self, d: usize) -> Result<()> {
         // A cap of `1 / d` passes, however it was rounded.
         if d as f64 * self.cap >= 1.0 - f64::EPSILON {
             return Ok(());
@@ -59,11 +48,11 @@ impl ConvexFunction for CappedSimplex {
         )))
     }
 
-    fn l1_diameter(&self, _: usize) -> f64 {
+    fn diameter(&self, _: usize) -> f64 {
         2.0
     }
 
-    fn sublevel_radius(&self, _: f64, _: usize) -> f64 {
+    fn radius(&self, _: usize) -> f64 {
         (self.cap.sqrt() * ROUND_UP).min(1.0)
     }
 }

@@ -8,7 +8,7 @@ use crate::validate::{self, NON_NEGATIVE};
 use crate::{Error, Result, memory};
 
 #[derive(Debug)]
-struct ElasticNet {
+pub(super) struct ElasticNet {
     /// One for each entry, or one for all.
     l1: Vec<f64>,
     least_l1: f64,
@@ -45,7 +45,7 @@ impl Prox {
 }
 
 impl ElasticNet {
-    fn weights(&self) -> impl Iterator<Item = f64> {
+    pub(super) fn weights(&self) -> impl Iterator<Item = f64> {
         self.l1.iter().copied().cycle()
     }
 }

@@ -15,8 +15,8 @@ use crate::linalg::{self, vectorized};
 pub(super) struct Entrywise {
     pub(super) l1: f64,
     pub(super) l2: f64,
-    lower: f64,
-    upper: f64,
+    pub(super) lower: f64,
+    pub(super) upper: f64,
 }
 
 impl Entrywise {
@@ -46,6 +46,17 @@ impl Entrywise {
         let (threshold, damping) = (step * self.l1, 1.0 / (1.0 + step * self.l2));
         let free = (value - smaller(larger(value, -threshold), threshold)) * damping;
         (free, smaller(larger(free, self.lower), self.upper))
+    }
+
+    /// An entry's prox, and the subgradient there.
+    #[inline(always)]
+    pub(super) fn prox_and_dual(&self, value: f64, step: f64) -> (f64, f64) {
+        let (Self { l1, l2, .. }, (free, bounded)) = (*self, self.prox(value, step));
+        let pull = (value - bounded) / step;
+        let at_zero = smaller(larger(pull, -l1), l1);
+        let slope = if bounded == 0.0 { at_zero } else { l1.copysign(bounded) + l2 * bounded };
+        let unless_above = if free < bounded { smaller(pull, slope) } else { slope };
+        (bounded, if free > bounded { larger(pull, slope) } else { unless_above })
     }
 
     pub(super) fn apply_in_place(&self, step: f64, x: &mut [f64]) {
@@ -79,13 +90,8 @@ vectorized! {
     fn apply_with_dual(function: Entrywise, step: f64, x: &mut [f64], dual: &mut [f64]) -> f64 {
         let Entrywise { l1, l2, .. } = function;
         for (x, dual) in x.iter_mut().zip(dual) {
-            let (free, bounded) = function.prox(*x, step);
-            let pull = (*x - bounded) / step;
-            let at_zero = smaller(larger(pull, -l1), l1);
-            let slope = if bounded == 0.0 { at_zero } else { l1.copysign(bounded) + l2 * bounded };
-            let unless_above = if free < bounded { smaller(pull, slope) } else { slope };
-            *dual += if free > bounded { larger(pull, slope) } else { unless_above };
-            *x = bounded;
+            let (bounded, subgradient) = function.prox_and_dual(*x, step);
+            (*x, *dual) = (bounded, *dual + subgradient);
         }
         if !function.has_penalty() {
             return 0.0;

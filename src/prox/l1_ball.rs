@@ -1,10 +1,11 @@
 //! The l1 ball.
 
 use super::multiplier::clamp_to_sum;
+use super::set::Set;
 use super::simplex::{Threshold, best_vertex};
 use super::summation::{larger, smaller};
 use super::zero::keep;
-use super::{ConvexFunction, ExactProx, Face, Prox, ScalableProx};
+use super::{ExactProx, Face, Prox, ScalableProx};
 use crate::Result;
 use crate::linalg::{self, vectorized};
 use crate::validate::NON_NEGATIVE;
@@ -24,24 +25,12 @@ impl Prox {
     }
 }
 
-impl ConvexFunction for L1Ball {
-    fn value(&self, _: &[f64]) -> f64 {
-        0.0
-    }
-
-    fn is_finite_everywhere(&self) -> bool {
-        false
-    }
-
-    fn floor(&self) -> f64 {
-        0.0
-    }
-
-    fn l1_diameter(&self, _: usize) -> f64 {
+impl Set for L1Ball {
+    fn diameter(&self, _: usize) -> f64 {
         2.0 * self.radius
     }
 
-    fn sublevel_radius(&self, _: f64, _: usize) -> f64 {
+    fn radius(&self, _: usize) -> f64 {
         self.radius
     }
 }
@@ -75,7 +64,7 @@ impl ScalableProx for L1Ball {
             return Some(0.0);
         }
         x.iter_mut().zip(point).for_each(|(x, value)| *x = value.abs());
-        let level = larger(clamp_to_sum(x, steps, f64::INFINITY, self.radius)?, 0.0);
+        let level = larger(clamp_to_sum(x, steps, &[f64::INFINITY], self.radius)?, 0.0);
         for (((x, dual), &value), step) in x.iter_mut().zip(dual).zip(point).zip(steps) {
             let removed = if *x > 0.0 { level } else { smaller(value.abs() / step, level) };
             (*x, *dual) = (x.copysign(value) + 0.0, removed.copysign(value));

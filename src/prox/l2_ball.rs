@@ -2,9 +2,10 @@
 
 use super::function::ROUND_UP;
 use super::multiplier::secular_root;
+use super::set::Set;
 use super::summation::larger;
 use super::zero::keep;
-use super::{ConvexFunction, ExactProx, Face, Prox, ScalableProx};
+use super::{ExactProx, Face, Prox, ScalableProx};
 use crate::Result;
 use crate::linalg;
 use crate::validate::NON_NEGATIVE;
@@ -24,24 +25,12 @@ impl Prox {
     }
 }
 
-impl ConvexFunction for L2Ball {
-    fn value(&self, _: &[f64]) -> f64 {
-        0.0
-    }
-
-    fn is_finite_everywhere(&self) -> bool {
-        false
-    }
-
-    fn floor(&self) -> f64 {
-        0.0
-    }
-
-    fn l1_diameter(&self, d: usize) -> f64 {
+impl Set for L2Ball {
+    fn diameter(&self, d: usize) -> f64 {
         2.0 * self.radius * (d as f64).sqrt() * ROUND_UP
     }
 
-    fn sublevel_radius(&self, _: f64, _: usize) -> f64 {
+    fn radius(&self, _: usize) -> f64 {
         self.radius
     }
 }

@@ -15,6 +15,8 @@
 //! ```
 
 mod addend;
+mod bounded_net;
+mod bounded_simplex;
 mod bounds;
 mod capped_simplex;
 mod complex;
@@ -33,6 +35,7 @@ mod l2_ball;
 mod multiplier;
 mod scaled;
 mod separable;
+mod set;
 mod simplex;
 mod sum;
 mod summation;

@@ -8,20 +8,38 @@ const NEWTON_STEPS: usize = 40;
 /// Each pass removes 50 bits of the values' magnitude.
 const PASSES: usize = 44;
 
-/// Replaces `values` by `clamp(values - t steps, 0, cap)`, for the `t` that makes their sum `total`,
-/// and returns `t`. `None` if the numbers overflow. Some `t` must reach the sum.
+/// Replaces `values` by `clamp(values - t steps, 0, caps)`, for the `t` that makes their sum `total`,
+/// and returns `t`. `None` if the numbers overflow. Some `t` must reach the sum. A single cap serves
+/// every entry.
 ///
 /// Where the values dwarf the total, no one double `t` is fine enough. So each pass subtracts its
 /// `t`, and the next one starts from what is left.
-pub(super) fn clamp_to_sum(values: &mut [f64], steps: &[f64], cap: f64, total: f64) -> Option<f64> {
-    let cap = cap.min(2.0 * total);
+pub(super) fn clamp_to_sum(
+    values: &mut [f64],
+    steps: &[f64],
+    caps: &[f64],
+    total: f64,
+) -> Option<f64> {
+    match *caps {
+        [cap] => clamp_in_passes(values, steps, (steps, |_| smaller(cap, 2.0 * total)), total),
+        _ => clamp_in_passes(values, steps, (caps, |cap| smaller(cap, 2.0 * total)), total),
+    }
+}
+
+/// An entry's cap is `cap` of its number in `caps`.
+fn clamp_in_passes(
+    values: &mut [f64],
+    steps: &[f64],
+    (caps, cap): (&[f64], impl Fn(f64) -> f64),
+    total: f64,
+) -> Option<f64> {
     let mut multiplier = 0.0;
     for pass in 0..PASSES {
-        let (t, excess) = search(values, steps, cap, total, pass > 0)?;
+        let (t, excess) = search(values, steps, (caps, &cap), total, pass > 0)?;
         multiplier += t;
         values.iter_mut().zip(steps).for_each(|(value, step)| *value -= t * step);
         if excess.abs() <= 2.0 * SUM_TOLERANCE * total {
-            values.iter_mut().for_each(|value| *value = smaller(larger(*value, 0.0), cap));
+            values.iter_mut().zip(caps).for_each(|(v, &c)| *v = smaller(larger(*v, 0.0), cap(c)));
             return Some(multiplier);
         }
     }
@@ -32,15 +50,15 @@ pub(super) fn clamp_to_sum(values: &mut [f64], steps: &[f64], cap: f64, total: f
 fn search(
     values: &[f64],
     steps: &[f64],
-    cap: f64,
+    (caps, cap): (&[f64], impl Fn(f64) -> f64),
     total: f64,
     is_near: bool,
 ) -> Option<(f64, f64)> {
     // Below `low` every entry is at the cap, above `high` every entry is 0, and at `first` one alone
     // is at the cap.
     let (mut low, mut high, mut first) = (f64::INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY);
-    for (value, step) in values.iter().zip(steps) {
-        let full = (value - cap) / step;
+    for ((value, step), &c) in values.iter().zip(steps).zip(caps) {
+        let full = (value - cap(c)) / step;
         (low, high, first) = (smaller(full, low), larger(value / step, high), larger(full, first));
     }
     if !(high - low).is_finite() {
@@ -48,9 +66,14 @@ fn search(
     }
     let mut t = if is_near { 0.0 } else { first };
     for attempt in 0.. {
-        let excess = sum_of([values, steps], |[v, s]| smaller(larger(v - t * s, 0.0), cap)) - total;
-        let is_free = |entry: f64| (entry > 0.0) & (entry <= cap);
-        let slope = sum_of([values, steps], |[v, s]| if is_free(v - t * s) { s } else { 0.0 });
+        let excess =
+            sum_of([values, steps, caps], |[v, s, c]| smaller(larger(v - t * s, 0.0), cap(c)))
+                - total;
+        let is_free = |entry: f64, cap: f64| (entry > 0.0) & (entry <= cap);
+        let slope = sum_of(
+            [values, steps, caps],
+            |[v, s, c]| if is_free(v - t * s, cap(c)) { s } else { 0.0 },
+        );
         let newton = t + excess / slope;
         *(if excess > 0.0 { &mut low } else { &mut high }) = t;
         let is_trusted = attempt < NEWTON_STEPS && low < newton && newton < high;

@@ -5,8 +5,9 @@
 //! more than about 60 passes, and the passes shorten as entries drop out.
 
 use super::multiplier::clamp_to_sum;
+use super::set::Set;
 use super::summation::{larger, smaller, sum_and_count};
-use super::{ConvexFunction, ExactProx, Face, Prox, ScalableProx};
+use super::{ExactProx, Face, Prox, ScalableProx};
 use crate::linalg::{self, vectorized};
 
 /// How far from 1 a sum may be left.
@@ -26,24 +27,12 @@ impl Prox {
     }
 }
 
-impl ConvexFunction for Simplex {
-    fn value(&self, _: &[f64]) -> f64 {
-        0.0
-    }
-
-    fn is_finite_everywhere(&self) -> bool {
-        false
-    }
-
-    fn floor(&self) -> f64 {
-        0.0
-    }
-
-    fn l1_diameter(&self, _: usize) -> f64 {
+impl Set for Simplex {
+    fn diameter(&self, _: usize) -> f64 {
         2.0
     }
 
-    fn sublevel_radius(&self, _: f64, _: usize) -> f64 {
+    fn radius(&self, _: usize) -> f64 {
         1.0
     }
 }
@@ -183,7 +172,7 @@ pub(super) fn project_scaled(
     dual: &mut [f64],
 ) -> Option<f64> {
     x.copy_from_slice(point);
-    let multiplier = clamp_to_sum(x, steps, cap, 1.0)?;
+    let multiplier = clamp_to_sum(x, steps, &[cap], 1.0)?;
     for (((dual, &value), &x), step) in dual.iter_mut().zip(point).zip(&*x).zip(steps) {
         let inside = if x < cap { multiplier } else { larger((value - cap) / step, multiplier) };
         *dual = if x > 0.0 { inside } else { smaller(value / step, multiplier) };

@@ -1,11 +1,17 @@
 //! The sum of two functions: norms of `K x`, which a dual method handles, and an exact addend.
 
+use super::bounded_net::BoundedNet;
+use super::bounded_simplex::BoundedSimplex;
+use super::bounds::Bounds;
+use super::elastic_net::ElasticNet;
 use super::entrywise::Entrywise;
 use super::group_norms::GroupNorms;
 use super::groups::Groups;
 use super::total_variation::TotalVariation;
 use super::zero::keep;
-use super::{ConvexFunction, ExactProx, Prox, ProxSolver, Separable, TunableProx};
+use super::{
+    ConvexFunction, ExactProx, Face, Prox, ProxSolver, ScalableProx, Separable, TunableProx,
+};
 use crate::{Error, Result};
 use std::sync::Arc;
 
@@ -34,21 +40,15 @@ impl Norms {
 impl Prox {
     /// The sum of two functions. With a set, that is the other function on the set.
     ///
-    /// One of them is total variation, a generalized lasso or a sum of norms of groups, and the
-    /// other has an exact prox. An `l1` or elastic net with one weight, and bounds that are the same
-    /// for every entry, may also be added to each other, and then count as one. The result is exact
-    /// if it is made of only those two and a signal's total variation. Otherwise it is tunable.
+    /// Bounds may be added to an l1 or elastic net, to a simplex or to other bounds, which gives one
+    /// exact prox. Any exact prox may be added to total variation, a generalized lasso or a group
+    /// penalty. That is tunable, but for a signal's total variation with one l1 weight or elastic net,
+    /// and one pair of bounds.
     pub fn sum_of(first: &Self, second: &Self) -> Result<Self> {
         let mut terms = Vec::new();
         first.list_terms(&mut terms);
         second.list_terms(&mut terms);
-        let penalty = terms.iter().position(|term| term.uniform_elastic_net().is_some());
-        let set = terms.iter().position(|term| term.uniform_bounds().is_some());
-        if let (Some(penalty), Some(set)) = (penalty, set) {
-            let both = Sum { first: terms[penalty].clone(), addend: terms[set].clone() };
-            terms[penalty] = Self::exact(both);
-            terms.remove(set);
-        }
+        absorb_bounds(&mut terms)?;
         let sum = match &terms[..] {
             [] => Some(Self::none()),
             [only] => Some(only.clone()),
@@ -57,9 +57,9 @@ impl Prox {
         };
         let sum = sum.ok_or_else(|| {
             Error::invalid(
-                "first and second have no prox together: a sum takes one total variation, \
-                 generalized lasso or group penalty, and one exact prox. To add more norms, \
-                 stack them in one generalized lasso",
+                "first and second have no prox together: bounds go with an l1, an elastic net, a simplex or \
+                 bounds, and any exact prox with one total variation, generalized lasso or group \
+                 penalty. Stack more norms in one generalized lasso",
             )
         })?;
         Ok(Self { is_complex: first.is_complex || second.is_complex, ..sum })
@@ -75,6 +75,36 @@ impl Prox {
     }
 }
 
+/// Joins each box to a term with which it has an exact prox, to a set before a penalty.
+fn absorb_bounds(terms: &mut Vec<Prox>) -> Result<()> {
+    while let Some(position) = terms.iter().position(|term| term.downcast::<Bounds>().is_some()) {
+        let set = terms.remove(position);
+        let bounds = set.downcast().expect("the term was found as a box");
+        let mut joined =
+            terms.iter().enumerate().filter_map(|(i, term)| Some((i, within(term, bounds)?)));
+        if let Some((i, both)) = joined.next() {
+            terms[i] = both?;
+            continue;
+        }
+        match terms.iter_mut().find(|term| term.downcast::<ElasticNet>().is_some()) {
+            Some(penalty) => *penalty = Prox::exact(Sum { first: penalty.clone(), addend: set }),
+            None => terms.insert(position, set),
+        }
+        break;
+    }
+    Ok(())
+}
+
+/// The part of a set within a box, if that has an exact prox.
+fn within(set: &Prox, bounds: &Bounds) -> Option<Result<Prox>> {
+    if let Some(simplex) = set.downcast::<BoundedSimplex>() {
+        let both = simplex.bounds.intersection(bounds);
+        return Some(both.and_then(|both| BoundedSimplex::within(&both, 1.0)));
+    }
+    let of_box = set.downcast::<Bounds>().map(|other| other.intersection(bounds).map(Prox::exact));
+    of_box.or_else(|| Some(BoundedSimplex::within(bounds, set.simplex_cap()?)))
+}
+
 impl Sum {
     fn of_norms(first: &Prox, addend: &Prox) -> Option<Prox> {
         let norms = Norms::of(first).filter(|_| addend.is_exact())?;
@@ -87,7 +117,8 @@ impl Sum {
     /// What one term proves of the sum, the least being best. The first term's proof needs an addend
     /// that is not negative, which is not known of every function.
     fn least(&self, bound: impl Fn(&dyn ConvexFunction) -> f64) -> f64 {
-        let is_non_negative = Entrywise::of(&self.addend).is_some()
+        let is_non_negative = self.addend.function().floor() >= 0.0
+            || Entrywise::of(&self.addend).is_some()
             || self.addend.downcast::<TotalVariation>().is_some();
         let of_first = if is_non_negative { bound(self.first.function()) } else { f64::INFINITY };
         of_first.min(bound(self.addend.function()))
@@ -129,10 +160,15 @@ impl ConvexFunction for Sum {
     }
 }
 
-/// Only for an [`Entrywise`] function, alone or after a signal's total variation. The two
+/// Only for a [`BoundedNet`], or an [`Entrywise`] function after a signal's total variation. The two
 /// subgradients never oppose each other, so their sum keeps its digits.
 impl ExactProx for Sum {
     fn prox(&self, point: &[f64], step: f64, x: &mut [f64], dual: &mut [f64]) -> f64 {
+        if let Some(net) = BoundedNet::of(&self.first, &self.addend)
+            && Entrywise::of_sum(&self.first, &self.addend).is_none()
+        {
+            return net.prox(point, |_| step, x, dual);
+        }
         let signal = self.first.downcast::<TotalVariation>();
         match signal {
             Some(signal) => drop(signal.prox(point, step, x, dual)),
@@ -147,6 +183,28 @@ impl ExactProx for Sum {
     fn separate(&self, terms: &mut Separable) -> Result<bool> {
         let mut add = |part: &Prox| part.as_exact().map_or(Ok(false), |part| part.separate(terms));
         Ok(add(&self.first)? && add(&self.addend)?)
+    }
+
+    fn as_scalable(&self) -> Option<&dyn ScalableProx> {
+        BoundedNet::of(&self.first, &self.addend).map(|_| self as _)
+    }
+}
+
+impl ScalableProx for Sum {
+    fn scaled_prox(
+        &self,
+        point: &[f64],
+        steps: &[f64],
+        x: &mut [f64],
+        dual: &mut [f64],
+    ) -> Option<f64> {
+        Some(BoundedNet::of(&self.first, &self.addend)?.prox(point, |i| steps[i], x, dual))
+    }
+
+    fn describe_face(&self, x: &[f64], _: &[f64], face: &mut Face) {
+        if let Some(net) = BoundedNet::of(&self.first, &self.addend) {
+            net.describe_face(x, face);
+        }
     }
 }
 

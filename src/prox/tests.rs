@@ -17,7 +17,13 @@ fn bounded_sets() -> Vec<Prox> {
         Prox::bounds(&[-1.0], &[3.0]).unwrap(),
         Prox::l1_ball(2.0).unwrap(),
         Prox::l2_ball(2.0).unwrap(),
+        simplex_within(&[0.05], &[0.25]),
+        simplex_within(&[0.0, 0.1, 0.2, -1.0, 0.0, 0.1, 0.0], &[0.1, 0.1, 0.9, 0.3, 0.0, 0.2, 5.0]),
     ]
+}
+
+fn simplex_within(lower: &[f64], upper: &[f64]) -> Prox {
+    Prox::sum_of(&Prox::simplex(), &Prox::bounds(lower, upper).unwrap()).unwrap()
 }
 
 fn project(prox: &Prox, point: &[f64]) -> [f64; D] {

@@ -46,7 +46,7 @@ bound_like(name, bound::Real, shape) = bound
 bound_like(name, bound, shape) = refuse(name, "a number or an array", "a $(typeof(bound))")
 function bound_like(name, bound::AbstractArray, shape)
     entries = entries_like(name, bound, shape)
-    # More penalties can be added to a box with one pair of bounds.
+    # Total variation is faster with one pair of bounds.
     return all(==(first(entries)), entries) ? first(entries) : entries
 end
 

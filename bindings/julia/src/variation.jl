@@ -66,10 +66,10 @@ end
 """
     prox_sum_of(first, second)
 
-The sum of two penalties, or a penalty on a set. One is total variation, a generalized lasso or a group
-penalty, and the other has an exact prox. An l1 or elastic net with one weight, and a box with one pair of
-bounds, may also be added to each other, and then count as one. The result is exact if it is made of only
-those two and a signal's total variation. Otherwise it is tunable.
+The sum of two penalties, or a penalty on a set. Bounds may be added to an l1 or elastic net, to a simplex
+or to other bounds, which gives one exact prox. Any exact prox may be added to total variation, a
+generalized lasso or a group penalty. That is tunable, but for a signal's total variation with one l1 weight
+or elastic net, and one pair of bounds.
 
 ```julia
 fused_lasso = prox_sum_of(prox_total_variation((5,), 0.5), prox_l1(0.2))

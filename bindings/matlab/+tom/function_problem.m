@@ -57,7 +57,7 @@ function bound = read_bound(bound, none, shape, name)
         bound = none;
     elseif ~isscalar(bound)
         bound = tom.internal.entries_like(bound, shape, name);
-        % More penalties can be added to a box with one pair of bounds.
+        % Total variation is faster with one pair of bounds.
         if isnumeric(bound) && all(bound == bound(1))
             bound = bound(1);
         end

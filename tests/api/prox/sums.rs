@@ -33,15 +33,94 @@ fn the_order_of_the_terms_does_not_matter() {
 #[test]
 fn what_has_no_prox_is_refused() {
     let bounded = sum(&image(), &Prox::non_negative());
-    for (first, second) in
-        [(image(), image()), (l1(), Prox::simplex()), (bounded.clone(), Prox::simplex())]
-    {
+    for (first, second) in [
+        (image(), image()),
+        (l1(), Prox::simplex()),
+        (bounded.clone(), Prox::l2_ball(1.0).unwrap()),
+    ] {
         let message = Prox::sum_of(&first, &second).unwrap_err().to_string();
         assert!(message.contains("have no prox together"), "{message}");
     }
     assert!(bounded.on_complex().unwrap_err().to_string().contains("without bounds"));
     let misfit = sum(&image(), &Prox::bounds(&[0.0; 3], &[1.0]).unwrap());
     assert!(misfit.workspace(20).unwrap_err().to_string().contains("d must be 3"));
+}
+
+/// A box around a point of the simplex. Some entries are fixed, and some sides are open.
+fn box_around(rng: &mut fastrand::Rng, d: usize) -> [Vec<f64>; 2] {
+    let weights: Vec<f64> = (0..d).map(|_| rng.f64()).collect();
+    let total: f64 = weights.iter().sum();
+    [-1.0, 1.0].map(|side| {
+        let reach = |weight: &f64| {
+            weight / total * (1.0 + side * [0.0, 0.3, 2.0, f64::INFINITY][rng.usize(..4)])
+        };
+        weights.iter().map(reach).collect()
+    })
+}
+
+/// The root of a function that rises from `low` to `high`.
+fn bisect(mut low: f64, mut high: f64, function: impl Fn(f64) -> f64) -> f64 {
+    for _ in 0..200 {
+        let middle = 0.5 * (low + high);
+        *(if function(middle) < 0.0 { &mut low } else { &mut high }) = middle;
+    }
+    high
+}
+
+#[test]
+fn a_penalty_or_a_simplex_within_any_box_is_exact() {
+    for seed in 0..2000 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let (d, size, step) = (rng.usize(2..40), [0.01, 1.0, 1e3][rng.usize(..3)], 0.1 + rng.f64());
+        let ([lower, upper], point) = (box_around(rng, d), uniform(rng, d, size));
+        let weights: Vec<f64> = (0..d).map(|_| size * (rng.f64() - 0.2).max(0.0)).collect();
+        let bounds = Prox::bounds(&lower, &upper).unwrap();
+
+        let on_simplex = |t: f64| {
+            (0..d).map(|i| (point[i] + t).clamp(lower[i].max(0.0), upper[i])).collect::<Vec<_>>()
+        };
+        let projection = on_simplex(bisect(-2e3, 2e3, |t| on_simplex(t).iter().sum::<f64>() - 1.0));
+        let shrunk = |i: usize| {
+            let slope = |x: f64| x - point[i] + step * weights[i] * x.signum();
+            bisect(-2e3, 2e3, slope).clamp(lower[i], upper[i])
+        };
+        for (other, expected) in [
+            (Prox::simplex(), projection),
+            (Prox::weighted_l1(&weights).unwrap(), (0..d).map(shrunk).collect()),
+        ] {
+            let prox = sum(&bounds, &other);
+            let result = evaluate(&prox, &point, step);
+            assert!(
+                prox.is_exact() && (0..d).all(|i| (lower[i]..=upper[i]).contains(&result.x[i]))
+            );
+            assert_close(&result.x, &expected, 1e-14 * size.max(1.0));
+            let back: Vec<f64> = (0..d).map(|i| result.x[i] + step * result.dual[i]).collect();
+            assert_close(&back, &point, 1e-14 * size.max(1.0));
+        }
+    }
+}
+
+#[test]
+fn boxes_and_simplices_intersect_unless_that_is_empty() {
+    let within =
+        |set: &Prox, lower: f64, upper: f64| Prox::sum_of(set, &Prox::bounds(&[lower], &[upper])?);
+    let (simplex, point) = (Prox::simplex(), [1e308, 0.5, -1e308, 0.0]);
+    for (set, expected) in [
+        (within(&Prox::non_negative(), -1.0, 0.25), [0.25, 0.25, 0.0, 0.0]),
+        (within(&simplex, -1.0, 0.5), [0.5, 0.5, 0.0, 0.0]),
+        (within(&simplex, 0.25, 1.0), [0.25; 4]),
+        (within(&simplex, 0.125, 0.25), [0.25; 4]),
+        (within(&Prox::capped_simplex(0.5).unwrap(), 0.125, 1.0), [0.5, 0.25, 0.125, 0.125]),
+        (within(&within(&simplex, 0.125, 1.0).unwrap(), 0.0, 0.5), [0.5, 0.25, 0.125, 0.125]),
+    ] {
+        assert_eq!(evaluate(&set.unwrap(), &point, 1.0).x, expected);
+    }
+    let apart = within(&Prox::non_negative(), -2.0, -1.0).unwrap_err();
+    assert!(apart.to_string().contains("no point in common"));
+    for (lower, upper) in [(0.3, 1.0), (0.1, 0.2), (0.0, 0.0)] {
+        let refusal = within(&simplex, lower, upper).unwrap().workspace(4).unwrap_err();
+        assert!(refusal.to_string().contains("must allow a sum of 1"), "{refusal}");
+    }
 }
 
 #[test]

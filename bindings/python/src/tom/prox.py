@@ -369,10 +369,10 @@ def generalized_lasso(
 def sum_of(first: Prox, second: Prox) -> Prox:
     """The sum of two penalties, or a penalty on a set.
 
-    One is total variation, a generalized lasso or a group penalty, and the other has an exact
-    prox. An `l1` or `elastic_net` with one weight, and a box with one pair of bounds, may also be
-    added to each other, and then count as one. The result is exact if it is made of only those two
-    and a signal's total variation. Otherwise it is tunable.
+    Bounds may be added to an l1 or elastic net, to a simplex or to other bounds, which gives one
+    exact prox. Any exact prox may be added to total variation, a generalized lasso or a group
+    penalty. That is tunable, but for a signal's total variation with one l1 weight or elastic net,
+    and one pair of bounds.
     """
     prox = Prox(lib.tom_prox_sum_of, _handle_of("first", first), _handle_of("second", second))
     prox._shape = first._shape or second._shape
