@@ -1033,7 +1033,7 @@ typedef struct tom_report {
 #define TOM_STATUS_CHECK_PASSED 11
 
 /**
- * The check found a gradient or Jacobian that does not fit the values.
+ * The check, or minimize, found a gradient or Jacobian that does not fit the values.
  */
 #define TOM_STATUS_WRONG_GRADIENT 12
 
@@ -1053,9 +1053,14 @@ typedef struct tom_report {
 #define TOM_STATUS_MU_TOO_LARGE 15
 
 /**
- * The check found an answer that is less accurate than it claims.
+ * The check found an answer that is less accurate than it claims, or than it was asked to be.
  */
 #define TOM_STATUS_FALSE_ACCURACY 16
+
+/**
+ * The objective of minimize keeps falling as x grows without bound.
+ */
+#define TOM_STATUS_UNBOUNDED 17
 
 /**
  * Nothing: the problem is stochastic, or this was a check.
@@ -1923,10 +1928,10 @@ tom_error tom_prox_generalized_lasso_sparse(const struct tom_sparse_matrix *matr
 /**
  * The sum of two functions. With a set, that is the other function on the set.
  *
- * One of them is total variation, a generalized lasso or a sum of norms of groups, and the other has
- * an exact prox. An l1 or elastic net with one weight, and a box with one pair of bounds, may also be
- * added to each other, and then count as one. The result is exact if it is made of only those two and
- * a signal's total variation. Otherwise it is tunable.
+ * Bounds may be added to an l1 or elastic net, to a simplex or to other bounds, which gives one exact
+ * prox. Any exact prox may be added to total variation, a generalized lasso or a group penalty. That
+ * is tunable, but for a signal's total variation with one l1 weight or elastic net, and one pair of
+ * bounds.
  */
 tom_error tom_prox_sum_of(const struct tom_prox *first,
                           const struct tom_prox *second,
@@ -2082,6 +2087,9 @@ tom_error tom_prox_linear_solve(const struct tom_problem *problem,
  * around the d numbers `x`. report->status is TOM_STATUS_CHECK_PASSED or the fault found, and
  * report->message the evidence. A fault is a counterexample; a pass proves nothing about other
  * points. `options` may be NULL.
+ *
+ * Of a tom_problem_function it tests that the gradient fits the values, and that the inner solver obeys
+ * its tolerance.
  */
 tom_error tom_problem_check(const struct tom_problem *problem,
                             const struct tom_options *options,

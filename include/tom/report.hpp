@@ -30,6 +30,7 @@ enum class Status : tom_status {
     lipschitz_too_small = TOM_STATUS_LIPSCHITZ_TOO_SMALL,
     mu_too_large = TOM_STATUS_MU_TOO_LARGE,
     false_accuracy = TOM_STATUS_FALSE_ACCURACY,
+    unbounded = TOM_STATUS_UNBOUNDED,
 };
 
 /// What the option `tolerance` is compared with. Later releases may add values.

@@ -31,7 +31,7 @@ pub const TOM_STATUS_NOT_FINITE: tom_status = 9;
 pub const TOM_STATUS_INCONSISTENT: tom_status = 10;
 /// The check found no fault at the points that it tried.
 pub const TOM_STATUS_CHECK_PASSED: tom_status = 11;
-/// The check found a gradient or Jacobian that does not fit the values.
+/// The check, or minimize, found a gradient or Jacobian that does not fit the values.
 pub const TOM_STATUS_WRONG_GRADIENT: tom_status = 12;
 /// The check found a prox whose point, dual point or value is wrong.
 pub const TOM_STATUS_WRONG_PROX: tom_status = 13;
@@ -39,8 +39,10 @@ pub const TOM_STATUS_WRONG_PROX: tom_status = 13;
 pub const TOM_STATUS_LIPSCHITZ_TOO_SMALL: tom_status = 14;
 /// The check found less curvature than mu claims.
 pub const TOM_STATUS_MU_TOO_LARGE: tom_status = 15;
-/// The check found an answer that is less accurate than it claims.
+/// The check found an answer that is less accurate than it claims, or than it was asked to be.
 pub const TOM_STATUS_FALSE_ACCURACY: tom_status = 16;
+/// The objective of minimize keeps falling as x grows without bound.
+pub const TOM_STATUS_UNBOUNDED: tom_status = 17;
 
 /// What the tolerances are compared with. Later releases may add values.
 pub type tom_measure = i32;

@@ -176,6 +176,9 @@ pub unsafe extern "C" fn tom_prox_linear_solve(
 /// around the d numbers `x`. report->status is TOM_STATUS_CHECK_PASSED or the fault found, and
 /// report->message the evidence. A fault is a counterexample; a pass proves nothing about other
 /// points. `options` may be NULL.
+///
+/// Of a tom_problem_function it tests that the gradient fits the values, and that the inner solver obeys
+/// its tolerance.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_problem_check(
     problem: *const tom_problem,

@@ -125,10 +125,10 @@ unsafe fn generalized_lasso(
 
 /// The sum of two functions. With a set, that is the other function on the set.
 ///
-/// One of them is total variation, a generalized lasso or a sum of norms of groups, and the other has
-/// an exact prox. An l1 or elastic net with one weight, and a box with one pair of bounds, may also be
-/// added to each other, and then count as one. The result is exact if it is made of only those two and
-/// a signal's total variation. Otherwise it is tunable.
+/// Bounds may be added to an l1 or elastic net, to a simplex or to other bounds, which gives one exact
+/// prox. Any exact prox may be added to total variation, a generalized lasso or a group penalty. That
+/// is tunable, but for a signal's total variation with one l1 weight or elastic net, and one pair of
+/// bounds.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_prox_sum_of(
     first: *const tom_prox,

@@ -63,6 +63,13 @@ impl CalibratedOracle {
         level * (linear + quadratic * level)
     }
 
+    /// The `r` for which the work grows as `delta^-r` around the last answer.
+    pub(super) fn cost_exponent(&self) -> f64 {
+        let (linear, quadratic) = self.coefficients();
+        let share_of_square = 1.0 / (1.0 + linear / (quadratic * self.sample.level));
+        self.calibration.cost_exponent() / (1.0 + share_of_square.max(0.0))
+    }
+
     /// Gets an answer of about the accuracy `delta`.
     pub(super) async fn evaluate(
         &mut self,

@@ -9,15 +9,17 @@
 //!
 //! The rates are measured by asking again at the same point, several times more accurately. A warm start
 //! makes that cheap, and the better answer is kept. They are measured anew when the level has moved far
-//! from the last measurement, or when the work since has dwarfed what measuring takes.
+//! from the last measurement, or when the work since has dwarfed what measuring takes. The work of each
+//! measurement also teaches it the [`CostLaw`].
 
+use super::cost_law::CostLaw;
 use super::exchange::{Line, Outcome};
 use crate::linalg::{distance, norm};
 use crate::{Answer, Effort, Result, memory};
 
 /// The first tolerance, and the loosest. One of 1 means "do nothing" if it is relative, so it takes a rate
 /// that allows a hundred times as much to go beyond this.
-const LOOSEST: f64 = 0.1;
+pub(super) const LOOSEST: f64 = 0.1;
 /// An inner solver that reports no residual may do nothing unnoticed, so it is asked for this much less.
 const UNREPORTED_CAUTION: f64 = 0.3;
 /// The two levels of a measurement differ by this factor.
@@ -27,11 +29,13 @@ const MEASURING_RATIO: f64 = 5.0;
 const SPAN: f64 = 30.0;
 const WORK_RATIO: f64 = 10.0;
 /// A function that gives the same answer at this tolerance ignores tolerances, and is asked for it from then on.
-const EXACT_TOLERANCE: f64 = 1e-13;
+pub(super) const EXACT_TOLERANCE: f64 = 1e-13;
 /// An inner solver does nothing until the tolerance is below its residual. Where that is not reported,
 /// the tolerance falls by these factors in turn until the answer changes.
 const RUNGS: [f64; 8] = [0.1, 0.1, 0.1, 1e-2, 1e-2, 1e-3, 1e-3, 1e-4];
 const RETRIES: usize = 3;
+/// A gradient that stays the same at so many new points comes from an inner solver that does nothing.
+const MAX_REPEATS: u32 = 2;
 /// The most that a tolerance grows from one point to the next.
 const LOOSENING: f64 = 10.0;
 /// A warm start may make one answer better than its level says, so a rate falls by at most this factor,
@@ -48,7 +52,8 @@ pub(super) struct Sample {
     pub(super) tolerance: f64,
     pub(super) level: f64,
     pub(super) precision: f64,
-    is_level_reported: bool,
+    pub(super) work: f64,
+    pub(super) is_level_reported: bool,
 }
 
 impl Sample {
@@ -61,6 +66,7 @@ impl Sample {
             tolerance: 0.0,
             level: 0.0,
             precision: 0.0,
+            work: 0.0,
             is_level_reported: false,
         })
     }
@@ -70,6 +76,7 @@ impl Sample {
         self.is_level_reported = answer.accuracy > 0.0 && answer.accuracy.is_finite();
         self.level = if self.is_level_reported { answer.accuracy } else { tolerance };
         (self.value, self.tolerance, self.precision) = (answer.value, tolerance, answer.precision);
+        self.work = answer.work;
     }
 }
 
@@ -79,6 +86,8 @@ enum Heed {
     Unknown,
     /// Not at the start, where an inner problem is often trivial.
     NotYet,
+    /// Nor has the gradient changed at another point, as when the inner solver has not started.
+    Idle,
     Ignores,
     Obeys,
 }
@@ -88,6 +97,7 @@ pub(super) struct Calibration {
     is_reported: bool,
     gradient_rate: f64,
     value_rate: f64,
+    cost_law: CostLaw,
     /// The level of the last measurement. 0 before the first.
     measured_level: f64,
     tolerance: f64,
@@ -102,6 +112,9 @@ pub(super) struct Calibration {
     /// The rates come from a leap and may be far too high, so each point measures them until they settle.
     is_guess: bool,
     rough_gradient: Vec<f64>,
+    /// The norm of the last gradient without a residual, and how many in a row have repeated it.
+    last_slope: f64,
+    repeats: u32,
 }
 
 impl Calibration {
@@ -111,6 +124,7 @@ impl Calibration {
             is_reported: false,
             gradient_rate: 0.0,
             value_rate: 0.0,
+            cost_law: CostLaw::default(),
             measured_level: 0.0,
             tolerance: LOOSEST,
             floor: 0.0,
@@ -119,6 +133,8 @@ impl Calibration {
             work_since: 0.0,
             max_work,
             is_guess: false,
+            last_slope: f64::NAN,
+            repeats: 0,
             rough_gradient: memory::zeros(dimension)?,
         })
     }
@@ -128,10 +144,20 @@ impl Calibration {
         (self.gradient_rate, self.value_rate)
     }
 
+    /// The `s` for which the work grows as `level^-s`.
+    pub(super) fn cost_exponent(&self) -> f64 {
+        self.cost_law.exponent()
+    }
+
+    /// Whether the function has been seen to heed its tolerance.
+    pub(super) fn is_heeded(&self) -> bool {
+        self.heed == Heed::Obeys
+    }
+
     /// Whether the rates should be measured at this answer.
     pub(super) fn is_due(&self, sample: &Sample) -> bool {
         match self.heed {
-            Heed::Unknown | Heed::NotYet => true,
+            Heed::Unknown | Heed::NotYet | Heed::Idle => true,
             Heed::Ignores => false,
             Heed::Obeys => self.measured_level == 0.0 && self.can_refine(sample),
         }
@@ -173,7 +199,7 @@ impl Calibration {
     ) -> Outcome<()> {
         let caution = if self.is_reported { 1.0 } else { UNREPORTED_CAUTION };
         let tolerance = match self.heed {
-            Heed::Unknown | Heed::NotYet => self.tolerance,
+            Heed::Unknown | Heed::NotYet | Heed::Idle => self.tolerance,
             Heed::Ignores => EXACT_TOLERANCE,
             Heed::Obeys => (caution * level)
                 .min(LOOSENING * self.tolerance)
@@ -198,7 +224,12 @@ impl Calibration {
             (MEASURING_RATIO * tolerance).min(tolerance.max(3.0 * LOOSEST))
         };
         self.ask(line, point, if is_measuring { rough } else { tolerance }, out).await?;
-        if is_measuring && self.can_refine(out) {
+        if self.heed == Heed::NotYet && out.gradient == self.rough_gradient {
+            self.heed = Heed::Idle;
+        }
+        let is_asleep =
+            self.heed == Heed::Obeys && self.repeats >= MAX_REPEATS && self.floor().is_none();
+        if self.heed == Heed::Idle || ((is_measuring || is_asleep) && self.can_refine(out)) {
             self.refine(line, point, tolerance, out).await?;
         }
         self.estimate_errors(out);
@@ -217,6 +248,11 @@ impl Calibration {
         let answer = line.uncalibrated_gradient(point, effort).await?;
         self.work_since += answer.work.max(1.0);
         out.keep(answer, tolerance);
+        if !self.is_reported && self.heed != Heed::Ignores {
+            let slope = norm(&out.gradient);
+            self.repeats = if slope == self.last_slope { self.repeats + 1 } else { 0 };
+            self.last_slope = slope;
+        }
         if out.is_level_reported {
             (self.heed, self.is_reported) = (Heed::Obeys, true);
         }
@@ -252,12 +288,13 @@ impl Calibration {
             UNREPORTED_CAUTION
         };
         // A gradient of 0 may only mean that the inner solver has not started.
-        let (is_flat, mut has_changed) = (norm(&sample.gradient) == 0.0, false);
+        let is_flat = self.heed == Heed::Idle || norm(&sample.gradient) == 0.0;
+        let mut has_changed = false;
         for (attempt, rung) in RUNGS.into_iter().enumerate() {
             let tolerance = match self.heed {
                 Heed::NotYet if !is_flat => EXACT_TOLERANCE,
                 // A rate that is far off must not cause a needlessly tight solve.
-                Heed::Unknown | Heed::NotYet | Heed::Ignores | Heed::Obeys => {
+                Heed::Unknown | Heed::NotYet | Heed::Idle | Heed::Ignores | Heed::Obeys => {
                     level.min(first_rung * rung * rough_level).max(1e-2 * rung * rough_level)
                 }
             };
@@ -288,6 +325,9 @@ impl Calibration {
                     level - if sample.is_level_reported { sample.level } else { 0.0 },
                 );
                 self.is_guess |= has_leapt;
+                if !has_leapt {
+                    self.cost_law.observe(rough_level, sample.level, sample.work);
+                }
                 (self.heed, self.tolerance) = (Heed::Obeys, self.tolerance.min(level));
                 for floor in [&mut self.floor, &mut self.unchanging_level] {
                     *floor = if sample.level < 0.01 * *floor { 0.0 } else { *floor };
@@ -300,7 +340,9 @@ impl Calibration {
             }
             match self.heed {
                 Heed::Unknown if !is_flat => self.heed = Heed::NotYet,
-                Heed::Unknown | Heed::NotYet | Heed::Ignores => self.heed = Heed::Ignores,
+                Heed::Unknown | Heed::NotYet | Heed::Idle | Heed::Ignores => {
+                    self.heed = Heed::Ignores
+                }
                 // The answer is as good as it gets here, which says nothing of other points.
                 Heed::Obeys => {
                     (self.measured_level, self.unchanging_level) = (self.tolerance, self.tolerance);
@@ -309,7 +351,7 @@ impl Calibration {
             }
             break;
         }
-        (self.measuring_work, self.work_since) = (self.work_since, 0.0);
+        (self.measuring_work, self.work_since, self.repeats) = (self.work_since, 0.0, 0);
         self.estimate_errors(sample);
         Ok(has_changed)
     }

@@ -69,8 +69,9 @@ pub(crate) enum Event {
     Plan { impact: Impact, objective: Option<f64> },
     /// It wants `answer` filled in for `point`.
     Ask { kind: RequestKind, role: Role, step: f64, effort: Effort },
-    /// `answer` now holds what calibration has made of the last answers, for `point`.
-    Calibrated { role: Role, effort: Effort },
+    /// `answer` now holds what calibration has made of the last answers, for `point`. The work grows
+    /// as `delta^-cost_exponent`, as far as it has seen.
+    Calibrated { role: Role, effort: Effort, cost_exponent: f64 },
     /// It has made a step, and `point` is its iterate.
     Stepped(Step),
 }
@@ -141,7 +142,7 @@ impl Exchange {
     }
 }
 
-/// The driver gave no answer, because a number was not finite.
+/// The step cannot go on, mostly because a number was not finite and the driver gave no answer.
 pub(super) struct Abandoned;
 pub(super) type Outcome<T> = std::result::Result<T, Abandoned>;
 
@@ -201,10 +202,11 @@ impl Line {
             return self.ask(RequestKind::Gradient, role, 0.0, effort).await;
         };
         let outcome = oracle.evaluate(self, point.entries(), effort.accuracy).await;
+        let cost_exponent = oracle.cost_exponent();
         self.calibrated.insert(oracle).write(&mut self.port.answer);
         outcome?;
         self.port.put_point(point, psi);
-        self.port.event = Some(Event::Calibrated { role, effort });
+        self.port.event = Some(Event::Calibrated { role, effort, cost_exponent });
         self.port.suspend().await;
         Ok(&mut self.port.answer)
     }

@@ -5,6 +5,7 @@ mod average;
 mod calibrated_oracle;
 mod calibration;
 mod check;
+mod cost_law;
 mod exchange;
 mod faces;
 mod fgm;
@@ -16,7 +17,7 @@ mod step_size;
 mod subproblem;
 
 pub(crate) use crate::schedule::Impact;
-pub(crate) use check::{Finding, Flaw};
+pub(crate) use check::{Finding, Flaw, SPOILT_WARM_START};
 pub(crate) use exchange::{Event, Exchange, Grant, Judgement, Restart, Role, Step};
 
 use crate::coroutine::Coroutine;

@@ -104,7 +104,7 @@ options! {
     control: Control = Control::Accuracy, WORD;
     /// `delta_ref`: the accuracy of `constant`, the first one of the other policies, and the
     /// constant whose cost is the budget of `offline` and `online`; `auto` is 1e-3, but follows the
-    /// problem's scale under the policy `auto`.
+    /// problem's scale under the policy `auto`, and for a function with an inner solver.
     reference_accuracy: Option<f64> = None, POSITIVE;
     /// The same for `control = work`, as work per step.
     reference_work: f64 = 10.0, POSITIVE;
@@ -123,7 +123,8 @@ options! {
     /// The oracle's cost for `offline` and `online`: `delta^-r`, where `r = 0` means
     /// `log(1/delta)`, or `log(1/delta)^p`.
     cost_model: CostModel = CostModel::Power, WORD;
-    /// That `r` or `p`; `auto` is what theory gives for the problem's inner solver.
+    /// That `r` or `p`; `auto` is what theory gives for the problem's inner solver, or what a function's
+    /// reported work shows.
     cost_exponent: Option<f64> = None, NON_NEGATIVE;
     /// `m`: `offline` and `online` ask for at least this times the reference.
     min_ratio: f64 = 0.0, BELOW_ONE;

@@ -1,15 +1,17 @@
 //! Which accuracy, or how much work, to ask for next.
 
 mod auto;
+mod reference;
 mod tunable;
 
 use crate::method::{Impact, Settings};
 use crate::options::{Control, PolicyName};
 use crate::problem::Properties;
 use crate::schedule::Method;
-use crate::{Effort, Error, Options, Result, memory};
+use crate::{Answer, Effort, Error, Options, Result};
 use auto::Auto;
-use tunable::Tunable;
+use reference::Scale;
+use tunable::{Listed, Tunable};
 
 /// Keeps a request finite when a rule overflows.
 const LARGEST_LEVEL: f64 = 1e300;
@@ -79,7 +81,7 @@ enum Rule {
         exponent: f64,
         rate: f64,
     },
-    Listed(Vec<f64>),
+    Listed(Listed),
     Online(Tunable),
     Gap {
         fraction: f64,
@@ -93,6 +95,8 @@ pub(crate) struct Policy {
     rule: Rule,
     control: Control,
     reference: f64,
+    /// Present where the levels are in units of a reference that follows the problem.
+    scale: Option<Scale>,
     min_accuracy: f64,
     max_inner_work: f64,
     /// Under work control, doubles each time that an answer proves far too rough.
@@ -127,7 +131,7 @@ impl Policy {
             PolicyName::Given if options.schedule.is_empty() => {
                 return Err(Error::invalid("schedule must be set for the policy given"));
             }
-            PolicyName::Given => Rule::Listed(memory::copied(&options.schedule)?),
+            PolicyName::Given => Rule::Listed(Listed::given(&options.schedule)?),
             PolicyName::Offline => Rule::Listed(
                 tunable::offline(options, method, settings, properties)
                     .map_err(tunable::explain)?,
@@ -147,6 +151,7 @@ impl Policy {
             rule,
             control: options.control,
             reference: if by_work { options.reference_work } else { options.reference_accuracy() },
+            scale: Scale::new(options, settings),
             min_accuracy: options.min_accuracy,
             max_inner_work: options.max_inner_work,
             work_factor: 1.0,
@@ -190,12 +195,14 @@ impl Policy {
                     self.reference * decay
                 }
             }
-            Rule::Listed(levels) => levels[(feedback.iteration as usize).min(levels.len() - 1)],
+            Rule::Listed(listed) => listed.level(feedback.iteration),
             Rule::Online(tunable) => tunable.level(impact).unwrap_or(self.reference),
             Rule::Gap { fraction } => fraction_of(*fraction, feedback.gap),
             Rule::Decrease { fraction } => fraction_of(*fraction, feedback.objective_change),
         };
-        let level = level.min(LARGEST_LEVEL);
+        let scaled =
+            |scale: Scale| scale.accuracy(level / self.reference, feedback) / impact.objective_unit;
+        let level = self.scale.map_or(level, scaled).min(LARGEST_LEVEL);
         match self.control {
             Control::Accuracy => {
                 let is_own = matches!(self.rule, Rule::Auto(_));
@@ -213,6 +220,18 @@ impl Policy {
                 let work = work.round().max(1.0);
                 Effort { least_work: work, ..Effort::for_work(work) }
             }
+        }
+    }
+
+    /// Takes a function's answer at a point of this length, and the exponent of its cost as learnt by now.
+    pub(crate) fn note_calibration(&mut self, answer: &Answer, length: f64, cost_exponent: f64) {
+        if let Some(scale) = &mut self.scale {
+            scale.observe(answer, length);
+        }
+        match &mut self.rule {
+            Rule::Listed(listed) => listed.learn_cost(cost_exponent),
+            Rule::Online(tunable) => tunable.learn_cost(cost_exponent),
+            Rule::Auto(_) | Rule::Decay { .. } | Rule::Gap { .. } | Rule::Decrease { .. } => {}
         }
     }
 

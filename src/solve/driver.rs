@@ -143,7 +143,9 @@ impl Driver {
         let counts = self.journal.counts();
         let may_step = !self.stopping.is_out_of_iterations(counts.iterations);
         self.journal.reserve()?;
-        if let Some(ending) = self.stopping.judge(&mut self.certificate, counts.iterations) {
+        if self.settings.has_own_tolerance && self.symptoms().has_escaped() {
+            self.end(Status::Unbounded, Cause::Plain);
+        } else if let Some(ending) = self.stopping.judge(&mut self.certificate, counts.iterations) {
             let may_improve = may_step && ending.is_near_solution();
             let request = may_improve.then(|| self.last_improvement(ending)).flatten();
             match request.or_else(|| self.open_audit(Occasion::of(ending.status()))) {
@@ -245,10 +247,10 @@ impl Driver {
                 let origin = Origin::Method(kind, role);
                 self.phase = Phase::Open(OpenRequest { origin, step, effort });
             }
-            Some(Event::Calibrated { role, effort }) => {
+            Some(Event::Calibrated { role, effort, cost_exponent }) => {
                 let request =
                     OpenRequest::gradient(Origin::Method(RequestKind::Gradient, role), effort);
-                self.steering.count_calibrated(&self.machine.answer);
+                self.steering.count_calibrated(&self.machine, cost_exponent);
                 self.certificate.observe(&request, &self.machine);
             }
             Some(Event::Stepped(step)) => self.finish_step(step),
@@ -335,7 +337,12 @@ impl Driver {
         }
         self.journal.count_work(exchange.answer.work);
         self.steering.count_call(&exchange.answer, matches!(request.origin, Origin::Method(..)));
-        if !is_usable(kind, &exchange.answer) {
+        let is_finite = is_usable(kind, &exchange.answer);
+        if kind == RequestKind::Gradient {
+            self.stopping
+                .note_gradient(is_finite, || exchange.point[..] == self.certificate.best()[..]);
+        }
+        if !is_finite {
             return self.set_back(request);
         }
         if self.purpose == Purpose::Check {
@@ -388,8 +395,8 @@ impl Driver {
             }
             Origin::Start => self.phase = Phase::Open(request),
         }
-        if self.stopping.is_one_setback_too_many() {
-            self.end(Status::NotFinite, Cause::NotFinite);
+        if self.stopping.is_one_setback_too_many(self.settings.has_own_tolerance) {
+            self.end(self.symptoms().status(Status::NotFinite), Cause::NotFinite);
         }
     }
 
@@ -474,9 +481,9 @@ impl Driver {
 
     fn conclude(&mut self, ending: Ending) {
         if ending.status() == Status::Stalled && self.stopping.has_setbacks() {
-            self.end(Status::NotFinite, Cause::NotFinite);
+            self.end(self.symptoms().status(Status::NotFinite), Cause::NotFinite);
         } else {
-            self.end(ending.status(), Cause::Found(ending));
+            self.end(self.symptoms().status_of(ending), Cause::Found(ending));
         }
     }
 

@@ -57,7 +57,7 @@ statuses! {
     Inconsistent = 10, "inconsistent";
     /// The check found no fault at the points that it tried.
     CheckPassed = 11, "check_passed";
-    /// The check found a gradient or Jacobian that does not fit the values.
+    /// The check, or minimize, found a gradient or Jacobian that does not fit the values.
     WrongGradient = 12, "wrong_gradient";
     /// The check found a prox whose point, dual point or value is wrong.
     WrongProx = 13, "wrong_prox";
@@ -65,8 +65,10 @@ statuses! {
     LipschitzTooSmall = 14, "lipschitz_too_small";
     /// The check found less curvature than mu claims.
     MuTooLarge = 15, "mu_too_large";
-    /// The check found an answer that is less accurate than it claims.
+    /// The check found an answer that is less accurate than it claims, or than it was asked to be.
     FalseAccuracy = 16, "false_accuracy";
+    /// The objective of minimize keeps falling as x grows without bound.
+    Unbounded = 17, "unbounded";
 }
 
 impl Status {
@@ -91,6 +93,7 @@ impl Status {
 impl From<Flaw> for Status {
     fn from(flaw: Flaw) -> Self {
         match flaw {
+            Flaw::None => Self::CheckPassed,
             Flaw::NotFinite => Self::NotFinite,
             Flaw::WrongProx => Self::WrongProx,
             Flaw::ValuesDisagree | Flaw::FalseAccuracy => Self::FalseAccuracy,

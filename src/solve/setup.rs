@@ -137,11 +137,6 @@ pub(super) fn machine(
         if problem.is_stochastic() {
             return Err(Error::invalid("problem is stochastic, so its answers cannot be checked"));
         }
-        if problem.has_own_tolerance() {
-            return Err(Error::invalid(
-                "problem is a function for minimize, which makes no claims that could be checked",
-            ));
-        }
         return method::checker(settings, problem.prox().is_none());
     };
     if method == Method::Lbfgs && problem.is_stochastic() {

@@ -2,7 +2,8 @@
 
 use super::Iteration;
 use super::proof::certificate::Certificate;
-use crate::method::{Impact, Step};
+use crate::linalg::norm;
+use crate::method::{Exchange, Impact, Step};
 use crate::policy::{Feedback, Outcome, Policy};
 use crate::{Answer, Effort};
 
@@ -122,8 +123,10 @@ impl Steering {
     }
 
     /// Calibration states an accuracy for a function that reports none.
-    pub(super) fn count_calibrated(&mut self, answer: &Answer) {
+    pub(super) fn count_calibrated(&mut self, exchange: &Exchange, cost_exponent: f64) {
+        let Exchange { answer, point, .. } = exchange;
         self.feedback.is_accuracy_stated |= answer.accuracy > 0.0;
+        self.policy.note_calibration(answer, norm(point), cost_exponent);
     }
 
     pub(super) fn count_own_work(&mut self, work: f64) {

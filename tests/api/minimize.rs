@@ -1,5 +1,8 @@
 //! `minimize` on functions with an inner solver, the quasi-Newton method, and the choice of a method.
 
+mod check;
+mod schedules;
+
 use crate::ordinary::options;
 use tom::ndarray::{Array1, Array2};
 use tom::{
@@ -7,6 +10,8 @@ use tom::{
 };
 
 const D: usize = 12;
+
+type Function<'a> = dyn FnMut(&[f64], f64, &mut Answer) + 'a;
 
 /// `f(x) = size (1 + <r, K^-1 r> / 2)` with `r = x / length - 1`, where `K` is a second difference with a
 /// shift. The inner solver is conjugate gradients on `K u = scale r`.
@@ -97,8 +102,8 @@ impl Setting {
     }
 }
 
-#[test]
-fn it_calibrates_any_unit_of_tolerance_objective_and_point() {
+/// Units of the objective, the point and the tolerance, each with and without a reported residual.
+fn variations() -> impl Iterator<Item = Setting> {
     let variations = [
         PLAIN,
         Setting { size: 1e-9, length: 1e9, ..PLAIN },
@@ -108,9 +113,12 @@ fn it_calibrates_any_unit_of_tolerance_objective_and_point() {
         Setting { is_relative: false, scale: 1e9, ..PLAIN },
         Setting { max_iterations: 3, ..PLAIN },
     ];
-    for setting in
-        variations.into_iter().flat_map(|setting| [setting, Setting { reports: false, ..setting }])
-    {
+    variations.into_iter().flat_map(|setting| [setting, Setting { reports: false, ..setting }])
+}
+
+#[test]
+fn it_calibrates_any_unit_of_tolerance_objective_and_point() {
+    for setting in variations() {
         let (error, work, report) = setting.minimize("");
         let context = format!("{setting:?}: {error:e}, {work}, {report:?}");
         assert!(report.status == Status::Converged && error <= 1e-8, "{context}");
@@ -132,6 +140,28 @@ fn it_takes_less_work_than_tight_solves() {
     assert!(PLAIN.error(&x) <= 1e-8 && 4 * work <= 3 * tight, "{work} against {tight}");
 }
 
+/// Until its solver starts, a dual function looks linear, and a line search would run away along it.
+#[test]
+fn an_idle_inner_solver_is_woken_before_the_first_step() {
+    let work_in = |unit: f64| {
+        let (mut u, mut work) = (Array1::zeros(D), 0);
+        let dual = |x: &[f64], tolerance: f64, answer: &mut Answer| {
+            let b = Array1::from(x.to_vec()) + 3.0;
+            assert!(b.iter().all(|b| b.abs() < 1e2));
+            work += conjugate_gradients(&b, &mut u, tolerance / unit, 100).1;
+            answer.value = b.dot(&u) - 0.5 * u.dot(&times_k(&u)) - b.sum();
+            answer.gradient().copy_from_slice(&(&u - 1.0).to_vec());
+        };
+        let report = tom::minimize(dual, &mut [0.0; D], Prox::none(), &Options::new()).unwrap();
+        let least = -0.5 * times_k(&Array1::ones(D)).sum();
+        assert!(report.status == Status::Converged && report.objective / least > 1.0 - 1e-8);
+        work
+    };
+    for unit in [1e-5, 1e-9, 1e-15] {
+        assert!(2 * work_in(unit) <= 3 * work_in(1.0), "{unit}: {}", work_in(unit));
+    }
+}
+
 #[test]
 fn a_floor_ends_the_solve_soon_and_is_named() {
     for reports in [true, false] {
@@ -142,27 +172,6 @@ fn a_floor_ends_the_solve_soon_and_is_named() {
             "{report:?}"
         );
         assert!(report.message.contains("inner solver"), "{report:?}");
-    }
-}
-
-#[test]
-fn the_papers_methods_and_schedules_run_on_a_function() {
-    let settings = [
-        "method=gm",
-        "method=fgm",
-        "method=afb",
-        "policy=online",
-        "policy=offline horizon=60 reference_accuracy=1e-8 max_iterations=60",
-    ];
-    for (settings, reports) in
-        settings.into_iter().flat_map(|settings| [(settings, true), (settings, false)])
-    {
-        let (error, _, report) = Setting { reports, ..PLAIN }.minimize(settings);
-        assert!(error <= 1e-6 && !report.is_certified(), "{settings}: {error:e}, {report:?}");
-        assert!(
-            report.status == Status::Converged || settings.contains("offline"),
-            "{settings}: {report:?}"
-        );
     }
 }
 
@@ -252,24 +261,88 @@ fn variables_in_different_units_do_not_pass_for_solved() {
 }
 
 #[test]
-fn a_wrong_gradient_and_an_unbounded_function_are_named() {
-    let uphill = |x: &[f64], tolerance: f64, answer: &mut Answer| {
-        rosenbrock(x, tolerance, answer);
-        answer.gradient().iter_mut().for_each(|entry| *entry = -*entry);
+fn a_wrong_gradient_nan_and_an_unbounded_function_end_soon_with_their_status() {
+    let cases = [
+        ((1.0, -1.0), Status::WrongGradient, "do not fit"),
+        ((-1.0, -1.0), Status::Unbounded, "unbounded"),
+        ((f64::NAN, 1.0), Status::NotFinite, "at the start"),
+    ];
+    for ((of_value, of_gradient), status, words) in cases {
+        for setting in [PLAIN, Setting { reports: false, ..PLAIN }] {
+            let mut work = 0;
+            let mut function = setting.function(&mut work);
+            let spoilt = |x: &[f64], tolerance: f64, answer: &mut Answer| {
+                function(x, tolerance, answer);
+                answer.value *= of_value;
+                answer.gradient().iter_mut().for_each(|entry| *entry *= of_gradient);
+            };
+            let report =
+                tom::minimize(spoilt, &mut [0.0; D], Prox::none(), &Options::new()).unwrap();
+            assert!(
+                report.status == status
+                    && report.message.contains(words)
+                    && report.oracle_calls < 200,
+                "{report:?}"
+            );
+        }
+    }
+    for method in ["method=lbfgs", "method=fgm", "method=gm"] {
+        let linear = |x: &[f64], _: f64, answer: &mut Answer| {
+            (answer.value, answer.gradient()[0]) = (x[0], 1.0)
+        };
+        let report = tom::minimize(linear, &mut [1.0], Prox::none(), &options(method)).unwrap();
+        assert_eq!(report.status, Status::Unbounded, "{report:?}");
+    }
+    let distant = |x: &[f64], _: f64, answer: &mut Answer| {
+        let u = x[0] / 1e24;
+        (answer.value, answer.gradient()[0]) = (u * u - 2.0 * u, 2.0 * (u - 1.0) / 1e24);
     };
-    let mut x = [-1.2, 1.0];
-    let report = tom::minimize(uphill, &mut x, Prox::none(), &Options::new()).unwrap();
+    let report = tom::minimize(distant, &mut [0.0], Prox::none(), &Options::new()).unwrap();
+    assert!(report.status == Status::Converged && report.objective < -0.999_999, "{report:?}");
+}
+
+#[test]
+fn a_custom_problem_that_is_not_convex_is_sent_to_minimize() {
+    let mut problem = Problem::custom(1, 1.0, 0.0).unwrap();
+    problem.set_prox(Prox::bounds(&[-9.0], &[9.0]).unwrap()).unwrap();
+    let mut solver = Solver::new(Method::Fgm, &problem, &Options::new(), &[0.1]).unwrap();
+    let hill = |request: tom::Request, answer: &mut Answer| {
+        (answer.value, answer.gradient()[0]) = (request.point[0].cos(), -request.point[0].sin());
+        Signal::Continue
+    };
+    let report = solver.solve_with(hill).unwrap();
     assert!(
-        report.status == Status::Stalled && report.message.contains("finite differences"),
+        report.status == Status::Inconsistent && report.message.contains("minimize"),
         "{report:?}"
     );
-    let linear =
-        |x: &[f64], _: f64, answer: &mut Answer| (answer.value, answer.gradient()[0]) = (x[0], 1.0);
-    let report = tom::minimize(linear, &mut [1.0], Prox::none(), &Options::new()).unwrap();
-    assert!(
-        report.status != Status::Converged && report.message.contains("unbounded"),
-        "{report:?}"
-    );
+}
+
+#[test]
+fn a_warm_start_that_nan_has_spoilt_is_told_from_the_end_of_a_domain() {
+    for (method, last_finite_call) in [("lbfgs", 2), ("lbfgs", 15), ("fgm", 15), ("gm", 15)] {
+        let (mut work, settings) = (0, options(&format!("method={method}")));
+        let functions: [&mut Function; 2] = [&mut PLAIN.function(&mut work), &mut rosenbrock];
+        for (function, d) in functions.into_iter().zip([D, 2]) {
+            let mut calls = 0;
+            let spoilt = |x: &[f64], tolerance: f64, answer: &mut Answer| {
+                calls += 1;
+                if calls <= last_finite_call {
+                    function(x, tolerance, answer);
+                }
+            };
+            let report =
+                tom::minimize(spoilt, &mut vec![-1.0; d], Prox::none(), &settings).unwrap();
+            assert!(
+                report.status == Status::NotFinite && report.message.contains("warm start"),
+                "{method}, {d}: {report:?}"
+            );
+        }
+    }
+    let ending = |x: &[f64], _: f64, answer: &mut Answer| {
+        (answer.value, answer.gradient()[0]) = (if x[0] < 1.0 { f64::NAN } else { x[0] }, 1.0);
+    };
+    let report = tom::minimize(ending, &mut [1.0], Prox::none(), &Options::new()).unwrap();
+    assert!(report.status == Status::NotFinite && report.message.contains("domain"), "{report:?}");
 }
 
 #[test]
@@ -311,6 +384,7 @@ fn data() -> (Array2<f64>, Vec<f64>) {
 
 fn exact_proxes() -> Vec<Prox> {
     let groups: Vec<Vec<usize>> = (0..4).map(|g| (3 * g..3 * g + 3).collect()).collect();
+    let rising: Vec<f64> = (1..=D).map(|i| 0.02 * i as f64).collect();
     let proxes = [
         Ok(Prox::none()),
         Ok(Prox::simplex()),
@@ -321,6 +395,12 @@ fn exact_proxes() -> Vec<Prox> {
         Prox::elastic_net(0.2, 0.1),
         Prox::group_l2(&groups, &[0.5]),
         Prox::total_variation(1, D, 0.1),
+        Prox::sum_of(&Prox::l1(0.1).unwrap(), &Prox::non_negative()),
+        Prox::sum_of(
+            &Prox::weighted_l1(&rising).unwrap(),
+            &Prox::bounds(&[-0.1], &rising).unwrap(),
+        ),
+        Prox::sum_of(&Prox::simplex(), &Prox::bounds(&[0.01], &rising).unwrap()),
     ];
     proxes.map(Result::unwrap).into()
 }
@@ -418,42 +498,42 @@ fn what_cannot_work_is_refused_with_its_reason() {
         refusal(Method::Lbfgs, &Problem::stochastic(2, 1.0, 0.0).unwrap(), "")
             .contains("stochastic")
     );
-    assert!(Solver::checker(&function, &Options::new(), &[0.0; 2]).is_err());
     let constants = tom::schedule::Constants::convex(1.0, 0.0, 1.0);
     assert!(tom::schedule::Guarantee::new(Method::Lbfgs, constants).is_err());
+}
+
+/// Rosenbrock's function with faults, its bounds, and whether every value or gradient is faulty.
+fn hostile(seed: u64) -> (impl FnMut(&[f64], f64, &mut Answer), Prox, bool) {
+    let faults = [f64::NAN, f64::INFINITY, 1e308, -1e308, 1e-320, 0.0];
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let (rate, fault, place) =
+        ([0.02, 0.3, 1.0][rng.usize(..3)], faults[rng.usize(..6)], rng.usize(..4));
+    let (bound, mut calls) = ([2.0, f64::INFINITY][rng.usize(..2)], 0);
+    let function = move |x: &[f64], tolerance: f64, answer: &mut Answer| {
+        calls += 1;
+        assert!(calls < 200_000 && x.iter().all(|x| x.abs() <= bound && x.is_finite()), "{seed}");
+        assert!(tolerance > 0.0 && tolerance.is_finite(), "{seed}: {tolerance}");
+        rosenbrock(x, tolerance, answer);
+        match place {
+            _ if rng.f64() >= rate => {}
+            0 => answer.value = fault,
+            1 => answer.gradient()[0] = fault,
+            2 => answer.accuracy = fault.abs(),
+            _ => answer.gradient()[1] += rng.f64() - 0.5,
+        }
+    };
+    (function, Prox::bounds(&[-bound], &[bound]).unwrap(), rate == 1.0 && place != 2)
 }
 
 /// Whatever a function returns, the solve ends soon, at a finite and feasible point.
 #[test]
 fn a_hostile_function_cannot_hang_or_derail_it() {
-    let faults = [f64::NAN, f64::INFINITY, 1e308, -1e308, 1e-320, 0.0];
-    for seed in 0..1500 {
-        let mut rng = fastrand::Rng::with_seed(seed);
-        let (rate, fault, place) =
-            ([0.02, 0.3, 1.0][rng.usize(..3)], faults[rng.usize(..6)], rng.usize(..4));
-        let method = ["lbfgs", "lbfgs", "fgm", "gm"][rng.usize(..4)];
-        let (bound, mut calls) = ([2.0, f64::INFINITY][rng.usize(..2)], 0);
-        let function = |x: &[f64], tolerance: f64, answer: &mut Answer| {
-            calls += 1;
-            assert!(
-                calls < 200_000 && x.iter().all(|x| x.abs() <= bound && x.is_finite()),
-                "{seed}"
-            );
-            assert!(tolerance > 0.0 && tolerance.is_finite(), "{seed}: {tolerance}");
-            rosenbrock(x, tolerance, answer);
-            match place {
-                _ if rng.f64() >= rate => {}
-                0 => answer.value = fault,
-                1 => answer.gradient()[0] = fault,
-                2 => answer.accuracy = fault.abs(),
-                _ => answer.gradient()[1] += rng.f64() - 0.5,
-            }
-        };
-        let (mut x, settings) =
-            ([-1.2, 1.0], options(&format!("method={method} max_iterations=300")));
-        let report =
-            tom::minimize(function, &mut x, Prox::bounds(&[-bound], &[bound]).unwrap(), &settings)
-                .unwrap();
+    let methods =
+        ["lbfgs", "lbfgs", "lbfgs", "fgm", "gm", "fgm policy=online", "gm policy=offline"];
+    for (seed, method) in (0..1500).zip(methods.into_iter().cycle()) {
+        let ((function, prox, _), mut x) = (hostile(seed), [-1.2, 1.0]);
+        let settings = options(&format!("method={method} max_iterations=300"));
+        let report = tom::minimize(function, &mut x, prox, &settings).unwrap();
         assert!(
             x.iter().all(|x| x.is_finite()) && report.gap == f64::INFINITY,
             "{seed}: {report:?}"

@@ -184,3 +184,14 @@ TEST_CASE("solve chooses a method, and keeps the certificate") {
     }
     CHECK_REFUSED(invalid_argument, "composite", tom::solve(lasso, {{"method", "prox_linear"}}));
 }
+
+TEST_CASE("check finds a floor in a function's inner solver") {
+    const auto status = [](double floor) {
+        const auto function = [floor, springs = Springs()](const ArrayXd &x, double tol) mutable {
+            return springs(x, std::max(tol, floor));
+        };
+        return tom::check(tom::Problem::function(ArrayXd::Zero(60).eval(), function)).status;
+    };
+    CHECK(status(0) == tom::Status::check_passed);
+    CHECK(status(1e-2) == tom::Status::false_accuracy);
+}

@@ -120,6 +120,7 @@ prox_linear_solve(problem::Problem, start = nothing; progress = nothing, options
     check(problem, x = zeros(problem.d); options...) -> Result
 
 Tests your oracle and prox against their own claims at points around `x`. The `status` is `:check_passed`
-or the fault found, such as `:wrong_gradient` or `:mu_too_large`, and `message` has the evidence.
+or the fault found, such as `:wrong_gradient` or `:mu_too_large`, and `message` has the evidence. Of a
+[`function_problem`](@ref) it tests that the gradient fits the values, and that the inner solver obeys its tolerance.
 """
 check(problem::Problem, x = nothing; options...) = solve_once(checker(problem, x; options...), nothing)

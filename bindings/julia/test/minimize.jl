@@ -137,3 +137,10 @@ end
     @test result.measure == :certified_gap && result.gap <= 1e-6
     @test abs(result.objective - (sum(abs2, A * x - b) + x'x) / 2) <= result.gap + 1e-13
 end
+
+@testset "check finds a floor and a wrong gradient" begin
+    floored(fun) = (x, tol) -> fun(x, max(tol, 1e-2))
+    @test check(function_problem(springs(), 60; upper = 0.2)).status == :check_passed
+    @test check(function_problem(floored(springs()), 60)).status == :false_accuracy
+    @test check(function_problem((x, tol) -> (sum(abs2, x), x), (2, 3)), ones(2, 3)).status == :wrong_gradient
+end

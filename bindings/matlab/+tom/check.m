@@ -4,6 +4,9 @@ function result = check(problem, varargin)
     %   X0. RESULT.status is 'check_passed' or the fault found, such as 'wrong_gradient', and
     %   RESULT.message is the evidence. A pass proves nothing about other points.
     %
-    %   See also tom.custom_problem, tom.fgm_solve.
+    %   Of a tom.function_problem it tests that the gradient fits the values, and that the inner
+    %   solver obeys its tolerance.
+    %
+    %   See also tom.custom_problem, tom.function_problem, tom.fgm_solve.
     result = tom.internal.solve('check', problem, varargin);
 end

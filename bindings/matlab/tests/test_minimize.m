@@ -208,3 +208,14 @@ function test_solve_keeps_the_certificate()
     end
     assert_invalid(@() tom.method_impacts('lbfgs', 3, 'lipschitz', 1), 'gm, fgm, afb, prox_linear');
 end
+
+function test_check_finds_a_floor_and_a_wrong_gradient()
+    state = cold();
+    cases = {@(x, tol) springs(x, tol, state), 'check_passed'
+             @(x, tol) springs(x, max(tol, 1e-2), state), 'false_accuracy'
+             @(x, tol) deal(x' * x, x), 'wrong_gradient'};
+    for k = 1:size(cases, 1)
+        result = tom.check(tom.function_problem(60, cases{k, 1}, 'upper', 0.2));
+        assert_equal(result.status, cases{k, 2});
+    end
+end

@@ -279,3 +279,32 @@ def test_the_recipe_for_hyper_parameters():
     best = scipy.optimize.minimize(direct, np.zeros(4), bounds=[(-10, 10)] * 4, tol=1e-12)
     status, _, found, *_ = run_python("-W", "error", recipe).split()
     assert status == "converged:" and float(found) == pytest.approx(best.fun, rel=1e-6)
+
+
+@pytest.mark.parametrize("returns", [2, 4])
+@pytest.mark.parametrize(
+    ("given", "status", "words"),
+    [
+        (lambda tol: tol, "check_passed", "fits the values"),
+        (lambda tol: max(tol, 1e-3), "false_accuracy", "has a floor"),
+        (lambda tol: 1 / tol, "false_accuracy", "works backwards"),
+    ],
+)
+def test_check_judges_the_inner_solver(returns, given, status, words):
+    energy = Energy(returns)
+    problem = tom.function_problem(N, lambda x, tol: energy(x, given(tol)))
+    result = tom.check(problem.set_prox(tom.prox.box(-0.4, 0.2)))
+    assert result.status == status and words in result.message
+    assert np.min(energy.points) >= -0.4 and np.max(energy.points) <= 0.2
+
+
+def test_check_finds_a_wrong_gradient_of_any_shape():
+    problem = tom.function_problem((2, 3), lambda x, tol: (np.sum(x**2), x))
+    assert tom.check(problem, np.ones((2, 3))).status == "wrong_gradient"
+
+
+def test_bounds_for_each_entry_go_with_a_penalty_or_a_simplex():
+    fun, bounds = near_to(np.array([-5, 0.5, 5])), [(0.1, 1), (0, 1), (0, 0.7)]
+    for prox, expected in (tom.prox.l1([1, 0.2, 1]), 0.3), (tom.prox.simplex(), 0.2):
+        result = tom.minimize(fun, np.zeros(3), bounds, prox)
+        assert result.x == pytest.approx([0.1, expected, 0.7])

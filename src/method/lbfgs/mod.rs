@@ -32,6 +32,8 @@ use source::Source;
 use std::mem::swap;
 
 const ERROR_FRACTION: f64 = 0.2;
+/// A gradient error below this fraction of `|G|` hinders no step.
+const NEGLIGIBLE_ERROR: f64 = 1e-4;
 const MAX_REFINEMENTS: usize = 12;
 /// The steps from one probe to the next, where the variables are badly scaled.
 const PROBE_PERIOD: f64 = 5.0;
@@ -282,6 +284,16 @@ impl Lbfgs {
         FINAL_FALL * self.slope <= self.passing_slope
     }
 
+    /// Every inner solver has a floor at rounding, which is not to blame while the slope is far above it.
+    fn is_held_up_by(&self, floor: f64) -> bool {
+        match self.current.at.gradient_error {
+            _ if floor.is_nan() => true,
+            // An inner solver that has never got on has no measured error.
+            0.0 => floor > f64::EPSILON.sqrt(),
+            error => error > NEGLIGIBLE_ERROR * self.slope,
+        }
+    }
+
     fn estimate(&self) -> f64 {
         if self.slope == 0.0 {
             return 0.0;
@@ -365,7 +377,7 @@ impl Algorithm for Lbfgs {
             squared_length,
             restarted: !has_moved && self.pairs.is_empty(),
             is_stuck,
-            floor: self.source.floor(),
+            floor: self.source.floor().filter(|&floor| self.is_held_up_by(floor)),
             descent: None,
             judgement: self.judges.then_some(judgement),
         })

@@ -9,8 +9,19 @@ use super::search::Reach;
 use crate::linalg::{dot, scale};
 use crate::method::exchange::{Line, Outcome};
 
-const CAUTION: f64 = 40.0;
+/// A gain within so many times the objective's noise may be that noise.
+const NOISE_MARGIN: f64 = 10.0;
+/// A parabola that falls by some gain is level again where its first slope would have fallen 4 times that.
+/// So a probe of that length rises only if there is less to gain.
+const FALL_PER_GAIN: f64 = 4.0;
+/// A probe that a constraint leaves less of its fall than this, in gains, is stretched, at most so often.
+const ENOUGH_FALL: f64 = 3.0;
 const MAX_STRETCHES: usize = 5;
+/// Its line search gives up below this fall, in gains: a parabola gains half its fall at its least value.
+pub(super) const LEAST_FALL: f64 = 2.5;
+/// A slope that has fallen to a fraction has about its square of the objective left to give. A probe is
+/// skipped unless this many times that would be a gain.
+const HIDDEN_GAIN_MARGIN: f64 = 10.0;
 
 impl Lbfgs {
     pub(super) fn note_slopes(&mut self) {
@@ -21,7 +32,7 @@ impl Lbfgs {
 
     /// Moves on, and says so, if that gains more than the tolerance. Otherwise it costs at most one call.
     pub(super) async fn probe(&mut self, line: &mut Line, tolerance: f64) -> Outcome<bool> {
-        let least_gain = tolerance.max(10.0 * self.noise(&self.current));
+        let least_gain = tolerance.max(NOISE_MARGIN * self.noise(&self.current));
         self.measure_slope(line).await?;
         let slopes = if self.model.is_some() { &self.change } else { &self.current.at.gradient };
         for ((out, slope), largest) in
@@ -30,12 +41,10 @@ impl Lbfgs {
             let largest = largest.max(slope.abs());
             *out = if largest.is_normal() { slope / largest / largest } else { 0.0 };
         }
-        // A slope that has fallen to a fraction has about its square of the objective left to give. Where
-        // that is nothing, the probe would have to go absurdly far.
         let objective = self.current.at.value + self.current.psi;
-        let longest = CAUTION * objective.abs().max(self.first_value - objective);
-        // A parabola that falls by `least_gain` is level again after this length.
-        let mut length = 4.0 * least_gain / dot(&self.direction, slopes);
+        let longest =
+            FALL_PER_GAIN * HIDDEN_GAIN_MARGIN * objective.abs().max(self.first_value - objective);
+        let mut length = FALL_PER_GAIN * least_gain / dot(&self.direction, slopes);
         if length > longest || !length.is_normal() {
             return Ok(false);
         }
@@ -44,10 +53,10 @@ impl Lbfgs {
         // A constraint may block the entries that were to bring most of the gain.
         for _ in 0..MAX_STRETCHES {
             let (first_slope, _) = self.place_trial(line, 1.0, reach).await?;
-            if first_slope >= 0.0 || first_slope <= -3.0 * least_gain {
+            if first_slope >= 0.0 || first_slope <= -ENOUGH_FALL * least_gain {
                 break;
             }
-            let stretch = 4.0 * least_gain / -first_slope;
+            let stretch = FALL_PER_GAIN * least_gain / -first_slope;
             length *= stretch;
             if length > longest {
                 return Ok(false);

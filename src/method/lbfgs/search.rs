@@ -1,6 +1,7 @@
 //! The line search, which asks about feasible points only.
 
 use super::model::Model;
+use super::probe::LEAST_FALL;
 use super::trial_step::{Advice, TrialStep};
 use super::{ERROR_FRACTION, Lbfgs};
 use crate::linalg::{distance, dot_difference, interpolate, step_along};
@@ -47,7 +48,7 @@ impl Lbfgs {
     pub(super) async fn search(&mut self, line: &mut Line, reach: Reach) -> Outcome<Option<f64>> {
         let least_slope = match reach {
             Reach::Step { .. } => 0.0,
-            Reach::Probe { least_gain } => 2.5 * least_gain,
+            Reach::Probe { least_gain } => LEAST_FALL * least_gain,
         };
         let (mut length, mut best_gain, mut has_failed, mut noisy_failures) = (1.0, None, false, 0);
         for _ in 0..MAX_TRIALS {
@@ -58,7 +59,7 @@ impl Lbfgs {
             if first_slope.is_nan() || first_slope >= -least_slope || is_repeat {
                 break;
             }
-            let wanted = ERROR_FRACTION * self.slope;
+            let (wanted, knew_errors) = (ERROR_FRACTION * self.slope, self.source.knows_errors());
             if let Err(Abandoned) =
                 self.source.sample(line, (&trial.x, trial.psi), wanted, &mut trial.at).await
             {
@@ -67,8 +68,15 @@ impl Lbfgs {
                 if best_gain.is_some() {
                     break;
                 }
-                (length, has_failed) = (0.1 * length, true);
+                // Unless a shorter step is answered, the next begins by asking if its own point still is.
+                (length, has_failed, self.is_evaluated) = (0.1 * length, true, false);
                 continue;
+            }
+            self.is_evaluated = knew_errors == self.source.knows_errors();
+            if !self.is_evaluated {
+                // The inner solver has only now started, so the step rests on a worthless answer.
+                self.first_value = f64::NAN;
+                return Err(Abandoned);
             }
             let (trial, current) = (&self.trial, &self.current);
             let outcome = TrialStep {

@@ -48,6 +48,14 @@ impl Source {
         matches!(self, Self::Calibrated(calibration) if calibration.is_due(sample))
     }
 
+    /// Whether the answers come with their errors, which those of an idle inner solver do not.
+    pub(super) fn knows_errors(&self) -> bool {
+        match self {
+            Self::Calibrated(calibration) => calibration.is_heeded(),
+            Self::Stated(_) => true,
+        }
+    }
+
     pub(super) fn doubt(&mut self) {
         if let Self::Calibrated(calibration) = self {
             calibration.doubt();

@@ -1,6 +1,7 @@
 //! What a driver has to show at any moment. Nothing here changes it.
 
 use super::Driver;
+use crate::method::SPOILT_WARM_START;
 use crate::solve::ending::convergence::Ending;
 use crate::solve::ending::diagnosis::Symptoms;
 use crate::solve::ending::stopping::Cause;
@@ -30,11 +31,13 @@ impl Driver {
         };
         let counts = self.journal.counts();
         let message = match self.stopping.cause() {
+            _ if self.stopping.status() == Status::Unbounded => self.symptoms().runaway(),
             Cause::Plain if self.stopping.status() == Status::IterationLimit => {
-                self.symptoms().at_limit()
+                self.symptoms().runaway()
             }
             Cause::Plain => None,
             Cause::Found(ending) => self.symptoms().explain(*ending),
+            Cause::NotFinite if self.stopping.is_oracle_spoilt() => Some(SPOILT_WARM_START.into()),
             Cause::NotFinite => Some(self.symptoms().not_finite()),
             Cause::Text(text) => Some(text.clone()),
         };
@@ -59,7 +62,7 @@ impl Driver {
         }
     }
 
-    fn symptoms(&self) -> Symptoms<'_> {
+    pub(super) fn symptoms(&self) -> Symptoms<'_> {
         Symptoms {
             certificate: &self.certificate,
             step: self.steering.last_step(),

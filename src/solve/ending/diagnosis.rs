@@ -2,9 +2,25 @@
 
 use super::convergence::Ending;
 use crate::linalg::max_abs;
-use crate::solve::Measure;
 use crate::solve::proof::certificate::{Basis, Certificate};
 use crate::solve::steering::LastStep;
+use crate::solve::{Measure, Status};
+
+/// A solve that fails this many times the start's size away looks unbounded. One that still runs may be
+/// bound for a solution in tiny units, so it is stopped only where no unit could explain the distance.
+const RUNAWAY: f64 = 1e20;
+const ESCAPE: f64 = 1e50;
+
+/// Why a quasi-Newton method can go no further.
+#[derive(Clone, Copy, PartialEq)]
+enum Hindrance {
+    Floor(f64),
+    UnreportedFloor,
+    Noise,
+    IgnoredTolerance,
+    Scaling,
+    Misfit,
+}
 
 /// What the driver knows when a solve ends.
 pub(crate) struct Symptoms<'a> {
@@ -31,7 +47,7 @@ impl Symptoms<'_> {
         };
         Some(match ending {
             Ending::Converged if self.certificate.measure() != Measure::EstimatedGap => return None,
-Ending::Converged if self.has_own_tolerance => "An estimate of the error is within the tolerance. It is no certificate.".into(),
+            Ending::Converged if self.has_own_tolerance => "An estimate of the error is within the tolerance. It is no certificate.".into(),
             Ending::Converged if self.certificate.basis() == Basis::SecondOrder => format!(
                 "{limit} keeps every bound above the tolerance, so the relative test alone decided, on an estimate of the error."
             ),
@@ -46,7 +62,7 @@ Ending::Converged if self.has_own_tolerance => "An estimate of the error is with
                 self.certificate.of_best().objective()
             ),
             Ending::Stalled { idle_steps } => self.stall(idle_steps),
-Ending::Stuck { is_good_enough } => self.stuck(is_good_enough),
+            Ending::Stuck { is_good_enough } => self.stuck(is_good_enough),
             Ending::Unrepeatable => self.unrepeatable(),
             Ending::Inconsistent(excess) => self.contradiction(excess),
         })
@@ -59,48 +75,80 @@ Ending::Stuck { is_good_enough } => self.stuck(is_good_enough),
         ))
     }
 
-    fn runaway(&self) -> Option<String> {
-        let (size, start) =
-            (max_abs(self.certificate.best()), self.certificate.landscape().start());
-        let objective = self.certificate.of_best().objective();
-        (size > 1e20 * max_abs(start).max(1.0) && objective < 0.0).then(|| format!(
-            "The problem looks unbounded: the objective has fallen to {objective:.1e}, with x as large as {size:.1e}. Add a bound or a penalty."
+    /// Whether the objective is negative at a point that is this many times the start's size.
+    fn is_beyond(&self, growth: f64) -> bool {
+        self.certificate.of_best().objective() < 0.0
+            && max_abs(self.certificate.best())
+                > growth * max_abs(self.certificate.landscape().start()).max(1.0)
+    }
+
+    /// Whether a solve is so far away that it should not go on.
+    pub(crate) fn has_escaped(&self) -> bool {
+        self.is_beyond(ESCAPE)
+    }
+
+    pub(crate) fn runaway(&self) -> Option<String> {
+        self.is_beyond(RUNAWAY).then(|| format!(
+            "The problem looks unbounded: the objective has fallen to {:.1e}, with x as large as {:.1e}. Add a bound or a penalty.",
+            self.certificate.of_best().objective(),
+            max_abs(self.certificate.best())
         ))
     }
 
-    fn stuck(&self, is_good_enough: bool) -> String {
+    /// A function's failures have statuses of their own, where a cause shows.
+    pub(crate) fn status(&self, plain: Status) -> Status {
+        let has_failed = matches!(plain, Status::Stalled | Status::NotFinite);
+        if self.has_own_tolerance && has_failed && self.is_beyond(RUNAWAY) {
+            Status::Unbounded
+        } else {
+            plain
+        }
+    }
+
+    pub(crate) fn status_of(&self, ending: Ending) -> Status {
+        let is_stuck = ending == Ending::Stuck { is_good_enough: false };
+        let is_misfit =
+            is_stuck && self.hindrance() == Hindrance::Misfit && !self.is_beyond(RUNAWAY);
+        if is_misfit { Status::WrongGradient } else { self.status(ending.status()) }
+    }
+
+    fn hindrance(&self) -> Hindrance {
         let (estimate, objective) =
             (self.certificate.gap(), self.certificate.of_best().objective().abs());
         let size = objective.max(self.certificate.range());
+        match self.step.floor {
+            Some(floor) if !floor.is_nan() => Hindrance::Floor(floor),
+            Some(_) if estimate < size && estimate > 1e-14 * size => Hindrance::UnreportedFloor,
+            _ if estimate <= 1e-6 * size => Hindrance::Noise,
+            // Steps within the errors are accepted even uphill, so only a fall shows that the slopes fit.
+            _ if self.step.has_moved && self.certificate.range() > 0.0 => Hindrance::Scaling,
+            _ if estimate <= 1e-3 * size => Hindrance::IgnoredTolerance,
+            _ => Hindrance::Misfit,
+        }
+    }
+
+    fn stuck(&self, is_good_enough: bool) -> String {
+        let estimate = self.certificate.gap();
         let advice =
             if is_good_enough { "" } else { " Let it go further, or loosen the tolerance." };
-        if let Some(floor) = self.step.floor.filter(|floor| !floor.is_nan()) {
-            format!(
+        match self.hindrance() {
+            Hindrance::Floor(floor) => format!(
                 "The inner solver gets no further than a residual of {floor:.1e}, which leaves an estimated error of {estimate:.1e}.{advice}"
-            )
-        } else if self.step.floor.is_some() && estimate < size && estimate > 1e-14 * size {
-            format!(
+            ),
+            Hindrance::UnreportedFloor => format!(
                 "The answers no longer change with the tolerance, at an estimated error of {estimate:.1e}, so the inner solver has a limit of its own.{advice}"
-            )
-        } else if is_good_enough {
-            format!(
+            ),
+            _ if is_good_enough => format!(
                 "The function's own errors allow no more progress. The estimated error is {estimate:.1e}."
-            )
-        } else if estimate <= 1e-6 * size {
-            format!(
+            ),
+            Hindrance::Noise => format!(
                 "The function's own errors allow no more progress, at an estimated error of {estimate:.1e}. Loosen the tolerance."
-            )
-        } else if estimate <= 1e-3 * size && !self.step.has_moved {
-            format!(
-                "The values and gradients stop agreeing at an estimated error of {estimate:.1e}, as when an inner solver ignores the tolerance. Make it obey that."
-            )
-        } else {
-            let cause = if self.step.has_moved {
-                "The steps have become too short to lower the value, as happens where variables differ hugely in size. Rescale them."
-            } else {
-                "No step along the gradient lowers the value, so the two do not fit. Check the gradient against finite differences, and that the function is smooth."
-            };
-            self.runaway().unwrap_or_else(|| cause.into())
+            ),
+            Hindrance::IgnoredTolerance => format!(
+                "The values and gradients stop agreeing at an estimated error of {estimate:.1e}, as when an inner solver ignores the tolerance. Run the checker on the function."
+            ),
+            Hindrance::Scaling => "The steps have become too short to lower the value, as happens where variables differ hugely in size. Rescale them.".into(),
+            Hindrance::Misfit => "No step along the gradient lowers the value, so the two do not fit. The gradient is wrong, the function is not smooth, or its inner solver ignores the tolerance. Run the checker on it.".into(),
         }
     }
 
@@ -151,7 +199,7 @@ Ending::Stuck { is_good_enough } => self.stuck(is_good_enough),
     fn contradiction(&self, excess: f64) -> String {
         let seen = self.certificate.landscape().extremes().0;
         if seen < 0.0 {
-            "The gradients show a negative curvature, so f is not convex or its gradient is wrong. Check the oracle.".into()
+            "The gradients show a negative curvature, so f is not convex or its gradient is wrong. Check the oracle, or use minimize, which needs no convexity.".into()
         } else if seen < self.mu {
             format!(
                 "mu is {:.2e}, but the gradients show a curvature of only {seen:.2e}. Lower mu, or set it to 0.",
@@ -159,14 +207,9 @@ Ending::Stuck { is_good_enough } => self.stuck(is_good_enough),
             )
         } else {
             format!(
-                "An answer lies {excess:.1e} below the lower bound that others prove, so nothing is certified. Check the oracle to find the false one."
+                "An answer lies {excess:.1e} below the lower bound that others prove, so nothing is certified. Check the oracle to find the false one. If f is not convex, or you cannot bound its error, use minimize."
             )
         }
-    }
-
-    /// Of a solve that has used up its iterations, if more would not help.
-    pub(crate) fn at_limit(&self) -> Option<String> {
-        self.runaway()
     }
 
     /// Of a solve that ends because numbers were not finite.

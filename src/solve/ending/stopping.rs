@@ -11,6 +11,8 @@ use std::time::Instant;
 
 /// Steps abandoned without progress in between. So many halvings leave no step to speak of.
 const MAX_SETBACKS: u32 = 100;
+/// No shorter step cures a failure at the best point itself, though it may pass by itself.
+const MAX_FAILURES_AT_BEST: u32 = 8;
 
 /// What a report's message is made from. Putting it in words waits until then, since that allocates.
 pub(crate) enum Cause {
@@ -30,6 +32,9 @@ pub(crate) struct Stopping {
     trend: Option<Trend>,
     /// Since the last progress.
     setbacks: u32,
+    /// Whether any gradient has been finite, and how often the best point's has not been since the last.
+    has_answer: bool,
+    failures_at_best: u32,
     is_method_stuck: bool,
     clock: Clock,
 }
@@ -45,6 +50,8 @@ impl Stopping {
             watch,
             trend: None,
             setbacks: 0,
+            has_answer: false,
+            failures_at_best: 0,
             is_method_stuck: false,
             clock,
         }
@@ -137,6 +144,17 @@ impl Stopping {
         self.is_method_stuck = is_stuck;
     }
 
+    pub(crate) fn note_gradient(&mut self, is_finite: bool, is_at_best: impl FnOnce() -> bool) {
+        self.has_answer |= is_finite;
+        self.failures_at_best =
+            if is_finite { 0 } else { self.failures_at_best + u32::from(is_at_best()) };
+    }
+
+    /// Whether the oracle no longer answers even where it has answered before.
+    pub(crate) fn is_oracle_spoilt(&self) -> bool {
+        self.has_answer && self.failures_at_best > 0
+    }
+
     pub(crate) fn has_setbacks(&self) -> bool {
         self.setbacks > 0
     }
@@ -145,10 +163,10 @@ impl Stopping {
         self.watch.forget_measure();
     }
 
-    /// Counts an abandoned step, and says whether to give up.
-    pub(crate) fn is_one_setback_too_many(&mut self) -> bool {
+    /// Counts an abandoned step, and says whether to give up. A function with an inner solver `is_dear`.
+    pub(crate) fn is_one_setback_too_many(&mut self, is_dear: bool) -> bool {
         self.setbacks += 1;
-        self.setbacks > MAX_SETBACKS
+        self.setbacks > MAX_SETBACKS || (is_dear && self.failures_at_best >= MAX_FAILURES_AT_BEST)
     }
 
     pub(crate) fn end(&mut self, status: Status, cause: Cause) {
@@ -160,6 +178,7 @@ impl Stopping {
         // An interruption must not make it forget that it has been getting nowhere.
         if !self.is_running() && !self.status.is_interruption() {
             (self.watch, self.setbacks, self.is_method_stuck) = (Watch::new(iteration), 0, false);
+            self.failures_at_best = 0;
         }
         (self.status, self.cause) = (Status::Running, Cause::Plain);
         self.clock.resume();

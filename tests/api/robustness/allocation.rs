@@ -214,5 +214,7 @@ fn a_solve_survives_running_out_of_memory() {
     }
     let composite = Problem::composite(LONG, Composite::new(2, Loss::L1)).unwrap();
     assert_survives(|| run(Method::ProxLinear, &composite, &Options::new(), &start));
-    assert_survives(|| Solver::checker(&composite, &Options::new(), &start).map(drop));
+    for problem in [composite, Problem::function(LONG).unwrap()] {
+        assert_survives(|| Solver::checker(&problem, &Options::new(), &start).map(drop));
+    }
 }

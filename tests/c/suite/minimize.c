@@ -80,6 +80,27 @@ static void test_resuming(void) {
     tom_problem_free(problem);
 }
 
+static tom_signal uphill(void *user, const tom_request *request, tom_answer *answer) {
+    const tom_signal signal = energy(user, request, answer);
+    answer->gradient[3] = -answer->gradient[3];
+    return signal;
+}
+
+static void test_checking(tom_oracle_callback function, int status) {
+    springs s = {.returns = 4, .lower = -0.2, .upper = 0.2};
+    const double x[D] = {0};
+    tom_problem *problem;
+    tom_prox *box;
+    tom_report report = TOM_INIT(tom_report);
+    OK(tom_problem_function(D, function, &s, &problem));
+    OK(tom_prox_box(1, &s.lower, &s.upper, &box));
+    OK(tom_problem_set_prox(problem, box));
+    OK(tom_problem_check(problem, NULL, D, x, &report));
+    CHECK(report.status == status);
+    tom_prox_free(box);
+    tom_problem_free(problem);
+}
+
 static void test_refusals_leave_the_start(void) {
     double x[] = {3, NAN};
     CHECK(tom_minimize(NULL, NULL, NULL, NULL, 1, x, NULL) == TOM_ERROR_INVALID_ARGUMENT);
@@ -110,6 +131,8 @@ void test_minimize(void) {
         test_inner_cg(returns, 0.2);
     }
     test_resuming();
+    test_checking(energy, TOM_STATUS_CHECK_PASSED);
+    test_checking(uphill, TOM_STATUS_WRONG_GRADIENT);
     test_refusals_leave_the_start();
     test_solve_keeps_the_certificate();
 }

@@ -88,6 +88,7 @@ def check(
     """Tests your oracle and prox against their own claims, at feasible points around `x0`.
 
     `status` is "check_passed" or names the fault, and `message` has the evidence. A pass proves
-    nothing about other points.
+    nothing about other points. Of a `function_problem` it tests that the gradient fits the values,
+    and that the inner solver obeys its tolerance.
     """
     return Solver("check", problem, x0, progress=progress, **options).solve()

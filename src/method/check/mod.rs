@@ -1,7 +1,13 @@
 //! Tests an oracle against its own claims, on pairs of feasible points around a given one.
 //!
 //! Every test is an inequality that a correct oracle satisfies, so a finding is a counterexample.
-//! Passing proves nothing beyond the points tried.
+//! Passing proves nothing beyond the points tried. A function for `minimize` claims no such
+//! inequality, and has the tests of [`function`] instead.
+
+mod fault;
+mod function;
+mod ladder;
+mod slopes;
 
 use super::exchange::{Abandoned, Evaluation, Line, Outcome};
 use super::subproblem::Linearization;
@@ -9,6 +15,8 @@ use super::{Role, Settings};
 use crate::linalg::{dot_difference, interpolate, norm, scatter, squared_distance, step_along};
 use crate::shared::Pool;
 use crate::{Effort, Result, memory};
+pub(crate) use fault::SPOILT_WARM_START;
+use function::FunctionCheck;
 
 const DIRECTIONS: usize = 8;
 /// Each follows the change of gradient along the one before, towards the largest curvature.
@@ -34,6 +42,8 @@ pub(crate) enum Flaw {
     MuTooLarge,
     LipschitzTooSmall,
     FalseAccuracy,
+    /// A pass that has something to tell.
+    None,
 }
 
 pub(crate) type Finding = Option<(Flaw, String)>;
@@ -50,6 +60,7 @@ pub(super) struct Checker {
     at_near: Evaluation,
     rough: Evaluation,
     linearization: Option<(Linearization, Vec<f64>)>,
+    function: Option<Box<FunctionCheck>>,
 }
 
 impl Checker {
@@ -68,12 +79,19 @@ impl Checker {
             at_near: Evaluation::new(pool)?,
             rough: Evaluation::new(pool)?,
             linearization: settings.composite.map(linearize).transpose()?,
+            function: settings
+                .has_own_tolerance
+                .then(|| FunctionCheck::new(&settings).map(Box::new))
+                .transpose()?,
         })
     }
 
     pub(super) async fn run(mut self, mut line: Line) -> Finding {
         if let Some((point, _)) = line.take_restart() {
             self.center.copy_from_slice(point);
+        }
+        if let Some(function) = &mut self.function {
+            self.finding = Some(function.run(&mut line, &self.center).await);
         }
         if let Err(Abandoned) = self.test_all(&mut line).await {
             self.note(Flaw::NotFinite, "an answer at a feasible point is not finite".into());
@@ -106,7 +124,7 @@ impl Checker {
             self.far.copy_from_slice(&line.exact_prox(f64::EPSILON).await?.vector);
             if self.linearization.is_some() {
                 self.test_jacobian(line).await?;
-            } else {
+            } else if self.function.is_none() {
                 self.test_gradient(line).await?;
             }
         }
