@@ -105,7 +105,8 @@ impl FunctionCheck {
             // stands only if it is still there once the answers have stopped changing altogether.
             match self.test_step(line, FINE).await {
                 Ok(()) => {}
-                // Finding that has left a warm start accurate.
+                Err(fault) if fault.flaw() == Flaw::NotFinite => return Err(fault),
+                // The test for this has left a warm start accurate, so it would not show again.
                 Err(fault @ Fault::Backwards { .. }) => return Err(fault),
                 Err(fault) => self
                     .test_step(line, 0.0)

@@ -79,6 +79,12 @@ fn it_tells_nan_from_the_end_of_a_domain() {
     assert_finds(nan_if(&mut |_, _| true), Status::NotFinite, "at the start");
     assert_finds(nan_if(&mut |x, _| x != [-1.2, 1.0]), Status::NotFinite, "however short");
     assert_finds(nan_if(&mut |_, tolerance| tolerance < 1e-6), Status::NotFinite, "breaks down");
+    let mut calls = 0;
+    let now_and_then = &mut |_: &[f64], _| {
+        calls += 1;
+        calls % 16 == 0
+    };
+    assert_finds(nan_if(now_and_then), Status::NotFinite, "NaN");
     let mut has_failed = false;
     let for_good = &mut |x: &[f64], _| {
         has_failed |= is_far(x);
