@@ -156,7 +156,7 @@ public:
     }
 
     /// Makes the f of least squares the sum of weights[i] loss((A x)[i] + offsets[i], b[i]), plus
-    /// its ridge. The weights default to 1 and the offsets to 0. Poisson needs a Psi with x >= 0.
+    /// its ridge. The weights default to 1 and the offsets to 0. Poisson keeps Psi on x >= 0.
     void set_loss(DataLoss loss, detail::Doubles weights = {}, detail::Doubles offsets = {}) {
         const std::size_t n = own_.residuals;
         if (n == 0) detail::refuse("problem must be least squares to have a loss");

@@ -51,6 +51,7 @@ pub unsafe extern "C" fn tom_problem_least_squares_operator(
 /// f(x) = sum over i of weights[i] loss((A x)[i] + offsets[i], b[i]) + mu/2 |x|^2.
 /// n is the length of b. `weights` has n numbers >= 0, or is NULL for ones. `offsets` has n numbers,
 /// such as a background, or is NULL for zeros. A complex operator takes only squares.
+/// The Poisson loss restricts Psi, and any later one of the library's, to x >= 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_problem_set_loss(
     problem: *mut tom_problem,

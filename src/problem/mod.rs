@@ -117,11 +117,12 @@ impl Problem {
         Self::of(dimension, Smooth::Composite(form), Prox::none())
     }
 
-    /// Replaces `Psi`. With a complex operator it becomes [`Prox::on_complex`].
+    /// Replaces `Psi`. With a complex operator it becomes [`Prox::on_complex`], and with
+    /// [`DataLoss::Poisson`] it is restricted to `x >= 0`.
     pub fn set_prox(&mut self, prox: Prox) -> Result<&mut Self> {
         let prox = if self.is_complex() { prox.on_complex()? } else { prox };
         prox.check_dimension(self.dimension)?;
-        self.prox = Some(prox);
+        self.prox = Some(self.data_loss().admit(prox)?);
         Ok(self)
     }
 

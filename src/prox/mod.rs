@@ -33,6 +33,7 @@ mod handle;
 mod l1_ball;
 mod l2_ball;
 mod multiplier;
+mod orthant;
 mod scaled;
 mod separable;
 mod set;

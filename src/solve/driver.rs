@@ -4,6 +4,7 @@
 
 mod operator;
 mod outcome;
+mod start;
 
 use super::answers::audit::{Audit, Occasion};
 use super::answers::built_in::{BuiltIn, is_usable};
@@ -25,18 +26,16 @@ use crate::shared::Shared;
 use crate::validate::POSITIVE;
 use crate::{Answer, Effort, Method, Options, Problem, Request, RequestKind, Result};
 
-/// A prox with this step is a projection on the domain of `Psi`, up to rounding.
-const PROJECTION_STEP: f64 = f64::EPSILON;
-/// The work that a tunable prox is given for it.
-const PROJECTION_WORK: f64 = 10.0;
-
 pub(super) struct Driver {
     purpose: Purpose,
+    method: Option<Method>,
     settings: Settings,
     phase: Phase,
     machine: Machine,
     /// The method's own iterate, which need not be the best point.
     iterate: (Shared, Assessment),
+    /// Whether it is ones in place of zeros, still to be brought to the data's level.
+    needs_level: bool,
     built_in: BuiltIn,
     steering: Steering,
     certificate: Certificate,
@@ -60,13 +59,18 @@ impl Driver {
         let stopping = Stopping::new(options, setup::default_test(method, problem));
         let metric = method.map_or(Ok(Metric::EUCLIDEAN), |_| problem.metric(options))?;
         let settings = setup::settings(problem, options, &metric, start)?;
-        let other_start = problem.start_in_place_of(start)?;
-        let start = other_start.as_deref().unwrap_or(start);
         let machine = setup::machine(method, problem, settings, &metric)?;
         let mut iterate = machine.point.pool().vector()?;
-        iterate.start_at(start);
+        let needs_level = problem.needs_flat_start(start);
+        if needs_level {
+            iterate.renew().fill(1.0)
+        } else {
+            iterate.start_at(start)
+        }
         let mut driver = Self {
             purpose: Purpose::new(method, problem, options),
+            method,
+            needs_level,
             settings,
             phase: Phase::BetweenSteps,
             machine,
@@ -88,40 +92,8 @@ impl Driver {
         if method.is_some() && problem.prox().is_some_and(|prox| !prox.is_exact()) {
             driver.stopping.follow_trend();
         }
-        driver.make_start_feasible(method, problem);
+        driver.make_start_feasible();
         Ok(driver)
-    }
-
-    fn make_start_feasible(&mut self, method: Option<Method>, problem: &Problem) {
-        let function = problem.prox().map(|prox| prox.function());
-        if let Some(function) = function.filter(|function| function.is_finite_everywhere()) {
-            return self.start_at_iterate(function.value(&self.iterate.0));
-        }
-        self.machine.point.set(&self.iterate.0);
-        let (exchange, start) = (&mut *self.machine, &mut self.iterate.0);
-        if let Some(function) = function
-            && function.project(&exchange.point, start, &mut exchange.answer.dual)
-        {
-            return self.start_at_iterate(function.value(&self.iterate.0));
-        }
-        // A set's projection does not depend on the step, and a longer one keeps its dual point finite.
-        let step = if function.is_some() { 1.0 } else { PROJECTION_STEP };
-        // Any answer of a tunable prox is feasible, however rough.
-        let is_tuned = function.is_none() && method == Some(Method::Afb);
-        let effort =
-            if is_tuned { Effort::for_work(PROJECTION_WORK) } else { Effort::to_accuracy(0.0) };
-        let request = OpenRequest { origin: Origin::Start, step, effort };
-        self.phase = Phase::Open(request);
-        // Done now, so that even a time limit of zero returns a feasible point.
-        if self.built_in.answer(&request, request.effort, &mut self.machine) {
-            self.machine.answer.dual.fill(0.0);
-            self.accept(request);
-        }
-    }
-
-    fn start_at_iterate(&mut self, psi: f64) {
-        self.iterate.1 = Assessment::unknown(psi);
-        self.certificate.start_at(&self.iterate.0, psi);
     }
 
     /// Whether [`Self::advance`] may be called: the solve is running, and owed no answer.
@@ -132,6 +104,9 @@ impl Driver {
     /// Does one small thing.
     pub(super) fn advance(&mut self) -> Result<()> {
         match self.phase {
+            Phase::BetweenSteps if std::mem::take(&mut self.needs_level) => {
+                self.phase = Phase::Open(self.ask_for_level());
+            }
             Phase::BetweenSteps => self.begin_step()?,
             Phase::WithinStep => self.resume_method(),
             Phase::Open(request) | Phase::Asked { request, .. } => self.serve(request),
@@ -345,7 +320,9 @@ impl Driver {
         if !is_finite {
             return self.set_back(request);
         }
-        if self.purpose == Purpose::Check {
+        if request.origin == Origin::Level {
+            // Ones may be orders of magnitude off, and would mislead about the problem's scale.
+        } else if self.purpose == Purpose::Check {
             self.certificate.survey(kind, exchange, false);
         } else if !matches!(
             request.origin,
@@ -363,6 +340,7 @@ impl Driver {
                 self.iterate.0.set(&self.machine.answer.vector);
                 self.start_at_iterate(self.machine.answer.value);
             }
+            Origin::Level => self.move_to_level(),
             Origin::Snap => {
                 let request = Finish::snapped(&mut self.situation().3);
                 self.phase = request.map_or(Phase::BetweenSteps, Phase::Open);
@@ -388,7 +366,9 @@ impl Driver {
                 self.machine.restart = Some(Restart::Setback);
                 self.phase = Phase::WithinStep;
             }
-            Origin::Snap | Origin::Proposal | Origin::Audit(_) => self.phase = Phase::BetweenSteps,
+            Origin::Level | Origin::Snap | Origin::Proposal | Origin::Audit(_) => {
+                self.phase = Phase::BetweenSteps
+            }
             Origin::Closing => {
                 self.phase = Phase::BetweenSteps;
                 return self.end(Status::IterationLimit, Cause::Plain);

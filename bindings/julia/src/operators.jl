@@ -71,16 +71,16 @@ function with_data_loss(kind, loss, name, A, b, mu, weights, background; copy::B
 end
 
 """
-    poisson_problem(A, counts; mu = 0, background = 0, weights = 1, prox = prox_non_negative()) -> Problem
+    poisson_problem(A, counts; mu = 0, background = 0, weights = 1, prox = prox_none()) -> Problem
 
 The Poisson loss of the means `m = A * x .+ background`: the weighted sum of
 `m - counts - counts * log(m / counts)`, plus `mu/2 * norm(x)^2`. `A` is as for [`least_squares`](@ref).
-Another `prox` must also keep `m >= 0`, as total variation with `lower = 0` does.
+It is on `x >= 0`, also with any `prox` of the library's.
 """
 poisson_problem(
-    A, counts; mu::Real = 0, background = nothing, weights = nothing, prox = prox_non_negative(), keywords...,
+    A, counts; mu::Real = 0, background = nothing, weights = nothing, keywords...,
 ) = with_data_loss(
-    :poisson_problem, TOM_DATA_LOSS_POISSON, "counts", A, counts, mu, weights, background; prox = prox, keywords...,
+    :poisson_problem, TOM_DATA_LOSS_POISSON, "counts", A, counts, mu, weights, background; keywords...,
 )
 
 """

@@ -2,7 +2,7 @@ function problem = poisson(A, b, varargin)
     %POISSON The Poisson loss of the counts B, whose means are m = A * x + BACKGROUND.
     %   PROBLEM = tom.poisson(A, B, MU) minimises, on x >= 0,
     %   f(x) = sum(m - B - B .* log(m ./ B)) + MU / 2 * norm(x)^2.
-    %   Another 'prox' must also keep m >= 0. A, MU and 'weights' are as in tom.least_squares.
+    %   A 'prox' of the library's keeps x >= 0. A, MU and 'weights' are as in tom.least_squares.
     %     'background'  one number, or one for each count (default 0)
     %
     %   Example:
@@ -10,8 +10,5 @@ function problem = poisson(A, b, varargin)
     %
     %   See also tom.least_squares, tom.logistic.
     s = tom.internal.problem_settings(varargin, 1, 'mu', 0, 'weights', [], 'background', []);
-    if isnumeric(s.prox) && isempty(s.prox)
-        s.prox = tom.prox.non_negative();
-    end
     problem = tom.internal.linear_model(A, b, 'poisson', s);
 end

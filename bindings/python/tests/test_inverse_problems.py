@@ -92,3 +92,30 @@ def test_auto_needs_few_more_steps_than_an_accurate_prox(optimum, options):
         )
         auto = tom.afb_solve(problem, **settings)
         assert steps_to(1e-3, optimum, auto) <= 1.2 * steps_to(1e-3, optimum, accurate)
+
+
+@pytest.mark.parametrize("shape", [(40, 50), (33, 300), (40, 9, 11), (35, 3, 4, 5)])
+@pytest.mark.parametrize("channels", [1, 2, 3, 5])
+def test_a_sweep_of_several_steps_takes_those_of_the_plain_method(shape, channels):
+    """Beck and Teboulle's dual method with x >= 0, and its gap."""
+    point, axes = np.random.default_rng(0).normal(1, 1, (*shape, channels)), range(len(shape))
+
+    def slopes(x):
+        return np.stack([np.diff(x, axis=a, append=x.take([-1], a)) for a in axes])
+
+    def image(p):
+        return np.maximum(0, point + sum(np.diff(p[a], axis=a, prepend=0) for a in axes))
+
+    def lengths(p):
+        return np.sqrt((p * p).sum(axis=(0, -1), keepdims=True))
+
+    p, ahead, t = slopes(0 * point), slopes(0 * point), 1
+    for _ in range(11):
+        moved = ahead + slopes(image(ahead)) / (4 * len(shape))
+        p, earlier = moved / np.maximum(1, lengths(moved)), p
+        t, previous = 0.5 + np.sqrt(0.25 + t * t), t
+        ahead = p + (previous - 1) / t * (p - earlier)
+    prox = tom.prox.total_variation(point.shape, weight=1, lower=0, channel_axis=-1)
+    result, last = prox.apply(point, accuracy=0, max_work=11), slopes(image(p))
+    assert np.abs(result.x - image(p)).max() < 1e-6
+    assert result.accuracy == pytest.approx(lengths(last).sum() - np.vdot(p, last), rel=1e-5)

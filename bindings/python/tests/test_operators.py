@@ -99,7 +99,7 @@ def test_a_step_costs_one_product_and_one_adjoint(loss, solve):
         problem.set_prox(tom.prox.total_variation((3, 5), weight=0.1, lower=0))
     # So short a step is never rejected.
     settings = {"lipschitz": 1e4, "line_search": True, "step_growth": 1.0001}
-    assert solve(problem, max_iterations=100, **settings).iterations == 100
+    assert solve(problem, np.ones(15), max_iterations=100, **settings).iterations == 100
     assert operator.products <= 102 and operator.adjoints <= 102
 
 
@@ -180,3 +180,36 @@ def test_pickles():
 def test_refusals(words, call):
     with pytest.raises(tom.InvalidArgumentError, match=words):
         call(aslinearoperator(np.ones((3, 2))))
+
+
+@pytest.mark.parametrize(
+    "prox",
+    [
+        tom.prox.none(),
+        tom.prox.l1(0.1),
+        tom.prox.box(-np.ones(4), 5),
+        tom.prox.total_variation(4, weight=0.01),
+        tom.prox.total_variation((2, 2), weight=0.01, upper=5),
+    ],
+)
+def test_the_poisson_loss_keeps_x_non_negative_under_any_prox(prox):
+    # These counts are fitted exactly by x = (2, 2, 2, -1).
+    a = np.eye(4) + 1
+    result = tom.solve(tom.poisson(a, [7, 7, 7, 4]).set_prox(prox))
+    assert result.status == "converged" and result.x[3] == 0 and result.x[:3].min() > 1
+
+
+@pytest.mark.parametrize("prox", [tom.prox.l2_ball(1), tom.prox.box(-2, -1)])
+def test_the_poisson_loss_refuses_a_prox_that_it_cannot_restrict(prox):
+    problem = tom.poisson(None, [1, 2])
+    with pytest.raises(tom.InvalidArgumentError, match="cannot be restricted to x >= 0"):
+        problem.set_prox(prox)
+    assert tom.solve(problem).x == pytest.approx([1, 2], rel=1e-3)
+
+
+@pytest.mark.parametrize("form", [np.asarray, aslinearoperator])
+@pytest.mark.parametrize(("unit", "gain"), [(1, 1), (1e-6, 1), (1e6, 1), (1, 1e5)])
+def test_the_poisson_loss_starts_at_the_level_of_the_counts(form, unit, gain):
+    a, b, _, _ = case(tom.poisson, 0)
+    start = tom.fgm_solve(tom.poisson(form(gain * a), unit * b), max_iterations=0).x
+    assert start == pytest.approx(np.full(15, unit * b.sum() / (gain * a.sum())), rel=1e-12, abs=0)

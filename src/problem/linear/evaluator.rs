@@ -114,6 +114,11 @@ impl Evaluator {
         Some(self.mismatch).filter(|&seen| seen > allowed.max(100.0 * self.errors.precision))
     }
 
+    /// The multiple of the last point whose product adds up to the counts.
+    pub(crate) fn matching_multiple(&self) -> f64 {
+        self.model.data.matching_multiple(&self.image)
+    }
+
     /// Whatever the caller leaves unwritten shows as not finite.
     fn ask(&mut self, kind: RequestKind) -> bool {
         self.reply.reset();

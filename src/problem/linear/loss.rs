@@ -3,7 +3,7 @@
 use super::logistic;
 use crate::linalg::{SUM_ROUNDING, Total, add_scaled, dot, max, norm, sum};
 use crate::validate::{self, FINITE, NON_NEGATIVE, Range};
-use crate::{Error, Result, memory};
+use crate::{Error, Prox, Result, memory};
 
 const LABEL: Range =
     Range { description: "a label: 1, 0 or -1", contains: |b| b == 1.0 || b == 0.0 || b == -1.0 };
@@ -23,9 +23,24 @@ pub enum DataLoss {
     Logistic,
 }
 
+impl DataLoss {
+    /// The `Psi` that a problem with this loss has, when it is given `prox`.
+    pub(in crate::problem) fn admit(self, prox: Prox) -> Result<Prox> {
+        if self != Self::Poisson {
+            return Ok(prox);
+        }
+        prox.on_orthant()?.ok_or_else(|| {
+            Error::invalid(
+                "prox cannot be restricted to x >= 0, as the Poisson loss needs: it must be a \
+                 simplex, a box that reaches 0, or a penalty that sum_of can add to non_negative",
+            )
+        })
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct DataTerm {
-    loss: DataLoss,
+    pub(super) loss: DataLoss,
     b: Vec<f64>,
     weights: Option<Vec<f64>>,
     offsets: Option<Vec<f64>>,
@@ -135,9 +150,10 @@ impl DataTerm {
         }))
     }
 
-    pub(super) fn is_finite_at_zero(&self) -> bool {
-        self.loss != DataLoss::Poisson
-            || self.rows().all(|(i, _, b)| b == 0.0 || self.offset(i) > 0.0)
+    /// The multiple of a point whose product adds up to the data, given its image.
+    pub(super) fn matching_multiple(&self, image: &[f64]) -> f64 {
+        let predicted = self.rows().map(|(i, weight, _)| weight * (image[i] - self.offset(i)));
+        self.magnitude() / Total::of(predicted)
     }
 
     /// Turns `A x` into its image: the predictions, or for squares the residuals. Either is affine in

@@ -17,7 +17,7 @@ pub(super) use oracle::LinearOracle;
 use super::least_squares::LeastSquares;
 use super::{Context, Oracle, Problem, Properties, Smooth, SmoothFunction, UNSEEN_ENTRIES};
 use crate::validate::{self, FINITE, NON_NEGATIVE};
-use crate::{Error, Matrix, Prox, Result, memory};
+use crate::{Error, Matrix, Prox, Result};
 use loss::DataTerm;
 use map::Map;
 use std::any::Any;
@@ -59,7 +59,7 @@ impl Problem {
     /// [`Self::least_squares`] with [`DataLoss::Poisson`], on `x >= 0`.
     pub fn poisson(a: Option<Matrix>, counts: &[f64], mu: f64) -> Result<Self> {
         let mut problem = Self::least_squares(a, counts, mu)?;
-        problem.set_loss(DataLoss::Poisson, None, None)?.set_prox(Prox::non_negative())?;
+        problem.set_loss(DataLoss::Poisson, None, None)?;
         Ok(problem)
     }
 
@@ -72,6 +72,7 @@ impl Problem {
 
     /// Makes the `f` of [`Self::least_squares`] or [`Self::least_squares_operator`]
     /// `sum_i weights[i] loss((A x)_i + offsets[i], b_i) + mu/2 |x|^2`, and keeps its `Psi`.
+    /// The Poisson loss restricts that, and any later one of the library's, to `x >= 0`.
     ///
     /// The weights are at least 0, and default to 1. The offsets default to 0.
     pub fn set_loss(
@@ -91,6 +92,7 @@ impl Problem {
         }
         let data = DataTerm::new(loss, model.data.b(), weights, offsets)?;
         let model = LinearModel { map: model.map.clone(), data, mu: model.mu };
+        self.prox = self.prox.clone().map(|prox| loss.admit(prox)).transpose()?;
         self.smooth = Smooth::BuiltIn(Arc::new(model));
         Ok(self)
     }
@@ -124,11 +126,13 @@ impl Problem {
         self.linear_model().is_some_and(|model| model.map.is_complex())
     }
 
-    /// Ones, where a start of zeros would leave a count with a mean of 0.
-    pub(crate) fn start_in_place_of(&self, start: &[f64]) -> Result<Option<Vec<f64>>> {
-        let needs_one = self.linear_model().is_some_and(|model| !model.data.is_finite_at_zero())
-            && start.iter().all(|&x| x == 0.0);
-        needs_one.then(|| memory::collected(start.iter().map(|_| 1.0))).transpose()
+    pub(super) fn data_loss(&self) -> DataLoss {
+        self.linear_model().map_or(DataLoss::Squares, |model| model.data.loss)
+    }
+
+    /// Whether the start is zeros under the Poisson loss, which is infinite or very steep there.
+    pub(crate) fn needs_flat_start(&self, start: &[f64]) -> bool {
+        self.data_loss() == DataLoss::Poisson && start.iter().all(|&x| x == 0.0)
     }
 }
 

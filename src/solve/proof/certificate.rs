@@ -105,6 +105,10 @@ impl Certificate {
         &self.at_best.center
     }
 
+    pub(crate) fn prox(&self) -> Option<&Prox> {
+        self.prox.as_ref()
+    }
+
     pub(crate) fn at_best(&self) -> &Minorant {
         &self.at_best
     }

@@ -34,7 +34,7 @@ from ._operator import Operator, OperatorLike, as_numbers
 from ._oracle import Answer, Oracle
 from ._pickling import Rebuildable, rebuildable
 from ._pictures import Shape
-from .prox import Prox, non_negative
+from .prox import Prox
 
 _LOSSES = {"l1": _abi.LOSS_L1, "l2": _abi.LOSS_L2}
 
@@ -264,12 +264,12 @@ def poisson(
     """The Poisson loss of the means m = A x + background, on x >= 0.
 
     f(x) = sum of weights (m - counts - counts log(m / counts)) + mu/2 |x|^2. `a` is as for
-    `least_squares`. Another prox must also keep m >= 0, as total variation with `lower=0` does.
+    `least_squares`. x >= 0 stays in force when you set a prox of the library's.
     """
     per_datum = {"weights": weights, "background": background}
     problem = _linear_model(_abi.DATA_LOSS_POISSON, a, "counts", counts, mu, copy, **per_datum)
     problem._name = "poisson"
-    return problem.set_prox(non_negative())
+    return problem
 
 
 @rebuildable("a")
