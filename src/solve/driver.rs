@@ -388,6 +388,7 @@ impl Driver {
             let local = Local {
                 gap: descent.model_decrease,
                 unit_gap: descent.unit_decrease,
+                by_slope: descent.model_decrease,
                 rounding: 0.0,
                 noise: descent.noise,
                 second_order: (descent.model_decrease - descent.noise).max(0.0),

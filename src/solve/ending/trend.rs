@@ -21,9 +21,10 @@ const KEPT: usize = 16;
 /// Fewer steps show no rate.
 const LEAST_STEPS: u64 = 20;
 /// The estimate is at least `gap^2 / (FIRST_ORDER |F|)`, so a large slope is not taken for a standstill.
+/// Where the data are fitted far more closely than that, the objective's range is the divisor.
 const FIRST_ORDER: f64 = 1e3;
 /// A certified gap that is within this factor of the estimate is worth waiting for, as any is on a small problem.
-const LOOSE: f64 = 100.0;
+const LOOSE: f64 = 3.0;
 /// A prox whose error is this fraction of the tolerance holds nothing up. On a large problem it goes on
 /// improving at every step, however little is asked, so more can be allowed.
 const NEGLIGIBLE: f64 = 0.01;
@@ -73,7 +74,10 @@ impl Trend {
         let fall = (earlier - of_best.objective()).abs();
         let of_oracles = self.prox_error + (of_best.accuracy - of_best.accuracy_floor).max(0.0);
         let by_rate = WINDOW / (1.0 - WINDOW) * fall + of_oracles;
-        let by_slope = gap * (gap / of_best.objective().abs()) / FIRST_ORDER;
+        let (local, objective) = (of_best.local(), of_best.objective().abs());
+        let least = gap.min(local.gap);
+        let by_slope = (least * (least / objective) / FIRST_ORDER)
+            .min(local.by_slope * (local.by_slope / certificate.range()));
         let is_loose = is_large(certificate) && gap > LOOSE * by_rate.max(by_slope);
         let is_needed = !certificate.goes_by_certificate() || is_loose;
         ((by_rate + by_slope).is_finite() && is_needed).then_some((by_rate, by_slope))

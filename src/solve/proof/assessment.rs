@@ -27,6 +27,8 @@ pub(crate) struct Local {
     pub(crate) gap: f64,
     /// The same within a distance of 1.
     pub(crate) unit_gap: f64,
+    /// What the slope gives for `gap`, whatever else is known of the error.
+    pub(crate) by_slope: f64,
     /// The part of `gap` that no work can remove.
     pub(crate) rounding: f64,
     /// About what the oracle's own rounding adds to `gap`, unknown to it.
@@ -39,6 +41,7 @@ impl Local {
     pub(crate) const UNKNOWN: Self = Self {
         gap: f64::INFINITY,
         unit_gap: f64::INFINITY,
+        by_slope: f64::INFINITY,
         rounding: 0.0,
         noise: 0.0,
         second_order: f64::INFINITY,

@@ -9,7 +9,7 @@ use super::assessment::{Assessment, Local};
 use super::evidence::Evidence;
 use super::landscape::Landscape;
 use super::minorant::Minorant;
-use crate::linalg::{Metric, SUM_ROUNDING, UNDERFLOW};
+use crate::linalg::{LARGE_DIMENSION, Metric, SUM_ROUNDING, UNDERFLOW};
 use crate::method::{Exchange, Judgement, Role, Step};
 use crate::prox::Prox;
 use crate::shared::Shared;
@@ -221,7 +221,10 @@ impl Certificate {
                 let objective = self.least_upper.min(self.of_latest.upper);
                 self.evidence.raise_bound(&self.latest, objective, &self.landscape);
             }
-            if !self.goes_by_certificate() {
+            // On a picture, the objective's trend may stand in for the certificate, and needs the slope.
+            let is_picture = self.best().len() >= LARGE_DIMENSION
+                && self.prox.as_ref().is_some_and(|prox| !prox.is_exact());
+            if is_picture || !self.goes_by_certificate() {
                 let local = self.evidence.local(&self.latest, &self.of_latest, &self.landscape);
                 self.of_latest.local = Some(local);
             }
