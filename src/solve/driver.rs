@@ -207,6 +207,7 @@ impl Driver {
         self.steering.count_own_work(own_work);
         match self.machine.event.take() {
             Some(Event::Plan { impact, objective }) => {
+                self.certificate.begin_trial();
                 let (gap, tolerance) =
                     (self.certificate.gap(), self.stopping.target(&self.certificate));
                 let calibrated =

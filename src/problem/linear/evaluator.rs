@@ -129,6 +129,7 @@ impl Evaluator {
 
     fn begin(&mut self, point: &[f64], purpose: Use, answer: &mut Answer) -> bool {
         self.pairing = None;
+        self.slopes.release();
         self.length = if purpose == Use::Plain { norm(point) } else { answer.point.norm() };
         if purpose == Use::Search
             && let Some(error) = self.follow_trail(answer)
@@ -165,7 +166,7 @@ impl Evaluator {
         let terms = |x: &Shared| errors.terms(&model.map, x, x.norm());
         self.trail.reach(&answer.point, &mut answer.vector, terms, |known, gradient| {
             self.image_error = known.image(&mut self.image);
-            self.misfit = model.data.misfit(&self.image, self.image_error, self.slopes.renew());
+            self.misfit = model.data.misfit(&self.image, self.image_error, &mut self.slopes);
             if !model.data.is_quadratic() {
                 return 0.0;
             }
@@ -185,7 +186,7 @@ impl Evaluator {
         self.image_error = self.errors.of_product
             * self.errors.terms(&model.map, point, self.length)
             + model.data.make_image(&mut self.image);
-        self.misfit = model.data.misfit(&self.image, self.image_error, self.slopes.renew());
+        self.misfit = model.data.misfit(&self.image, self.image_error, &mut self.slopes);
     }
 
     fn after_product(&mut self, point: &[f64], purpose: Use, answer: &mut Answer) -> bool {

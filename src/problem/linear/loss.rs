@@ -2,6 +2,7 @@
 
 use super::logistic;
 use crate::linalg::{SUM_ROUNDING, Total, add_scaled, dot, max, norm, sum};
+use crate::shared::{Shareable, Shared};
 use crate::validate::{self, FINITE, NON_NEGATIVE, Range};
 use crate::{Error, Prox, Result, memory};
 
@@ -228,19 +229,21 @@ impl DataTerm {
     }
 
     /// Also writes the loss's derivatives. `error` bounds the distance to the true image.
-    pub(super) fn misfit(&self, image: &[f64], error: f64, slopes: &mut [f64]) -> Misfit {
+    pub(super) fn misfit(&self, image: &Shared, error: f64, slopes: &mut Shared) -> Misfit {
         let (mut value, mut rounding, mut curvature) = (0.0, 0.0, self.largest_curvature());
         if self.loss == DataLoss::Poisson {
             (value, rounding, curvature) = self.poisson_misfit(image, error);
         } else if self.loss == DataLoss::Logistic {
-            logistic::losses(image, &self.b, slopes);
+            logistic::losses(image, &self.b, slopes.renew());
             self.weigh(0, slopes);
             value = sum(slopes);
             rounding = (TERM_ROUNDING + SUM_ROUNDING) * value;
         }
-        slopes.copy_from_slice(image);
-        self.turn_into_slopes(0, slopes);
-        let slope = norm(slopes);
+        slopes.set(image);
+        if !self.is_quadratic() || self.weights.is_some() {
+            self.turn_into_slopes(0, slopes);
+        }
+        let slope = slopes.norm();
         let mut slope_rounding = TERM_ROUNDING * slope;
         if self.is_quadratic() {
             value = 0.5 * dot(slopes, image);

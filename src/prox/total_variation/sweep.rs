@@ -56,7 +56,7 @@ impl Masks {
             0 => (if start < grid.last_slab() { stride } else { 0 }, 0),
             _ => (stride, start % (mask.len() - BLOCK)),
         };
-        Stencil { here, ahead: &here[shift..], has_neighbour: &mask[phase..] }
+        Stencil { here, ahead: x.starting_at(start + shift), has_neighbour: &mask[phase..] }
     }
 }
 
@@ -160,11 +160,11 @@ impl Sweeper {
         let grid = &pass.function.grid;
         self.extend(pass, stage, 0, 0..grid.pixels);
         for (k, plane) in self.planes.iter_mut().enumerate() {
-            grid.scatter(k, plane.windows[0].held_mut(), &mut addend.point);
+            grid.scatter(k, plane.windows[0].whole_mut(), &mut addend.point);
         }
         addend.apply(pass.prox_step);
         for (k, plane) in self.planes.iter_mut().enumerate() {
-            grid.gather(k, &addend.x, plane.windows[0].held_mut());
+            grid.gather(k, &addend.x, plane.windows[0].whole_mut());
         }
         grid.blocks().for_each(|block| self.work_on(pass.function, &[stage], 0, &block));
     }
@@ -174,11 +174,10 @@ impl Sweeper {
     fn extend(&mut self, pass: &Pass, stage: Stage, window: usize, pixels: Range<usize>) {
         let (size, step) = (pass.function.grid.pixels, pass.prox_step);
         for (k, Plane { field, windows }) in self.planes.iter_mut().enumerate() {
-            let (first, x) = windows[window].extend(pixels.start, pixels.end);
-            field.image(stage, &pass.point[k * size..], step, first, x);
-            if let Some(entrywise) = &pass.entrywise {
-                entrywise.apply_in_place(step, x);
-            }
+            windows[window].extend(&pixels, |first, x| {
+                field.image(stage, &pass.point[k * size..], step, first, x);
+                pass.entrywise.iter().for_each(|entrywise| entrywise.apply_in_place(step, x));
+            });
         }
     }
 

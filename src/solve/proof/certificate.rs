@@ -43,6 +43,9 @@ pub(crate) struct Certificate {
     is_trusted: bool,
     least_upper: f64,
     is_built_in: bool,
+    /// Whether it is large and has a tunable prox of the library's. The trend may then stand in for the
+    /// certificate, so every point gets its local measures at once.
+    is_picture: bool,
     first_objective: f64,
     /// The problem's own, or 0.
     magnitude: f64,
@@ -82,6 +85,8 @@ impl Certificate {
             least_upper: f64::INFINITY,
             first_objective: f64::NAN,
             is_built_in: problem.is_built_in(),
+            is_picture: start.len() >= LARGE_DIMENSION
+                && problem.prox().is_some_and(|prox| !prox.is_exact()),
             magnitude: properties.magnitude,
             largest_value: 0.0,
             prox_floor: 0.0,
@@ -196,6 +201,15 @@ impl Certificate {
         excess > 0.0 && excess > 1e-9 * (self.terms().0 + self.latest.value.abs())
     }
 
+    /// A picture's solve lets go of the last trial's answers, since the coming ones replace them.
+    pub(crate) fn begin_trial(&mut self) {
+        if self.is_picture {
+            self.latest.release();
+            self.is_latest_assessed = true;
+            self.evidence.release_prox();
+        }
+    }
+
     /// Takes a strong convexity in the metric that the oracle has proven.
     pub(crate) fn learn_curvature(&mut self, strong_convexity: f64) {
         self.evidence.learn_curvature(strong_convexity);
@@ -221,10 +235,7 @@ impl Certificate {
                 let objective = self.least_upper.min(self.of_latest.upper);
                 self.evidence.raise_bound(&self.latest, objective, &self.landscape);
             }
-            // On a picture, the objective's trend may stand in for the certificate, and needs the slope.
-            let is_picture = self.best().len() >= LARGE_DIMENSION
-                && self.prox.as_ref().is_some_and(|prox| !prox.is_exact());
-            if is_picture || !self.goes_by_certificate() {
+            if self.is_picture || !self.goes_by_certificate() {
                 let local = self.evidence.local(&self.latest, &self.of_latest, &self.landscape);
                 self.of_latest.local = Some(local);
             }
@@ -232,6 +243,10 @@ impl Certificate {
         let is_adopted = self.adopts_latest(target, is_preferred);
         if is_adopted {
             self.at_best.copy_from(&self.latest);
+            // Only an audit would read that gradient again.
+            if self.is_picture && self.is_built_in {
+                self.at_best.forget();
+            }
         }
         is_adopted
     }

@@ -80,6 +80,10 @@ impl Evidence {
         }
     }
 
+    pub(crate) fn release_prox(&mut self) {
+        self.psi_latest.release();
+    }
+
     /// Whether this is the very vector that the method's last prox returned.
     pub(crate) fn is_last_prox(&self, point: &Shared) -> bool {
         self.psi_latest.is_known() && self.psi_latest.center.is(point)

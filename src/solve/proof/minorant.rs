@@ -41,6 +41,14 @@ impl Minorant {
     /// Keeps only the centre.
     pub(crate) fn forget(&mut self) {
         (self.value, self.slope_norm) = (f64::NEG_INFINITY, 0.0);
+        self.slope.release();
+    }
+
+    /// Keeps only the size of the slope.
+    pub(crate) fn release(&mut self) {
+        self.value = f64::NEG_INFINITY;
+        self.center.release();
+        self.slope.release();
     }
 
     pub(crate) fn copy_from(&mut self, other: &Self) {
