@@ -46,18 +46,6 @@ impl Prox {
         Ok(Self::exact(Bounds(pairs)))
     }
 
-    pub(super) fn is_box(&self) -> bool {
-        self.downcast::<Bounds>().is_some()
-    }
-
-    /// The part of a box where `x >= 0`, if it has one.
-    pub(super) fn box_on_orthant(&self) -> Result<Option<Self>> {
-        let reaches = |bounds: &&Bounds| bounds.0.iter().all(|&[_, upper]| upper >= 0.0);
-        let Some(Bounds(pairs)) = self.downcast().filter(reaches) else { return Ok(None) };
-        let pairs = memory::collected(pairs.iter().map(|&[lower, upper]| [lower.max(0.0), upper]))?;
-        Ok(Some(Self::exact(Bounds(pairs))))
-    }
-
     /// The lower and the upper bound, if it is a box with one pair for all entries.
     pub(super) fn uniform_bounds(&self) -> Option<[f64; 2]> {
         if let [pair] = self.downcast::<Bounds>()?.0[..] { Some(pair) } else { None }

@@ -17,7 +17,7 @@ const NEWTON_STEPS: usize = 24;
 const BISECTION_STEPS: usize = 64;
 
 #[derive(Debug)]
-pub(super) struct CappedSimplex {
+struct CappedSimplex {
     /// Below 1.
     cap: f64,
 }

@@ -33,7 +33,6 @@ mod handle;
 mod l1_ball;
 mod l2_ball;
 mod multiplier;
-mod orthant;
 mod scaled;
 mod separable;
 mod set;

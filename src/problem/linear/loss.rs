@@ -4,7 +4,7 @@ use super::logistic;
 use crate::linalg::{SUM_ROUNDING, Total, add_scaled, dot, max, norm, sum};
 use crate::shared::{Shareable, Shared};
 use crate::validate::{self, FINITE, NON_NEGATIVE, Range};
-use crate::{Error, Prox, Result, memory};
+use crate::{Error, ErrorKind, Prox, Result, memory};
 
 const LABEL: Range =
     Range { description: "a label: 1, 0 or -1", contains: |b| b == 1.0 || b == 0.0 || b == -1.0 };
@@ -30,11 +30,12 @@ impl DataLoss {
         if self != Self::Poisson {
             return Ok(prox);
         }
-        prox.on_orthant()?.ok_or_else(|| {
-            Error::invalid(
-                "prox cannot be restricted to x >= 0, as the Poisson loss needs: it must be a \
-                 simplex, a box that reaches 0, or a penalty that sum_of can add to non_negative",
-            )
+        Prox::sum_of(&prox, &Prox::non_negative()).map_err(|error| match error.kind() {
+            ErrorKind::InvalidArgument => Error::invalid(
+                "prox cannot be restricted to x >= 0, as the Poisson loss needs: it must be one \
+                 that sum_of can add to non_negative, and have a point there",
+            ),
+            _ => error,
         })
     }
 }
