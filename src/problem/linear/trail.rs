@@ -154,16 +154,24 @@ impl Trail {
             (defect <= DEFECT * size && is_apart)
                 .then(|| (momentum, defect + rounding(1.0, terms(from), terms(to))))
         };
-        let Some((momentum, defect)) = fit(&self.trial, 0.0..=LONGEST) else {
-            let (later, (momentum, defect)) = (&self.search, fit(&self.search, -1.0..=LONGEST)?);
+        let after_trial = fit(&self.trial, 0.0..=LONGEST);
+        if after_trial.is_none()
+            && let Some((momentum, defect)) = fit(&self.search, -1.0..=LONGEST)
+        {
+            let later = &self.search;
             self.trial.forget();
             return Some(use_it(Combination { earlier, later, momentum, defect }, scratch));
-        };
+        }
         self.search.forget();
-        let result = use_it(Combination { earlier, later: &self.trial, momentum, defect }, scratch);
-        std::mem::swap(&mut self.iterate, &mut self.trial);
+        let result = after_trial.map(|(momentum, defect)| {
+            use_it(Combination { earlier, later: &self.trial, momentum, defect }, scratch)
+        });
+        // A point on neither line most likely follows the trial too, so the next one is found again.
+        if self.trial.is_known {
+            std::mem::swap(&mut self.iterate, &mut self.trial);
+        }
         self.trial.forget();
-        Some(result)
+        result
     }
 }
 
