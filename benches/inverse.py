@@ -26,7 +26,7 @@ INNER_COUNTS = 20, 10, 5, 50
 # Chambolle and Pock's primal step, times L.
 STEP_RATIOS = 3, 10, 30, 1, 0.3
 # A solver is given up at this many times tom's time to the last error.
-PATIENCE = 8
+PATIENCE = 14
 HEADINGS = [f"{error:.0e}".replace("e-0", "e-") for error in ERRORS]
 
 

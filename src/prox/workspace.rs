@@ -58,8 +58,8 @@ impl ProxWorkspace {
     /// Sets `x` to `argmin_x step Psi(x) + |x - point|^2 / 2`, without allocating.
     ///
     /// `dual` receives a point of the domain of `Psi*`, to rounding, about `(point - x) / step`. A
-    /// tunable prox starts from the last call's dual point, and stops as soon as `effort` allows or
-    /// rounding prevents progress. An error leaves the outputs and the warm start as they were.
+    /// tunable prox starts from the last call's dual point, and stops when `effort` allows or rounding
+    /// prevents progress. On a long vector it looks at its gap only every few iterations. An error leaves the outputs and the warm start as they were.
     pub fn apply(
         &mut self,
         point: &[f64],

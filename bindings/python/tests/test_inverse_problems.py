@@ -1,9 +1,12 @@
 """Deblurring with total variation: what the defaults cost, and where they stop."""
 
+import sys
+
 import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter
 from scipy.sparse.linalg import LinearOperator
+from support import run_python
 
 import tom
 
@@ -119,3 +122,33 @@ def test_a_sweep_of_several_steps_takes_those_of_the_plain_method(shape, channel
     result, last = prox.apply(point, accuracy=0, max_work=11), slopes(image(p))
     assert np.abs(result.x - image(p)).max() < 1e-6
     assert result.accuracy == pytest.approx(lengths(last).sum() - np.vdot(p, last), rel=1e-5)
+
+
+def test_nearly_exact_data_do_not_hold_up_the_trend():
+    """The slope stays large beside so small an objective, long after the picture is done."""
+    problem = tom.least_squares(LinearOperator((DATA.size,) * 2, blur, blur), blur(PICTURE + 5))
+    problem.set_prox(tom.prox.total_variation(SHAPE, weight=1e-5))
+    result = tom.afb_solve(problem, relative_tolerance=1e-3, history=True)
+    later = tom.afb_solve(problem, tolerance=1e-300, max_iterations=2 * result.iterations)
+    assert result.status == "converged" and result.objective <= 1.001 * later.objective
+    assert result.iterations <= 2.5 * steps_to(1e-3, later.objective, result)
+
+
+PEAK_MEMORY = """
+import re, numpy as np, tom
+from scipy.sparse.linalg import LinearOperator
+def memory(field):
+    return 1024 * int(re.findall(field + r":\\s*(\\d+)", open("/proc/self/status").read())[0])
+b = np.random.default_rng(0).random(10**6 // 4)
+spread = lambda y: np.repeat(y, 4) / 4
+operator = LinearOperator((b.size, 10**6), lambda x: x.reshape(-1, 4).mean(1), spread, dtype=float)
+before = memory("VmRSS")
+problem = tom.least_squares(operator, b).set_prox(tom.prox.total_variation((100,) * 3, weight=0.01))
+tom.afb_solve(problem, max_iterations=15)
+print((memory("VmHWM") - before) / 8e6)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_a_volume_needs_a_few_times_its_own_memory():
+    assert 10 < float(run_python("-c", PEAK_MEMORY)) < 22
