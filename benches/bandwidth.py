@@ -1,4 +1,4 @@
-"""How near an oracle call comes to plain dgemv, and where a solve spends its time."""
+"""An oracle call beside two calls of dgemv, and where a solve spends its time."""
 
 import os
 import re
@@ -10,35 +10,52 @@ from collections.abc import Callable
 
 import numpy as np
 from hull_problems import gaussian
-from report import Settings, figure, heading, paragraph, row, table
+from report import Settings, duration, figure, heading, paragraph, row, table
 from threadpoolctl import threadpool_limits
-from timing import Array, best_of
+from timing import Array, best_of, once
 
 import tom
 
-SHAPES = [(500, 100), (500, 1000), (2000, 1000), (20_000, 1000)]
+SHAPES = [(500, 100), (500, 1000), (2000, 1000), (20_000, 1000), (400_000, 50), (2000, 10_000)]
 # So small that no weight is negligible, and the gradient reads every row.
 UPSILON = 0.1
 KINDS = ["BLAS", "Own kernels", "Rest of tom", "Outside tom"]
 
 
-def rates(matrix: Array, threads: int) -> tuple[float, float]:
-    """The gigabytes a second of a softmax oracle call, and of its two products by NumPy."""
-    n, d = matrix.shape
-    x, weights = np.full(d, 1 / d), np.full(n, 1 / n)
-    problem = tom.softmax(matrix, UPSILON)
+def step_seconds(problem: tom.Problem, entries: int, threads: int) -> float:
+    """Of a whole step of GM, which makes one oracle call. Steps this short never converge."""
+    fixed = {"tolerance": 0, "line_search": False, "lipschitz": 1e12, "polish": False}
+    start, steps = np.full(problem.d, 1 / problem.d), min(100, 5 + 10**8 // entries)
+    solver = tom.Solver("gm", problem, start, progress=None, threads=threads, **fixed)
+    solver.run(2)
+    return min(once(lambda: solver.run(steps))[0] for _ in range(5)) / steps
 
-    def oracle_call() -> float:
-        # Steps this short never converge.
-        options = {"tolerance": 0, "line_search": False, "lipschitz": 1e9, "threads": threads}
-        result = tom.fgm_solve(problem, x, progress=None, max_iterations=20, **options)
-        return result.seconds / result.oracle_calls
 
-    own = min(oracle_call() for _ in range(min(50, 3 + 10**7 // matrix.size)))
+def dgemv_seconds(matrix: Array, threads: int) -> float:
+    """Of a product and an adjoint by NumPy."""
+    x, weights = np.ones(matrix.shape[1]), np.ones(len(matrix))
     with threadpool_limits(threads):
-        plain = best_of(lambda: (matrix @ x, weights @ matrix))[0]
-    time.sleep(0.2)  # NumPy's threads spin for a while, and would take a core from the next case.
-    return 2e-9 * matrix.nbytes / own, 2e-9 * matrix.nbytes / plain
+        seconds = best_of(lambda: (matrix @ x, weights @ matrix))[0]
+    if threads > 1:
+        time.sleep(0.2)  # NumPy's threads spin for a while, and would take a core from tom.
+    return seconds
+
+
+def compare(matrix: Array, cores: int) -> None:
+    labels, by_columns = np.arange(len(matrix)) % 2, np.asfortranarray(matrix)
+    problems = [
+        (tom.least_squares(matrix, labels), matrix),
+        (tom.least_squares(by_columns, labels), by_columns),
+        (tom.logistic(matrix, labels), matrix),
+        (tom.softmax(matrix, UPSILON), matrix),
+    ]
+    own = [step_seconds(problem, matrix.size, 1) for problem, _ in problems]
+    plain = [dgemv_seconds(data, 1) for _, data in problems]
+    gains = own[0] / step_seconds(problems[0][0], matrix.size, cores)
+    gain_of_plain = plain[0] / dgemv_seconds(matrix, cores)
+    ratios = [figure(theirs / ours) for theirs, ours in zip(plain, own, strict=True)]
+    name = "{} x {}".format(*matrix.shape)
+    row(name, duration(plain[0]), *ratios, figure(gains), figure(gain_of_plain))
 
 
 def kind_of(library: str, symbol: str) -> str:
@@ -75,7 +92,7 @@ def profile(work: Callable[[], object], seconds: float) -> Counter[str]:
 
 
 def shares(name: str, make: Callable[[], tom.Problem], seconds: float) -> list[str]:
-    samples = profile(lambda: tom.fgm_solve(make()), seconds)
+    samples = profile(lambda: tom.solve(make()), seconds)
     return [name, *(f"{100 * samples[kind] / samples.total():.0f} %" for kind in KINDS)]
 
 
@@ -90,17 +107,17 @@ def both_shares(n: int, d: int, seconds: float) -> list[list[str]]:
 
 def run(settings: Settings) -> None:
     shapes = SHAPES[:2] if settings.quick else SHAPES
+    cores = min(8, len(os.sched_getaffinity(0)))
     heading("Bandwidth")
     paragraph(
-        "A softmax oracle call reads its matrix twice. Its rate includes the exponentials and the "
-        "rest of an iteration. Beside it are the same two products by NumPy's dgemv."
+        "The time of a product and an adjoint by NumPy's dgemv, over that of a whole step of tom's "
+        "GM on the same matrix, on one thread. Matrices are row-major unless the column says "
+        f"otherwise. The last two columns are what {cores} threads gain on least squares."
     )
-    table("Matrix", "Threads", "Oracle, GB/s", "dgemv, GB/s", "Oracle / dgemv")
+    models = "Least squares", "The same, column-major", "Logistic", "Softmax"
+    table("Matrix", "dgemv", *models, "Threads, tom", "Threads, dgemv")
     for n, d in shapes:
-        matrix = gaussian(n, d)
-        for threads in sorted({1, min(8, len(os.sched_getaffinity(0)))}):
-            own, plain = rates(matrix, threads)
-            row(f"{n} x {d}", threads, figure(own), figure(plain), figure(own / plain))
+        compare(gaussian(n, d), cores)
 
     heading("Share of time")
     try:

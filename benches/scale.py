@@ -4,6 +4,7 @@ import json
 import math
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -42,17 +43,19 @@ def iterate(problem: tom.Problem, **options: float) -> tuple[float, int, float]:
 def memory(settings: Settings) -> None:
     heading("Large problems")
     paragraph(
-        f"The robust hull to 1e-6, within {TIME_LIMIT:g} s, each in a new process. Peak resident "
-        "memory includes Python, the caller's matrix and the library's copy of it."
+        f"Default solves, within {TIME_LIMIT:g} s, each in a new process. The peak of resident "
+        "memory includes Python and the caller's matrix, and is given over that matrix's size."
     )
-    table("Matrix", "Its size", "Status", "Gap", "Time", "Peak", "Peak / matrix")
-    for n, d in [(5000, 50)] if settings.quick else LARGE:
-        command = [sys.executable, Path(__file__).with_name("peak_memory.py"), n, d, TIME_LIMIT]
-        status, gap, seconds, peak = json.loads(subprocess.check_output(list(map(str, command))))
-        size = 8 * n * d
-        outcome = status, f"{gap:.0e}", duration(seconds)
-        megabytes = [f"{figure(count / 1e6)} MB" for count in (size, peak)]
-        row(f"{n} x {d}", megabytes[0], *outcome, megabytes[1], figure(peak / size))
+    table("Problem", "Matrix", "Status", "Gap", "Time", "Peak", "Time, lent", "Peak, lent")
+    script = [sys.executable, Path(__file__).with_name("peak_memory.py")]
+    for kind, (n, d) in product(("hull", "lasso"), [(5000, 50)] if settings.quick else LARGE):
+        cells, size = [], 8 * n * d
+        for form in ("copied", "lent"):
+            command = map(str, [*script, kind, form, n, d, TIME_LIMIT])
+            status, gap, seconds, peak = json.loads(subprocess.check_output(list(command)))
+            cells += [duration(seconds), figure(peak / size)]
+        name = f"{kind.capitalize()}, {n} x {d}"
+        row(name, f"{figure(size / 1e6)} MB", status, f"{gap:.0e}", *cells)
 
 
 def dense_growth(settings: Settings) -> None:

@@ -80,7 +80,7 @@ def by_lbfgsb(case: Case) -> Solve:
 
 
 def compare(case: Case) -> tuple[float, float]:
-    """The faster peer's time over tom's: with default options, and certified to the peers' error."""
+    """The faster peer's time over tom's: with default options, and at the peers' error."""
 
     def solve(**options: float) -> tom.Result:
         return tom.solve(tom.softmax(case.scenarios, case.upsilon, case.mu), None, **options)

@@ -9,7 +9,8 @@
  *           tom_last_error() names the cause. How a solve ended is a tom_status, not an error.
  * Pointers  A pointer must not be NULL unless its comment says so, and must be valid for the stated
  *           length during the call. Outputs must not overlap inputs. Inputs are copied: a handle
- *           keeps no pointer to your arrays or to another handle, only callbacks and their `user`.
+ *           keeps no pointer to your arrays or to another handle, only callbacks and their `user`,
+ *           and a matrix that you lend with TOM_BORROW.
  * Numbers   A number must be finite unless its comment says otherwise. Indices start at 0. A
  *           length is from 1 to 2^31 - 1.
  * Handles   You own a handle stored in `*out`, and release it with its _free function.

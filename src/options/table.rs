@@ -160,7 +160,7 @@ options! {
     /// The robust hull's inner solver: FISTA with restarts and backtracking, Wolfe's active-set
     /// method, or the paper's plain FISTA; `auto` goes by the shape of the data.
     inner_solver: InnerSolver = InnerSolver::Auto, WORD;
-    /// Whether the robust hull and least squares may finish by Newton steps, and a solution is
+    /// Whether a built-in problem may take Newton steps on a working set, and a solution is
     /// rounded onto the zeros and bounds next to it; `auto` is on under the policy `auto`. Outside the
     /// robust hull it also needs `restart` on, `line_search` not off and `return_point = best`.
     polish: Option<bool> = None, WORD;

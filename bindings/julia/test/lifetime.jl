@@ -87,7 +87,7 @@ end
 
 @testset "a lent matrix lasts as long as its solver" begin
     data() = [Float64(i * j % 7) for i in 1:300, j in 1:200]
-    expected = solve(least_squares(data(), ones(300); prox = prox_l1(5)))
+    expected = TunableOracles.solve(least_squares(data(), ones(300); prox = prox_l1(5)))
     function solver_alone()
         problem = least_squares(data(), ones(300); prox = prox_l1(5), copy = false)
         solver = Solver(:auto, problem)

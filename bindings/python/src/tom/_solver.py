@@ -147,11 +147,12 @@ class Solver(Owner):
         return Iteration(**raw.members())
 
     def _advance(self, last_iteration: int | None, deadline: float) -> Request | None:
-        one_by_one = self._on_progress is not None or last_iteration is not None
-        iterations, raw = 1 if one_by_one else _UNLIMITED, _abi.Request()
+        raw = _abi.Request(iteration=0 if last_iteration is None else self.progress().iteration)
         try:
             while True:
                 seconds = min(SLICE_SECONDS, max(deadline - time.monotonic(), 1e-9))
+                left = _UNLIMITED if last_iteration is None else last_iteration - raw.iteration
+                iterations = min(left, _UNLIMITED) if self._on_progress is None else 1
                 with self._lock:
                     call(lib.tom_solver_run, self._handle, iterations, seconds, byref(raw))
                     idle = raw.kind in (_abi.REQUEST_FINISHED, _abi.REQUEST_PAUSED)
