@@ -32,7 +32,7 @@ use subproblem::Subproblem;
 /// show about as much again.
 const SHARE_OF_ENTRANTS: f64 = 3e-3;
 /// Where the model is not `f` itself, a round aims to cut the violation by at most this factor.
-const SHARE_OF_NEWTON: f64 = 1e-3;
+const SHARE_OF_NEWTON: f64 = 5e-3;
 /// A Gram matrix serves the next round while the rows' curvatures are off by less than the first share, and
 /// the last round has left less than the second of the violation.
 const STALE: (f64, f64) = (0.1, 0.03);

@@ -18,7 +18,7 @@ use crate::{Result, memory};
 /// What a sweep costs for each entry, beside its products.
 const ENTRY_COST: f64 = 60.0;
 /// A round is expected to take at least so many sweeps.
-const LEAST_SWEEPS: f64 = 6.0;
+const LEAST_SWEEPS: f64 = 10.0;
 /// One sweep in so many measures the curvature of the groups, which takes a second product.
 const MEASURING_PERIOD: f64 = 4.0;
 /// The lengths that are tried for a step of more than one block.
