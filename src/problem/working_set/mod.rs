@@ -24,7 +24,7 @@ use crate::prox::Separable;
 use crate::{Answer, Prox, Result, memory};
 use choice::Choice;
 use hessian::{Form, Hessian};
-use pace::Goal;
+use pace::{Goal, Pace};
 use std::sync::Arc;
 use subproblem::Subproblem;
 
@@ -39,13 +39,17 @@ const STALE: (f64, f64) = (0.1, 0.03);
 /// A step must gain this share of what its slope promises, and is otherwise shortened by the factor.
 const SUFFICIENT: f64 = 1e-4;
 const SHORTENING: f64 = 0.4;
-/// After a shortening the model gains this share of its usual diagonal. The share grows by the second
-/// number with each further one, and shrinks by the third with each round.
-const DAMPING: (f64, f64, f64) = (0.03, 4.0, 8.0);
+/// A step that was too long damps the next: the model gains this share of the curvature that it had along that
+/// step, spread over its diagonal. The damping shrinks by the factor with each round.
+const DAMPING: (f64, f64) = (0.3, 8.0);
 /// A violation within this factor of its estimated rounding counts as rounding.
 const NOISE_MARGIN: f64 = 1e4;
-/// The method takes over after so many proposals that have not halved the violation.
+/// The method takes over after so many proposals without progress: a halved violation, or a Newton step that
+/// gains more than the violation.
 const PATIENCE: u32 = 20;
+/// Sweeps alone are slower than an accelerated method on a badly conditioned problem. So it also takes over
+/// after so many rounds of them that fell short of their goal, on at least this share of the matrix.
+const SHORTFALLS: (u32, f64) = (3, 0.25);
 
 /// The second derivatives of `f` without its ridge, as `B^T B` for a matrix `B`.
 pub(super) trait Curvature {
@@ -82,6 +86,8 @@ pub(super) struct WorkingSet {
     last_violation: f64,
     least_violation: f64,
     idle_rounds: u32,
+    shortfalls: u32,
+    has_factorised: bool,
     has_had_last_chance: bool,
     /// Whether the last round left no more violation than rounding does.
     is_exact: bool,
@@ -125,6 +131,8 @@ impl WorkingSet {
             last_violation: f64::INFINITY,
             least_violation: f64::INFINITY,
             idle_rounds: 0,
+            shortfalls: 0,
+            has_factorised: false,
             has_had_last_chance: false,
             is_exact: false,
         }))
@@ -188,30 +196,44 @@ impl WorkingSet {
         point: &mut [f64],
     ) -> Option<Proposal> {
         self.idle_rounds += 1;
-        if !self.is_evaluated || self.idle_rounds > PATIENCE {
-            return None;
-        } else if self.has_descended(curvature.is_constant()) {
-            let factorisations = self.round(curvature, standing).ok()??;
-            return Some(self.proposal(factorisations, point));
-        } else if self.origin.value.is_infinite() {
+        let is_stuck = self.idle_rounds > PATIENCE || self.shortfalls >= SHORTFALLS.0;
+        if !self.is_evaluated || is_stuck {
             return None;
         }
-        self.damping = (DAMPING.1 * self.damping).max(DAMPING.0);
-        interpolate(point, &self.origin.x, &self.trial.x, SHORTENING);
-        self.trial.x.copy_from_slice(point);
-        Some(self.proposal(0, point))
+        if !self.judge_trial(curvature)? {
+            interpolate(point, &self.origin.x, &self.trial.x, SHORTENING);
+            self.trial.x.copy_from_slice(point);
+            return Some(self.proposal(0, point));
+        }
+        let factorisations = self.round(curvature, standing).ok()??;
+        self.has_factorised = factorisations > 0;
+        Some(self.proposal(factorisations, point))
     }
 
-    fn has_descended(&self, is_quadratic: bool) -> bool {
+    /// Whether the trial point is low enough. `None` if it is the start, and not finite.
+    fn judge_trial(&mut self, curvature: &dyn Curvature) -> Option<bool> {
         let (origin, trial) = (&self.origin, &self.trial);
         let is_finite = trial.value.is_finite() && linalg::all_finite(&trial.gradient);
-        if !is_finite || origin.value.is_infinite() || is_quadratic {
-            return is_finite;
+        if origin.value.is_infinite() {
+            return is_finite.then_some(true);
+        } else if is_finite && curvature.is_constant() && !self.has_factorised {
+            return Some(true);
         }
         let of_psi = self.psi.change_between(&origin.x, &trial.x);
-        let promised = dot_difference(&origin.gradient, &trial.x, &origin.x) + of_psi;
-        let allowed = SUFFICIENT * promised + origin.rounding + trial.rounding;
-        trial.value - origin.value + of_psi <= allowed
+        let promised = -dot_difference(&origin.gradient, &trial.x, &origin.x) - of_psi;
+        let (gain, rounding) =
+            (origin.value - trial.value - of_psi, origin.rounding + trial.rounding);
+        if self.has_factorised && gain > self.last_violation + rounding {
+            self.idle_rounds = 0;
+        }
+        if is_finite && (curvature.is_constant() || gain + rounding >= SUFFICIENT * promised) {
+            return Some(true);
+        }
+        let (sizes, factor) = curvature.sizes();
+        let square =
+            sum_of([&trial.x, &origin.x, sizes], |[to, from, size]| ((to - from) * size).powi(2));
+        self.damping = self.damping.max(DAMPING.0 * promised / (factor * square));
+        Some(false)
     }
 
     /// Moves on from the trial point to a new one, and returns the count of factorisations.
@@ -230,14 +252,17 @@ impl WorkingSet {
         let (entries, (sizes, factor)) = (&choice.entries, curvature.sizes());
         let damping = entries.iter().map(|&j| self.damping * factor * sizes[j] * sizes[j]);
         let damping = memory::collected(damping)?;
-        self.damping /= DAMPING.2;
+        self.damping /= DAMPING.1;
+        let pass_cost = curvature.shape().1;
         let Some(factor) = curvature.factor(entries)? else { return Ok(None) };
+        let is_large = factor.columns_cost().1 >= SHORTFALLS.1 * pass_cost;
         let model = (&self.origin, &mut self.hessian, factor);
         let Some(mut subproblem) = Subproblem::new(&self.psi, &choice, model, self.threads)? else {
             return Ok(None);
         };
         subproblem.damp(&damping);
-        let factorisations = subproblem.solve(&goal, standing)?;
+        let Pace { factorisations, has_arrived, .. } = subproblem.solve(&goal, standing)?;
+        self.shortfalls += u32::from(is_large && factorisations == 0 && !has_arrived);
         let x = &mut self.trial.x;
         x.copy_from_slice(&self.origin.x);
         subproblem.finish(x)?;

@@ -24,6 +24,7 @@ pub(super) struct Goal {
 pub(super) struct Pace {
     pub(super) sweeps: f64,
     pub(super) factorisations: u64,
+    pub(super) has_arrived: bool,
     spent: f64,
     /// Since the last Newton step: the sweeps, and the violation that the first of them met.
     since: f64,
@@ -64,6 +65,7 @@ impl Pace {
         let rate = (self.first / violation).ln().max(0.0) / (self.since - 1.0);
         let foreseen = ((violation / target).ln() / rate).min(FORESIGHT * self.since);
         let to_come = if changes_face || self.since <= 2.0 { self.since - 2.0 } else { foreseen };
+        self.has_arrived = violation <= target;
         (violation > target && violation.is_finite()).then(|| cost * to_come.max(self.since - 2.0))
     }
 

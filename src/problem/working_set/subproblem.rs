@@ -107,8 +107,7 @@ impl<'a> Subproblem<'a> {
         }
     }
 
-    /// Returns the count of factorisations.
-    pub(super) fn solve(&mut self, goal: &Goal, standing: &Standing<'_>) -> Result<u64> {
+    pub(super) fn solve(&mut self, goal: &Goal, standing: &Standing<'_>) -> Result<Pace> {
         let mut anderson = Anderson::new(&self.diagonal)?;
         let of_entries = ENTRY_COST * self.entries.len() as f64;
         let of_columns = self.factor.columns_cost().1;
@@ -134,7 +133,7 @@ impl<'a> Subproblem<'a> {
             }
         }
         self.hessian.sweeps = pace.sweeps;
-        Ok(pace.factorisations)
+        Ok(pace)
     }
 
     /// Writes its entries of `x`.
