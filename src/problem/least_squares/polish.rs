@@ -67,7 +67,8 @@ impl Polish {
     ) -> Option<Proposal> {
         let design = problem.design.as_ref()?;
         let matrix = &design.matrix;
-        let per_call = 2.0 * matrix.entries().len() as f64
+        // Of a step's two calls, one follows from earlier products, and the other is one pass.
+        let per_call = 0.75 * matrix.entries().len() as f64
             + CALL_OVERHEAD.0
             + CALL_OVERHEAD.1 * point.len() as f64;
         let spent = self.calls as f64 * per_call;
