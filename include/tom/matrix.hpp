@@ -33,9 +33,7 @@ Shaped<Range> col_major(Range &&values, std::size_t rows, std::size_t columns) {
 }
 
 /// A dense matrix that a problem may use in place of a copy.
-template <class Matrix> struct Lent {
-    const Matrix &matrix;
-};
+template <class Matrix> struct Lent { const Matrix &matrix; };
 
 /// Lends a problem a dense matrix, as TOM_BORROW does. Its entries must stay where they are,
 /// unchanged, until the problem and every solver made from it are gone.

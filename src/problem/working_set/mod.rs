@@ -44,11 +44,12 @@ const SHORTENING: f64 = 0.4;
 const DAMPING: (f64, f64) = (0.3, 8.0);
 /// A violation within this factor of its estimated rounding counts as rounding.
 const NOISE_MARGIN: f64 = 1e4;
-/// The method takes over after so many proposals without progress: a halved violation, or a Newton step that
-/// gains more than the violation.
+/// The method takes over after so many proposals without progress: a halved violation, or a Newton step on a
+/// changing model that gains more than the violation.
 const PATIENCE: u32 = 20;
-/// Sweeps alone are slower than an accelerated method on a badly conditioned problem. So it also takes over
-/// after so many rounds of them that fell short of their goal, on at least this share of the matrix.
+/// It also takes over after so many rounds that fell short of their goal, where it has something better.
+/// Acceleration beats sweeps alone on at least this share of the matrix, and the polish of least squares
+/// copes with dependent groups, on which Newton steps fail.
 const SHORTFALLS: (u32, f64) = (3, 0.25);
 
 /// The second derivatives of `f` without its ridge, as `B^T B` for a matrix `B`.
@@ -216,7 +217,7 @@ impl WorkingSet {
         let is_finite = trial.value.is_finite() && linalg::all_finite(&trial.gradient);
         if origin.value.is_infinite() {
             return is_finite.then_some(true);
-        } else if is_finite && curvature.is_constant() && !self.has_factorised {
+        } else if is_finite && curvature.is_constant() {
             return Some(true);
         }
         let of_psi = self.psi.change_between(&origin.x, &trial.x);
@@ -226,7 +227,7 @@ impl WorkingSet {
         if self.has_factorised && gain > self.last_violation + rounding {
             self.idle_rounds = 0;
         }
-        if is_finite && (curvature.is_constant() || gain + rounding >= SUFFICIENT * promised) {
+        if is_finite && gain + rounding >= SUFFICIENT * promised {
             return Some(true);
         }
         let (sizes, factor) = curvature.sizes();
@@ -253,7 +254,7 @@ impl WorkingSet {
         let damping = entries.iter().map(|&j| self.damping * factor * sizes[j] * sizes[j]);
         let damping = memory::collected(damping)?;
         self.damping /= DAMPING.1;
-        let pass_cost = curvature.shape().1;
+        let (pass_cost, is_quadratic) = (curvature.shape().1, curvature.is_constant());
         let Some(factor) = curvature.factor(entries)? else { return Ok(None) };
         let is_large = factor.columns_cost().1 >= SHORTFALLS.1 * pass_cost;
         let model = (&self.origin, &mut self.hessian, factor);
@@ -262,7 +263,8 @@ impl WorkingSet {
         };
         subproblem.damp(&damping);
         let Pace { factorisations, has_arrived, .. } = subproblem.solve(&goal, standing)?;
-        self.shortfalls += u32::from(is_large && factorisations == 0 && !has_arrived);
+        let has_better = if factorisations == 0 { is_large } else { is_quadratic };
+        self.shortfalls += u32::from(has_better && !has_arrived);
         let x = &mut self.trial.x;
         x.copy_from_slice(&self.origin.x);
         subproblem.finish(x)?;

@@ -220,13 +220,20 @@ impl<'a> Subproblem<'a> {
         Ok(())
     }
 
-    /// Moves along `step`, cut off at kinks and bounds, if that lowers the objective.
+    /// Moves along `step`, cut off at kinks, bounds and a group's zero, if that lowers the objective.
     fn try_step(&mut self) {
         let (position, [next, moved, _]) = (&mut self.position, &mut self.scratch);
         for length in LENGTHS {
             for (k, (term, &x)) in position.terms.iter().zip(&position.x).enumerate() {
                 let [lower, upper] = term.piece(x);
                 next[k] = (x + length * self.step[k]).max(lower).min(upper);
+            }
+            for span in
+                position.blocks.iter().filter(|block| block.is_group()).map(|group| &group.span)
+            {
+                if dot(&next[span.clone()], &position.x[span.clone()]) <= 0.0 {
+                    next[span.clone()].fill(0.0);
+                }
             }
             step_along(moved, next, -1.0, &position.x);
             self.form.image_of(moved, &mut self.step_image);

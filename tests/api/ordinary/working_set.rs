@@ -176,6 +176,40 @@ fn nearly_equal_columns_take_no_more_passes() {
 }
 
 #[test]
+fn dependent_groups_in_raw_units_are_left_to_the_polish() {
+    let groups: Vec<Vec<usize>> = (0..25).map(|g| (4 * g..4 * g + 4).collect()).collect();
+    for seed in 0..20 {
+        let units = random_vector(seed + 40, 100).mapv(|exponent| 10_f64.powf(5.0 * exponent));
+        let (a, b) = (random(seed, 5, 100) * units, random_vector(seed + 20, 5));
+        let problem = least_squares(&a, &b, Prox::group_l2(&groups, &[1.0]));
+        let report = solve(Method::Auto, &problem, &options("max_iterations=200")).1;
+        assert!(report.gap <= 1e-6 * report.objective, "{seed}: {report:?}");
+    }
+}
+
+#[test]
+fn nearly_separable_labels_and_raw_products_take_few_passes() {
+    let units = random_vector(1, 15).mapv(|exponent| 10_f64.powf(3.0 * exponent));
+    let features = (random(0, 300, 15) + 3.0) * &units;
+    let a =
+        Array2::from_shape_fn((300, 225), |(i, j)| features[[i, j / 15]] * features[[i, j % 15]]);
+    let scores =
+        (&features / &units - 3.0).dot(&random_vector(2, 15)) + 0.3 * random_vector(3, 300);
+    let problem = Problem::logistic(Some(dense(&a)), &scores.signum().to_vec(), 0.0).unwrap();
+    let settings = options("max_iterations=300");
+    let (x, report) = solve(Method::Auto, &with(problem, Prox::l1(0.01)), &settings);
+    assert_eq!(report.status, Status::Converged, "{report:?}");
+    let odds = (-scores.signum() * a.dot(&x)).exp();
+    let gradient = (-scores.signum() * &odds / (1.0 + &odds)).dot(&a);
+    let sizes = a.pow2().sum_axis(Axis(0)).sqrt();
+    for ((slope, x), size) in gradient.iter().zip(&x).zip(sizes) {
+        let violation =
+            if *x == 0.0 { slope.abs() - 0.01 } else { (slope + 0.01 * x.signum()).abs() };
+        assert!(violation <= 1e-7 * size, "{violation:e} for a column of {size:e}");
+    }
+}
+
+#[test]
 fn a_penalized_logistic_loss_has_a_true_gap_at_every_step() {
     for penalty in [Penalty::L1, Penalty::Groups] {
         let planted = plant(random(0, 80, 120), DataLoss::Logistic, penalty, 12);
