@@ -9,8 +9,9 @@ use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-/// A shorter vector is copied faster than its holders are counted.
-const SHORTEST_SHARED: usize = 256;
+/// A shorter vector is copied faster than its holders are counted. A debug build shares those too, so
+/// that the tests' small problems take the path of large ones.
+const SHORTEST_SHARED: usize = if cfg!(debug_assertions) { 4 } else { 256 };
 /// The bits of no norm.
 const UNKNOWN: u64 = (-1.0_f64).to_bits();
 
