@@ -252,10 +252,10 @@ impl Run {
     }
 
     /// The steps that are needed even if the gap falls as the fourth power of their number, but no
-    /// more than half of those so far.
+    /// more than those so far.
     fn steps_towards(&self, effort: Effort) -> f64 {
         let growth = (self.progress.gap / effort.accuracy).sqrt().sqrt() - 1.0;
-        (growth.min(0.5) * self.work).max(2.0).max(effort.least_work - self.work)
+        (growth.min(1.0) * self.work).max(2.0).max(effort.least_work - self.work)
     }
 
     /// Whether rounding prevents progress.

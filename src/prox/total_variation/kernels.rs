@@ -181,6 +181,49 @@ vectorized! {
         }
     }
 
+    /// [`aim`] and [`step_component`] in one loop, for the two components of a plain picture.
+    pub(super) fn step_pair(
+        [down, across]: [Stencil<'_>; 2],
+        step: Step,
+        u: &mut [f64],
+        u_moves: &mut [f32],
+        v: &mut [f64],
+        v_moves: &mut [f32],
+        overshoot: &mut [f64],
+    ) {
+        let n = overshoot.len();
+        let (below, across) = (&down.ahead[..n], across.first(n));
+        let (u, u_moves, v, v_moves) = (&mut u[..n], &mut u_moves[..n], &mut v[..n], &mut v_moves[..n]);
+        for i in 0..n {
+            // The outer axis needs no mask.
+            let slopes = [below[i] - across.here[i], across.difference(i)];
+            let a = step.extrapolated(u[i], u_moves[i]) + step.rate * slopes[0];
+            let b = step.extrapolated(v[i], v_moves[i]) + step.rate * slopes[1];
+            let factor = step.ball.factor(a * a + b * b);
+            overshoot[i] += step.take(slopes[0], factor, &mut u[i], &mut u_moves[i])
+                + step.take(slopes[1], factor, &mut v[i], &mut v_moves[i]);
+        }
+    }
+
+    /// [`measure`] in one loop, for the same.
+    pub(super) fn measure_pair(
+        [down, across]: [Stencil<'_>; 2],
+        [u, v]: [&[f64]; 2],
+        weight: f64,
+        lengths: &mut [f64],
+        slacks: &mut [f64],
+    ) {
+        let n = lengths.len();
+        let (below, across) = (&down.ahead[..n], across.first(n));
+        let (u, v, slacks) = (&u[..n], &v[..n], &mut slacks[..n]);
+        for i in 0..n {
+            let [a, b] = [below[i] - across.here[i], across.difference(i)];
+            let length = (a * a + b * b).sqrt();
+            lengths[i] += length;
+            slacks[i] += weight * length - (u[i] * a + v[i] * b);
+        }
+    }
+
     /// Sums `|K x|^2` and `<u, K x>`, and from complete sums adds `|K x|` and `weight |K x| - <u, K x>`.
     pub(super) fn measure<const N: usize>(
         strands: [Strand<'_>; N],

@@ -174,10 +174,17 @@ impl Sweeper {
     fn extend(&mut self, pass: &Pass, stage: Stage, window: usize, pixels: Range<usize>) {
         let (size, step) = (pass.function.grid.pixels, pass.prox_step);
         for (k, Plane { field, windows }) in self.planes.iter_mut().enumerate() {
-            windows[window].extend(&pixels, |first, x| {
-                field.image(stage, &pass.point[k * size..], step, first, x);
-                pass.entrywise.iter().for_each(|entrywise| entrywise.apply_in_place(step, x));
-            });
+            windows[window].extend(
+                &pixels,
+                #[inline(always)]
+                |first, x| {
+                    if x.is_empty() {
+                        return;
+                    }
+                    field.image(stage, &pass.point[k * size..], step, first, x);
+                    pass.entrywise.iter().for_each(|entrywise| entrywise.apply_in_place(step, x));
+                },
+            );
         }
     }
 
@@ -191,6 +198,26 @@ impl Sweeper {
         block: &Range<usize>,
     ) {
         let (stage, n) = (stages[window], block.len());
+        let is_last_step = stages.get(window + 1).is_none_or(Option::is_none);
+        if let [Plane { field, windows }] = &mut self.planes[..]
+            && let ([down, across], true) = (&mut field.0[..], function.is_isotropic)
+        {
+            let x = |axis| self.masks.stencil(&function.grid, &windows[window], axis, block.start);
+            let (u, v) = (down.starting_at_mut(block.start), across.starting_at_mut(block.start));
+            let Some(step) = stage else {
+                let (lengths, slacks) = self.tally.lengths_and_slacks(n);
+                return kernels::measure_pair(
+                    [x(0), x(1)],
+                    [u.0, v.0],
+                    function.weight,
+                    lengths,
+                    slacks,
+                );
+            };
+            let unread = &mut self.scratch.starting_at_mut(0)[..n];
+            let overshoot = if is_last_step { self.tally.overshoot(n) } else { unread };
+            return kernels::step_pair([x(0), x(1)], step, u.0, u.1, v.0, v.1, overshoot);
+        }
         for axes in function.coupled_axes() {
             let place = (axes.clone(), window, block);
             match axes.len() * self.planes.len() {
@@ -199,7 +226,6 @@ impl Sweeper {
                 _ => self.sum_norm::<1>(function, stage, place),
             }
             let Some(step) = stage else { continue };
-            let is_last_step = stages.get(window + 1).is_none_or(Option::is_none);
             let overshoot = self.tally.overshoot(if is_last_step { n } else { 0 });
             for Plane { field, windows } in &mut self.planes {
                 for axis in axes.clone() {
