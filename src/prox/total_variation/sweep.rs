@@ -19,6 +19,8 @@ use std::ops::Range;
 /// A sweep has at most so many stages, and as many as have this number of entries in their slabs.
 pub(super) const MOST_STAGES: usize = 4;
 const CACHED_ENTRIES: usize = 1 << 18;
+/// So few pixels fit the first-level cache, and their image is formed at once.
+const SMALL_PICTURE: usize = 4 * BLOCK;
 
 /// `None` measures the field as it is.
 pub(super) type Stage = Option<Step>;
@@ -86,7 +88,10 @@ impl Sweeper {
         let (stages, span) = if holds_whole_images {
             (1, grid.pixels)
         } else {
-            (stages.clamp(1, MOST_STAGES), slab + BLOCK)
+            (
+                stages.clamp(1, MOST_STAGES),
+                if grid.pixels <= SMALL_PICTURE { grid.pixels } else { slab + BLOCK },
+            )
         };
         let mut planes = memory::with_capacity(grid.planes())?;
         for _ in 0..grid.planes() {
@@ -130,6 +135,7 @@ impl Sweeper {
         self.planes.iter_mut().flat_map(|plane| &mut plane.windows).for_each(Window::rewind);
         match addend {
             Some(addend) => self.sweep_whole_image(pass, stages[0], addend),
+            None if pass.function.grid.pixels <= SMALL_PICTURE => self.sweep_in_turn(pass, stages),
             None => self.sweep_slabs(pass, stages),
         }
         self.tally.take()
@@ -152,6 +158,16 @@ impl Sweeper {
                     done[window] = block.end;
                 }
                 ready = done[window];
+            }
+        }
+    }
+
+    fn sweep_in_turn(&mut self, pass: &Pass, stages: &[Stage]) {
+        let grid = &pass.function.grid;
+        for (window, &stage) in stages.iter().enumerate() {
+            self.extend(pass, stage, window, 0..grid.pixels);
+            for block in grid.blocks() {
+                self.work_on(pass.function, stages, window, &block);
             }
         }
     }
