@@ -30,13 +30,13 @@ impl DataLoss {
         if self != Self::Poisson {
             return Ok(prox);
         }
-        Prox::sum_of(&prox, &Prox::non_negative()).map_err(|error| match error.kind() {
-            ErrorKind::InvalidArgument => Error::invalid(
+        match Prox::sum_of(&prox, &Prox::non_negative()) {
+            Err(error) if error.kind() != ErrorKind::OutOfMemory => Err(Error::invalid(
                 "prox cannot be restricted to x >= 0, as the Poisson loss needs: it must be one \
                  that sum_of can add to non_negative, and have a point there",
-            ),
-            _ => error,
-        })
+            )),
+            sum => sum,
+        }
     }
 }
 
