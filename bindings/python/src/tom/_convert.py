@@ -91,6 +91,8 @@ def _lists_numbers(value: object, array: NDArray[Any]) -> bool:
 
 def reals(name: str, value: object) -> Array:
     """An aligned float64 array of any shape and strides, which is `value` itself if possible."""
+    if type(value) is np.ndarray and value.ndim and value.dtype is _FLOAT64 and value.flags.aligned:
+        return value
     if is_number(value) and not _is_masked(value):
         return np.array(_to_float(name, value))
     array = _as_array(name, value)

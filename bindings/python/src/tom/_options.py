@@ -43,6 +43,8 @@ def make_options(keywords: Mapping[str, Option]) -> Handle | None:
         key = text("an option's name", name)
         if isinstance(value, str):
             call(lib.tom_options_set_text, options, key, text(name, value))
+        elif type(value) is float:
+            call(lib.tom_options_set_number, options, key, value)
         elif (array := reals(name, value)).ndim == 0:
             call(lib.tom_options_set_number, options, key, float(array))
         else:

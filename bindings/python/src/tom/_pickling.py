@@ -69,6 +69,9 @@ def _snapshot(value: Any) -> object:
     """An accepted argument in plain types, which later changes to `value` do not reach."""
     if value is None or type(value) in (bool, int, float, str) or callable(value):
         return value
+    if type(value) is np.ndarray and value.ndim and value.dtype.kind != "O":
+        # The layout decides the last bits of a solve.
+        return value.copy("A")
     if isinstance(value, Rebuildable) or is_operator(value):  # Neither is the library's to copy.
         return value
     if is_sparse(value):
@@ -82,8 +85,7 @@ def _snapshot(value: Any) -> object:
     except ValueError:  # Groups of several lengths.
         return list(map(_snapshot, value))
     if array.dtype.kind != "O":
-        # The layout decides the last bits of a solve.
-        return array.copy("A") if array.ndim else array.item()
+        return _snapshot(array) if array.ndim else array.item()
     if hasattr(value, "columns") or not isinstance(value, Iterable):
         return reals("an argument", value).copy("A")
     return list(map(_snapshot, value))
@@ -116,20 +118,18 @@ def rebuildable(*data: str) -> Callable[[Callable[Parameters, Made]], Callable[P
     """
 
     def decorate(constructor: Callable[Parameters, Made]) -> Callable[Parameters, Made]:
-        signature = inspect.signature(constructor)
+        names = list(inspect.signature(constructor).parameters)
 
         @functools.wraps(constructor)
         def public(*arguments: Any, **keywords: Any) -> Made:
             arguments = tuple(map(_repeatable, arguments))
             keywords = {name: _repeatable(value) for name, value in keywords.items()}
             made = constructor(*arguments, **keywords)
-            bound = signature.bind(*arguments, **keywords)
-            large = _stand_ins(
-                {name: bound.arguments.get(name) for name in data}, made._is_column_major
-            )
-            for name, value in bound.arguments.items():
-                bound.arguments[name] = large.get(name) or _snapshot(value)
-            made._call = public, bound.args, bound.kwargs
+            given = dict(zip(names, arguments, strict=False), **keywords)
+            large = _stand_ins({name: given.get(name) for name in data}, made._is_column_major)
+            kept = [large.get(name) or _snapshot(value) for name, value in given.items()]
+            by_name = dict(zip(keywords, kept[len(arguments) :], strict=True))
+            made._call = public, tuple(kept[: len(arguments)]), by_name
             return made
 
         # A pickle names the function by its module, and a private one may be renamed.
