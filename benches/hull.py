@@ -19,7 +19,7 @@ HOPELESS = 20
 
 def timed(case: Case, tolerance: float, **options: float) -> tuple[float, tom.Result]:
     options["tolerance"] = tolerance
-    return best_of(lambda: tom.fgm_solve(case.problem(), None, progress=None, **options))
+    return best_of(lambda: tom.solve(case.problem(), None, progress=None, **options))
 
 
 def verify(case: Case, result: tom.Result, tolerance: float, optimum: float) -> None:
@@ -54,8 +54,9 @@ def race(case: Case, optimum: float, peers: Iterable[str], limit: float) -> list
 
 
 def compare(cases: list[Case], peers: list[str], settings: Settings) -> None:
-    table("Problem", "tom", "Gap", "Polish off", "At 1e-9", *peers, "Fastest peer / tom")
-    limit, ratios = 1.0 if settings.quick else PEER_LIMIT, []
+    own_columns = "tom", "Gap", "Polish off", "At 1e-9"
+    table("Problem", *own_columns, *peers, "Fastest peer / tom", "The same, polish off")
+    limit, ratios, plain_ratios = 1.0 if settings.quick else PEER_LIMIT, [], []
     for case in cases:
         tight_seconds, tight = timed(case, TIGHT)
         optimum = tight.objective if case.optimum is None else case.optimum
@@ -72,12 +73,16 @@ def compare(cases: list[Case], peers: list[str], settings: Settings) -> None:
         best = fastest(outcomes)
         ratios.append(best.seconds / seconds)
         ratio = ("" if best.accurate else "> ") + figure(ratios[-1])
+        plain_ratios.append(best.seconds / plain_seconds)
+        plain_ratio = ("< " if plain.status == "time_limit" else "") + figure(plain_ratios[-1])
         own = duration(seconds), f"{result.gap:.0e}", unpolished, duration(tight_seconds)
-        row(case, *own, *outcomes, ratio)
+        row(case, *own, *outcomes, ratio, plain_ratio)
     paragraph(
         f"tom is the fastest on {sum(ratio > 1 for ratio in ratios)} of {len(ratios)}. The ratio's "
         f"geometric mean is {figure(geometric_mean(ratios))}, and its least value "
-        f"{figure(min(ratios))}. Every problem is certified to 1e-9 as well."
+        f"{figure(min(ratios))}. Every problem is certified to 1e-9 as well. Without the polish "
+        f"tom is the fastest on {sum(ratio > 1 for ratio in plain_ratios)}, and the two figures "
+        f"are {figure(geometric_mean(plain_ratios))} and {figure(min(plain_ratios))}."
     )
 
 
@@ -85,11 +90,11 @@ def run(settings: Settings) -> None:
     heading("Robust hull")
     paragraph(
         "Time to an error of 1e-6, set-up included, and the best of several runs if under a "
-        "second. tom has default options and certifies its gap. Each peer gets its matrices ready "
-        "made and may use every core. It is shown with the faster QP form, and the loosest power "
-        "of ten as tolerance at which its point, projected on the simplex, is within 1e-6 of the "
-        f"optimum. It is cut off after {PEER_LIMIT:g} s, or once it is {HOPELESS} times slower "
-        "than another peer."
+        "second. tom runs `solve` with that tolerance, and certifies its gap. Each peer gets its "
+        "matrices ready made and may use every core. It is shown with the faster QP form, and the "
+        "loosest power of ten as tolerance at which its point, projected on the simplex, is within "
+        f"1e-6 of the optimum. It is cut off after {PEER_LIMIT:g} s, or once it is {HOPELESS} "
+        "times slower than another peer."
     )
     if settings.data is None:
         paragraph("No folder of returns was given as DATA=, so only the Gaussian problems run.")

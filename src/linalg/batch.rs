@@ -1,14 +1,11 @@
 //! Products with some rows or columns of a matrix, eight at a time, that can fetch others meanwhile.
 
+use super::dense::{LANES, Lanes, add_product, total};
 use super::vectorized;
 use std::sync::atomic::{Ordering, compiler_fence};
 
 /// The lines that a kernel takes at once.
 pub(super) const BATCH: usize = 8;
-/// The entries of a cache line, and of the widest SIMD register.
-const LANES: usize = 8;
-
-type Lanes = [f64; LANES];
 
 /// Lines that start `stride` apart.
 #[derive(Clone, Copy)]
@@ -56,12 +53,6 @@ fn prefetch(address: *const f64) {
 #[cfg(not(target_arch = "x86_64"))]
 fn prefetch(_: *const f64) {}
 
-#[inline(always)]
-fn multiply_add(mut sum: Lanes, a: Lanes, b: Lanes) -> Lanes {
-    (0..LANES).for_each(|lane| sum[lane] += a[lane] * b[lane]);
-    sum
-}
-
 vectorized! {
     /// `y[k] += <line k, x>`.
     pub(super) fn multiply_lines(lines: Lines<'_>, x: &[f64], y: &mut [f64]) {
@@ -71,13 +62,12 @@ vectorized! {
             let mut sums = [[0.0; LANES]; BATCH];
             for (v, &x) in vectors.iter().enumerate() {
                 lines.fetch(first, v);
-                (0..BATCH).for_each(|k| sums[k] = multiply_add(sums[k], batch[k].0[v], x));
+                (0..BATCH).for_each(|k| sums[k] = add_product(sums[k], batch[k].0[v], x));
             }
             lines.fetch(first, vectors.len());
             // Opaque, or the compiler would split the vectors of the loop above.
             for ((y, s), line) in y.iter_mut().zip(std::hint::black_box(sums)).zip(batch) {
-                let total = ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]));
-                *y += line.1.iter().zip(rest).fold(total, |total, (a, x)| total + a * x);
+                *y += line.1.iter().zip(rest).fold(total(&s), |total, (a, x)| total + a * x);
             }
         }
     }
@@ -94,7 +84,7 @@ vectorized! {
             let batch = lines.batch(first, weights.len(), length);
             for (v, y) in vectors.iter_mut().enumerate() {
                 lines.fetch(first + BATCH / 2, v);
-                *y = (0..BATCH).fold(*y, |y, k| multiply_add(y, [w[k]; LANES], batch[k].0[v]));
+                *y = (0..BATCH).fold(*y, |y, k| add_product(y, [w[k]; LANES], batch[k].0[v]));
             }
             lines.fetch(first + BATCH / 2, vectors.len());
             for (j, y) in rest.iter_mut().enumerate() {

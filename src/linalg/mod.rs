@@ -19,6 +19,7 @@ mod small;
 mod sparse;
 mod spectrum;
 mod threads;
+mod tiled;
 mod total;
 mod vector;
 
@@ -34,6 +35,7 @@ pub(crate) use small::{factorise, solve_factorised};
 pub(crate) use sparse::{SparseRows, entry_count};
 pub(crate) use spectrum::{eigenvalue_bounds, least_eigenvalue_bound, scatter};
 pub(crate) use threads::Threads;
+pub(crate) use tiled::Tiled;
 pub(crate) use total::Total;
 pub(crate) use vector::*;
 

@@ -3,8 +3,11 @@
 use super::blas::ENTRIES_PER_THREAD;
 use super::entries::Entries;
 use super::sparse::SparseRows;
-use super::{Threads, add_scaled, combine_rows, dense, dot, multiply, norm};
+use super::{Threads, Tiled, add_scaled, combine_rows, dense, multiply, norm};
 use crate::{Result, memory};
+
+/// Up to this many entries, a call for each row or a general routine spends much of its time on the ends.
+const SHORT_ROW: usize = 256;
 
 #[derive(Clone, Debug)]
 pub(crate) struct RowMatrix(pub(super) Storage);
@@ -94,11 +97,20 @@ impl RowMatrix {
     }
 
     pub(crate) fn max_row_norm(&self) -> f64 {
+        if self.is_dense() && (dense::LANES..=SHORT_ROW).contains(&self.columns()) {
+            let squared = dense::max_squared_norm(self.entries(), self.columns());
+            if (1e-280..f64::INFINITY).contains(&squared) {
+                return squared.sqrt();
+            }
+        }
         (0..self.rows()).map(|row| norm(self.row_entries(row))).fold(0.0, f64::max)
     }
 
     /// The most terms in an entry of `A x`.
     pub(crate) fn max_row_length(&self) -> usize {
+        if self.is_dense() {
+            return self.columns();
+        }
         (0..self.rows()).map(|row| self.row_entries(row).len()).max().unwrap_or(0)
     }
 
@@ -113,12 +125,7 @@ impl RowMatrix {
     pub(crate) fn shift_rows(&mut self, origin: &mut [f64], mean: &mut [f64]) -> Result<()> {
         let share = (self.rows() as f64).recip();
         match &mut self.0 {
-            Storage::Dense { width, rows } => {
-                for row in rows.make_own()?.chunks_exact_mut(*width) {
-                    add_scaled(row, -1.0, origin);
-                    add_scaled(mean, share, row);
-                }
-            }
+            Storage::Dense { rows, .. } => dense::shift_rows(rows.make_own()?, origin, share, mean),
             Storage::Sparse(sparse) => {
                 for (origin, length) in origin.iter_mut().zip(sparse.column_lengths()?) {
                     *origin = if length == sparse.height() { *origin } else { 0.0 };
@@ -135,6 +142,11 @@ impl RowMatrix {
     /// `y = A x`.
     pub(crate) fn multiply(&self, x: &[f64], y: &mut [f64], threads: Threads) {
         match &self.0 {
+            Storage::Dense { width, rows } if *width <= SHORT_ROW => {
+                threads.split(y, rows.len() / ENTRIES_PER_THREAD, |first, y| {
+                    dense::dot_rows(&rows[first * width..], *width, None, x, y);
+                });
+            }
             Storage::Dense { rows, .. } => multiply(rows, x, y, threads),
             Storage::Sparse(sparse) => {
                 threads.split(y, sparse.values().len() / ENTRIES_PER_THREAD, |first, y| {
@@ -170,22 +182,43 @@ impl RowMatrix {
     }
 
     /// `y = sum of weights[k] * row chosen[k]`.
-    pub(crate) fn combine_chosen_rows(&self, chosen: &[usize], weights: &[f64], y: &mut [f64]) {
-        let terms = chosen.iter().copied().zip(weights.iter().copied());
+    pub(crate) fn combine_chosen_rows(
+        &self,
+        chosen: &[usize],
+        weights: &[f64],
+        y: &mut [f64],
+        threads: Threads,
+    ) {
+        let terms = || chosen.iter().copied().zip(weights.iter().copied());
         match &self.0 {
-            Storage::Dense { width, rows } => dense::sum_rows(rows, *width, terms, y),
-            Storage::Sparse(sparse) => sparse.sum_rows(terms, y),
+            Storage::Dense { width, rows } => {
+                threads.split(y, chosen.len() * width / ENTRIES_PER_THREAD, |first, y| {
+                    dense::sum_rows(&rows[first..], *width, terms(), y);
+                });
+            }
+            Storage::Sparse(sparse) => sparse.sum_rows(terms(), y),
         }
     }
 
     /// `y[k] = <row chosen[k], x>`.
-    pub(crate) fn multiply_chosen_rows(&self, chosen: &[usize], x: &[f64], y: &mut [f64]) {
-        for (y, &row) in y.iter_mut().zip(chosen) {
-            *y = match &self.0 {
-                Storage::Dense { .. } => dot(self.row_entries(row), x),
-                Storage::Sparse(sparse) => sparse.row_dot(row, x),
-            };
-        }
+    pub(crate) fn multiply_chosen_rows(
+        &self,
+        chosen: &[usize],
+        x: &[f64],
+        y: &mut [f64],
+        threads: Threads,
+    ) {
+        let shares = self.entries().len() / self.rows() * chosen.len() / ENTRIES_PER_THREAD;
+        threads.split(&mut y[..chosen.len()], shares, |first, y| match &self.0 {
+            Storage::Dense { width, rows } => {
+                dense::dot_rows(rows, *width, Some(&chosen[first..]), x, y);
+            }
+            Storage::Sparse(sparse) => {
+                y.iter_mut()
+                    .zip(&chosen[first..])
+                    .for_each(|(y, &row)| *y = sparse.row_dot(row, x));
+            }
+        });
     }
 
     /// The dense submatrix of the chosen rows and of the ascending `columns`, column after column.
@@ -209,26 +242,33 @@ impl RowMatrix {
         Ok(out)
     }
 
-    /// Writes the dense submatrix of the chosen rows and of the ascending `columns`.
-    pub(crate) fn gather(&self, chosen: &[usize], columns: &[usize], out: &mut [f64]) {
-        for (out, &row) in out.chunks_exact_mut(columns.len()).zip(chosen) {
-            let entries = self.row_entries(row);
-            match &self.0 {
-                Storage::Dense { width, .. } if *width == columns.len() => {
-                    out.copy_from_slice(entries)
-                }
-                Storage::Dense { .. } => {
-                    out.iter_mut().zip(columns).for_each(|(out, &j)| *out = entries[j])
-                }
-                Storage::Sparse(sparse) => {
-                    out.fill(0.0);
-                    for (column, value) in sparse.row(row) {
-                        if let Ok(k) = columns.binary_search(&column) {
-                            out[k] = value;
-                        }
-                    }
+    /// The same as a [`Tiled`] matrix, whose rows are the chosen columns.
+    pub(crate) fn gather_transposed(&self, chosen: &[usize], columns: &[usize]) -> Result<Tiled> {
+        let mut out = Tiled::zeros(columns.len(), chosen.len())?;
+        if !self.is_dense() {
+            let by_columns = self.gather_by_columns(chosen, columns)?;
+            let sources = by_columns.chunks_exact(chosen.len());
+            out.rows_mut().zip(sources).for_each(|(out, column)| out.copy_from_slice(column));
+            return Ok(out);
+        }
+        for (first, group) in (0..).step_by(dense::LANES).zip(chosen.chunks(dense::LANES)) {
+            let rows: [_; dense::LANES] =
+                std::array::from_fn(|r| self.row_entries(group[r.min(group.len() - 1)]));
+            for (out, &j) in out.rows_mut().zip(columns) {
+                let entries: dense::Lanes = std::array::from_fn(|r| rows[r][j]);
+                match out[first..].first_chunk_mut() {
+                    Some(tile) => *tile = entries,
+                    None => out[first..].copy_from_slice(&entries[..group.len()]),
                 }
             }
         }
+        Ok(out)
+    }
+
+    /// The chosen rows, whole.
+    pub(crate) fn gather(&self, chosen: &[usize]) -> Result<Tiled> {
+        let mut out = Tiled::zeros(chosen.len(), self.columns())?;
+        out.rows_mut().zip(chosen).for_each(|(out, &row)| self.add_row(row, 1.0, out));
+        Ok(out)
     }
 }

@@ -157,6 +157,8 @@ pub struct Standing<'a> {
     pub is_last_chance: bool,
     /// When the solve's time runs out.
     pub deadline: Option<Instant>,
+    /// Whether the caller left the method open, so that it need take no step at all.
+    pub(crate) is_method_open: bool,
 }
 
 /// What goes with a point that an [`Oracle`] proposes.

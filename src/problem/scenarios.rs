@@ -70,7 +70,7 @@ impl Scenarios {
 
     /// Bounds the error of a mixture of so many offsets, whose weights sum to 1 up to rounding.
     pub(super) fn mixture_rounding(&self, support: usize) -> f64 {
-        (product_rounding(support) + SUM_ROUNDING) * self.radius
+        relative_mixture_rounding(support) * self.radius
     }
 
     /// Adds `mu/2 |y|^2 + <origin, y>` to an answer about the offsets, whose gradient is `mixture`,
@@ -98,6 +98,11 @@ impl Scenarios {
                 .sum::<f64>();
         add_scaled(&mut answer.vector, 1.0, &self.origin);
     }
+}
+
+/// [`Scenarios::mixture_rounding`] over the offsets' size, in the Euclidean norm or in any one column.
+pub(super) fn relative_mixture_rounding(support: usize) -> f64 {
+    product_rounding(support) + SUM_ROUNDING
 }
 
 /// Whether each column's mean is at most half of its root mean square.

@@ -46,6 +46,17 @@ impl Prox {
         Ok(Self::exact(Bounds(pairs)))
     }
 
+    /// The `d` lower and upper bounds, if it is a box whose widths are positive and finite.
+    pub(crate) fn box_with_interior(&self, d: usize) -> Result<Option<[Vec<f64>; 2]>> {
+        let has_interior =
+            |bounds: &&Bounds| bounds.0.iter().all(|[lower, upper]| (upper - lower).is_normal());
+        let Some(Bounds(pairs)) = self.downcast::<Bounds>().filter(has_interior) else {
+            return Ok(None);
+        };
+        let side = |side: usize| memory::collected((0..d).map(|j| pairs[j % pairs.len()][side]));
+        Ok(Some([side(0)?, side(1)?]))
+    }
+
     /// The lower and the upper bound, if it is a box with one pair for all entries.
     pub(super) fn uniform_bounds(&self) -> Option<[f64; 2]> {
         if let [pair] = self.downcast::<Bounds>()?.0[..] { Some(pair) } else { None }

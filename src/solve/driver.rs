@@ -55,7 +55,8 @@ impl Driver {
         options: &Options,
         start: &[f64],
     ) -> Result<Self> {
-        let method = method.map(|method| setup::choose(method, problem, options));
+        let asked = method;
+        let method = asked.map(|method| setup::choose(method, problem, options));
         let stopping = Stopping::new(options, setup::default_test(method, problem));
         let metric = method.map_or(Ok(Metric::EUCLIDEAN), |_| problem.metric(options))?;
         let settings = setup::settings(problem, options, &metric, start)?;
@@ -82,7 +83,7 @@ impl Driver {
             certificate: Certificate::new(problem, &metric, &iterate, settings.lipschitz)?,
             iterate: (iterate, Assessment::unknown(f64::INFINITY)),
             audit: Audit::new(problem)?,
-            finish: Finish::new(method, problem, options),
+            finish: Finish::new(asked, method, problem, options),
             gap_restart: (settings.restart && method.is_some_and(Method::has_momentum))
                 .then(GapRestart::default),
             stopping,
@@ -157,8 +158,8 @@ impl Driver {
     }
 
     fn proposal(&mut self, is_last_chance: bool) -> Option<OpenRequest> {
-        let (_, _, built_in, mut now) = self.situation();
-        let (request, newton_steps) = Finish::proposal(built_in, &mut now, is_last_chance)?;
+        let (finish, _, built_in, mut now) = self.situation();
+        let (request, newton_steps) = finish.proposal(built_in, &mut now, is_last_chance)?;
         self.journal.count_polish(newton_steps);
         Some(request)
     }

@@ -8,7 +8,7 @@ use super::proof::certificate::Certificate;
 use super::steering::Steering;
 use crate::linalg::step_along;
 use crate::method::Exchange;
-use crate::options::PolicyName;
+use crate::options::{MethodName, PolicyName};
 use crate::problem::Standing;
 use crate::{Effort, Method, Options, Problem};
 use std::time::Instant;
@@ -37,11 +37,19 @@ pub(super) struct Finish {
     /// Whether the first step's answer is still to be audited. Other policies are promised their own
     /// accuracies for as long as the solve runs.
     audits_first_step: bool,
+    is_method_open: bool,
 }
 
 impl Finish {
-    pub(super) fn new(method: Option<Method>, problem: &Problem, options: &Options) -> Self {
+    /// `asked` is the caller's method, and `method` the one that runs.
+    pub(super) fn new(
+        asked: Option<Method>,
+        method: Option<Method>,
+        problem: &Problem,
+        options: &Options,
+    ) -> Self {
         Self {
+            is_method_open: asked == Some(Method::Auto) && options.method == MethodName::Auto,
             snaps_left: if options.finishes() { MAX_SNAPS } else { 0 },
             averages_own_prox: method == Some(Method::Fgm) && problem.prox().is_none(),
             reaches_tried: 0,
@@ -55,6 +63,7 @@ impl Finish {
 
     /// The request for a point of the oracle's own, with the Newton steps that it took.
     pub(super) fn proposal(
+        &self,
         built_in: &mut BuiltIn,
         now: &mut Situation<'_>,
         is_last_chance: bool,
@@ -65,6 +74,7 @@ impl Finish {
             tolerance: now.target,
             is_last_chance,
             deadline: now.deadline,
+            is_method_open: self.is_method_open,
         };
         let proposal = built_in.propose(&standing, &mut now.exchange.point)?;
         now.certificate.learn_curvature(built_in.strong_convexity());

@@ -473,7 +473,7 @@ fn auto_is_the_method_that_suits_the_problem() {
         (&softmax, "", Method::Lbfgs),
         (&softmax, "policy=online", Method::Fgm),
         (&softmax, "method=gm", Method::Gm),
-        (&Problem::robust_hull(matrix(), None, 0.1, 0.0).unwrap(), "", Method::Fgm),
+        (&Problem::robust_hull(matrix(), None, 0.1, 0.0).unwrap(), "polish=off", Method::Fgm),
     ];
     for (problem, settings, method) in cases {
         let [chosen, named] = [Method::Auto, method].map(|method| {

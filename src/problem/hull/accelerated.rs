@@ -4,7 +4,7 @@
 //! iteration is one product with the Gram matrix, or two with the offsets where that would be larger.
 //! Either way only the rows of non-zero weight are mixed.
 
-use super::{Mixture, RobustHull, Solved, gram_if_small};
+use super::{Mixture, RobustHull, Solved};
 use crate::linalg::{
     self, Threads, dot, dot_difference, dot_of_differences, extrapolate, squared_distance,
     step_along,
@@ -24,6 +24,20 @@ struct Gram {
     base: Vec<f64>,
 }
 
+impl Gram {
+    /// `None` unless it is smaller than the offsets, and doubles can hold it.
+    fn new(hull: &RobustHull, threads: Threads) -> Result<Option<Self>> {
+        let (offsets, n) = (&hull.scenarios.offsets, hull.scenarios.count());
+        if !(hull.is_wide() && offsets.is_dense() && hull.has_moderate_size()) {
+            return Ok(None);
+        }
+        let mut matrix = memory::zeros(n * n)?;
+        linalg::add_row_gram(offsets.entries(), n, &mut matrix, threads);
+        linalg::mirror_lower(&mut matrix, n);
+        Ok(Some(Self { matrix, product: memory::zeros(n)?, base: memory::zeros(n)? }))
+    }
+}
+
 pub(super) struct Accelerated {
     /// Whether it restarts and backtracks.
     adapts: bool,
@@ -33,6 +47,8 @@ pub(super) struct Accelerated {
     /// The inverse condition number that sets the momentum.
     conditioning: f64,
     gram: Option<Gram>,
+    /// What may still be spent without the Gram matrix before forming it would have been cheaper.
+    gram_due_in: f64,
     is_started: bool,
     previous: Vec<f64>,
     previous_scores: Vec<f64>,
@@ -44,18 +60,19 @@ pub(super) struct Accelerated {
 }
 
 impl Accelerated {
-    pub(super) fn adaptive(hull: &RobustHull, threads: Threads) -> Result<Self> {
+    /// Where a polish is likely to end the solve after a call or two, the Gram matrix waits.
+    pub(super) fn adaptive(hull: &RobustHull, threads: Threads, polishes: bool) -> Result<Self> {
         let n = hull.scenarios.count();
         let vector = || memory::zeros(n);
-        let with_vectors =
-            |matrix| -> Result<Gram> { Ok(Gram { matrix, product: vector()?, base: vector()? }) };
+        let gram_cost = (n * hull.scenarios.offsets.entries().len()) as f64 / 6.0;
         let lipschitz = (hull.sigma * hull.scenarios.radius * hull.scenarios.radius).max(1e-200);
         Ok(Self {
             adapts: true,
             lipschitz,
             largest_lipschitz: lipschitz * n as f64,
             conditioning: 0.0,
-            gram: gram_if_small(hull, threads)?.map(with_vectors).transpose()?,
+            gram: if polishes { None } else { Gram::new(hull, threads)? },
+            gram_due_in: if polishes { gram_cost } else { f64::INFINITY },
             is_started: false,
             previous: vector()?,
             previous_scores: vector()?,
@@ -69,7 +86,7 @@ impl Accelerated {
 
     /// The paper's: a fixed step, and momentum from the Gram matrix's condition number.
     pub(super) fn plain(hull: &RobustHull, threads: Threads) -> Result<Self> {
-        let mut solver = Self::adaptive(hull, threads)?;
+        let mut solver = Self::adaptive(hull, threads, false)?;
         let n = hull.scenarios.count();
         let (smallest, largest) = match &solver.gram {
             Some(gram) => {
@@ -90,10 +107,6 @@ impl Accelerated {
         };
         solver.conditioning = if smallest > 0.0 { smallest / largest } else { 0.0 };
         Ok(solver)
-    }
-
-    pub(super) fn gram(&self) -> Option<&[f64]> {
-        self.gram.as_ref().map(|gram| &gram.matrix[..])
     }
 
     pub(super) fn solve(
@@ -135,6 +148,7 @@ impl Accelerated {
         }
         let gap = self.finish(hull, y, mixture, work > 0.0, gram_error, effort.accuracy);
         let gap = gap.min(carried.max(0.0) + mixture.offset_effect(hull).1);
+        self.gram_due_in -= self.cost;
         Solved { gap, work, cost: std::mem::take(&mut self.cost) }
     }
 
@@ -142,17 +156,24 @@ impl Accelerated {
     fn begin(&mut self, hull: &RobustHull, y: &[f64], mixture: &mut Mixture) -> f64 {
         let scenarios = &hull.scenarios;
         self.cost += scenarios.offsets.entries().len() as f64;
-        if !std::mem::replace(&mut self.is_started, true) || mixture.is_lost() {
+        let is_due = self.gram_due_in <= 0.0;
+        if is_due {
+            // Without the memory for it, the solve is only slower.
+            self.gram = Gram::new(hull, mixture.threads).ok().flatten();
+            self.gram_due_in = f64::INFINITY;
+        }
+        let is_fresh = !std::mem::replace(&mut self.is_started, true) || mixture.is_lost();
+        if is_fresh {
             mixture.weights.fill(1.0 / scenarios.count() as f64);
             mixture.mix(hull);
-            if let Some(gram) = &mut self.gram {
-                linalg::combine_rows(
-                    &gram.matrix,
-                    &mixture.weights,
-                    &mut gram.product,
-                    mixture.threads,
-                );
-            }
+        }
+        if let Some(gram) = self.gram.as_mut().filter(|_| is_fresh || is_due) {
+            linalg::combine_rows(
+                &gram.matrix,
+                &mixture.weights,
+                &mut gram.product,
+                mixture.threads,
+            );
         }
         let Some(gram) = &mut self.gram else {
             mixture.reprice(hull, y);

@@ -6,7 +6,7 @@
 //! follow look at those alone.
 
 use super::{Mixture, RobustHull, Solved};
-use crate::linalg::{self, add_scaled, dot, position_of_max, solve_cholesky, solve_lower};
+use crate::linalg::{self, Threads, add_scaled, dot, position_of_max, solve_cholesky, solve_lower};
 use crate::{Effort, Result, memory};
 
 /// Scorings in a row without a smaller gap, after which rounding must be in the way.
@@ -118,16 +118,27 @@ impl ActiveSet {
         let mut is_settled = false;
         for remaining in (0..=2 * self.candidate_scores.len()).rev() {
             let (k, m) = (self.members.len(), self.candidates.len());
-            offsets.combine_chosen_rows(&self.members, &self.weights, &mut mixture.offset);
+            offsets.combine_chosen_rows(
+                &self.members,
+                &self.weights,
+                &mut mixture.offset,
+                Threads::ONE,
+            );
             mixture.retilt(hull, y);
             if remaining == 0 || effort.is_spent(self.work) {
                 return;
             }
-            offsets.multiply_chosen_rows(&self.members, &mixture.tilt, &mut self.scores);
+            offsets.multiply_chosen_rows(
+                &self.members,
+                &mixture.tilt,
+                &mut self.scores,
+                Threads::ONE,
+            );
             offsets.multiply_chosen_rows(
                 &self.candidates,
                 &mixture.tilt,
                 &mut self.candidate_scores,
+                Threads::ONE,
             );
             self.cost += (2 * (3 * k + m + 10) * (y.len() + 30)) as f64;
 
@@ -161,8 +172,8 @@ impl ActiveSet {
     fn admit(&mut self, hull: &RobustHull, scenario: usize) {
         let (offsets, k) = (&hull.scenarios.offsets, self.members.len());
         let (known, new) = self.factor.split_at_mut(k * self.capacity);
-        offsets.combine_chosen_rows(&[scenario], &[1.0], &mut self.row);
-        offsets.multiply_chosen_rows(&self.members, &self.row, new);
+        offsets.combine_chosen_rows(&[scenario], &[1.0], &mut self.row, Threads::ONE);
+        offsets.multiply_chosen_rows(&self.members, &self.row, new, Threads::ONE);
         new[..k].iter_mut().for_each(|entry| *entry += self.lift);
         solve_lower(known, self.capacity, &mut new[..k]);
         let diagonal = dot(&self.row, &self.row) + self.lift;

@@ -1,8 +1,9 @@
 //! Mehrotra's predictor-corrector steps on a restricted problem.
 //!
-//! The primal variables are one vector `z >= 0`: the weights `w`, the assets `x`, and, under a cap,
-//! the slacks `cap - x`. Their duals are `s >= 0`, and `<z, s>` is the restricted duality gap. A
-//! Newton direction solves `s dz + z ds = z (target - s)`, entry by entry, with
+//! The primal variables are one vector `z >= 0`: the weights `w`, the assets' distances from their
+//! lower bounds, and those from any upper bounds. Their duals are `s >= 0`, and `<z, s>` is the
+//! restricted duality gap. A Newton direction solves `s dz + z ds = z (target - s)`, entry by entry,
+//! with
 //!
 //! ```text
 //! predictor:  target = 0
@@ -11,6 +12,7 @@
 //!
 //! where `dz`, `ds` and the affine gap are those of the predictor.
 
+use super::domain::Constraints;
 use super::restricted::Restricted;
 use crate::linalg::{self, add_scaled, dot, vectorized};
 use crate::{Result, memory};
@@ -18,6 +20,7 @@ use std::ops::Range;
 
 pub(super) struct InteriorPoint<'a> {
     problem: Restricted<'a>,
+    x: Vec<f64>,
     /// The numbers of scenarios and of assets.
     sizes: (usize, usize),
     primals: Vec<f64>,
@@ -30,13 +33,20 @@ pub(super) struct InteriorPoint<'a> {
 }
 
 impl<'a> InteriorPoint<'a> {
-    /// Starts near the given non-negative `w` and `x`, with `x.len() * cap > 1`.
-    pub(super) fn new(problem: Restricted<'a>, w: &[f64], x: &[f64], cap: f64) -> Result<Self> {
+    /// Starts near the given non-negative `w`, and `x`, which has enough entries to be feasible.
+    pub(super) fn new(
+        problem: Restricted<'a>,
+        w: &[f64],
+        x: &[f64],
+        constraints: &Constraints,
+    ) -> Result<Self> {
         let (p, q) = (w.len(), x.len());
-        let length = if cap < 1.0 { p + 2 * q } else { p + q };
+        let is_uncapped = matches!(constraints, Constraints::Simplex { cap } if cap.is_infinite());
+        let length = if is_uncapped { p + q } else { p + 2 * q };
         let vector = || memory::zeros(length);
         let mut solver = Self {
             problem,
+            x: memory::copied(x)?,
             sizes: (p, q),
             primals: vector()?,
             duals: vector()?,
@@ -47,24 +57,36 @@ impl<'a> InteriorPoint<'a> {
         };
         solver.primals[..p].copy_from_slice(w);
         solver.primals[p..p + q].copy_from_slice(x);
-        solver.make_feasible(cap);
+        solver.make_feasible(constraints);
         solver.centre();
-        solver.make_feasible(cap);
+        solver.make_feasible(constraints);
         Ok(solver)
     }
 
-    /// Scales `w` and `x` to sum to 1, draws `x` towards equal weights until it is below the cap,
-    /// and brings the gradients up to date.
-    fn make_feasible(&mut self, cap: f64) {
-        let (w, x, slack) = blocks(&mut self.primals, self.sizes);
-        for point in [w, &mut *x] {
+    /// Scales to the sums of 1, draws `x` inside its bounds, and brings the gradients up to date.
+    fn make_feasible(&mut self, constraints: &Constraints) {
+        let normalise = |point: &mut [f64]| {
             point.iter_mut().for_each(|entry| *entry += 1e-100);
             linalg::scale(point, linalg::sum(point).recip());
+        };
+        let (w, x, slack) = blocks(&mut self.primals, self.sizes);
+        normalise(w);
+        match constraints {
+            Constraints::Simplex { cap } => {
+                normalise(x);
+                let equal = 1.0 / x.len() as f64;
+                let fraction = (0.9 * (cap - equal) / (linalg::max(x) - equal).abs()).min(1.0);
+                x.iter_mut().for_each(|x| *x = fraction * *x + (1.0 - fraction) * equal);
+                slack.iter_mut().zip(&*x).for_each(|(slack, x)| *slack = cap - x);
+            }
+            Constraints::Box { lower, upper } => {
+                for (j, (lower, upper)) in lower.iter().zip(upper).enumerate() {
+                    let margin = 0.05 * (upper - lower);
+                    self.x[j] = self.x[j].max(lower + margin).min(upper - margin);
+                    (x[j], slack[j]) = (self.x[j] - lower, upper - self.x[j]);
+                }
+            }
         }
-        let equal = 1.0 / x.len() as f64;
-        let fraction = (0.9 * (cap - equal) / (linalg::max(x) - equal).abs()).min(1.0);
-        x.iter_mut().for_each(|x| *x = fraction * *x + (1.0 - fraction) * equal);
-        slack.iter_mut().zip(&*x).for_each(|(slack, x)| *slack = cap - x);
         self.refresh_gradients();
     }
 
@@ -73,13 +95,22 @@ impl<'a> InteriorPoint<'a> {
     /// good start saves steps.
     fn centre(&mut self) {
         let (p, q) = self.sizes;
-        let ranges = [0..p, p..p + q];
+        let is_simplex = self.problem.is_simplex;
+        let ranges = &[0..p, p..p + q][..1 + usize::from(is_simplex)];
         let frank_wolfe = |range: &Range<usize>| {
             linalg::max_of(&self.gradients[range.clone()], |gradient| -gradient)
         };
-        let gap: f64 = ranges.iter().map(frank_wolfe).sum();
+        // In a box, each gradient presses on one of its two bounds.
+        let pressure =
+            |i: usize| if i < p + q { self.gradients[i] } else { -self.gradients[i - q] }.max(0.0);
+        let bounds = ranges[ranges.len() - 1].end..self.primals.len();
+        let mut gap: f64 = ranges.iter().map(frank_wolfe).sum();
+        if !is_simplex {
+            bounds.clone().for_each(|i| self.duals[i] = pressure(i));
+            gap += dot(&self.primals, &self.duals);
+        }
         let complementarity = (gap / (p + q) as f64).max(1e-100);
-        for range in ranges {
+        for range in ranges.iter().cloned() {
             // Converts the unit of the duals to that of the primals.
             let scale = 0.3 * linalg::norm_l1(&self.gradients[range.clone()]) + gap + 1e-100;
             for i in range {
@@ -91,16 +122,20 @@ impl<'a> InteriorPoint<'a> {
                 self.duals[i] = complementarity / self.primals[i];
             }
         }
-        for i in p + q..self.primals.len() {
-            self.duals[i] = complementarity / self.primals[i];
+        for i in bounds {
+            self.duals[i] += complementarity / self.primals[i];
         }
     }
 
     fn refresh_gradients(&mut self) {
         let (p, q) = self.sizes;
-        self.problem.gradients(self.primals[..p + q].split_at(p), self.gradients.split_at_mut(p));
+        let is_simplex = self.problem.is_simplex;
+        if is_simplex {
+            self.x.copy_from_slice(&self.primals[p..p + q]);
+        }
+        self.problem.gradients((&self.primals[..p], &self.x), self.gradients.split_at_mut(p));
         // A constant changes nothing on a simplex, and would cost accuracy.
-        for range in [0..p, p..p + q] {
+        for range in [0..p, p..p + q].into_iter().take(1 + usize::from(is_simplex)) {
             let mean = dot(&self.primals[range.clone()], &self.gradients[range.clone()]);
             self.gradients[range].iter_mut().for_each(|gradient| *gradient -= mean);
         }
@@ -112,7 +147,7 @@ impl<'a> InteriorPoint<'a> {
 
     /// `w` and `x`.
     pub(super) fn point(&self) -> (&[f64], &[f64]) {
-        self.primals[..self.gradients.len()].split_at(self.sizes.0)
+        (&self.primals[..self.sizes.0], &self.x)
     }
 
     /// Goes 0.995 of the way to the boundary, and at most a full step. False if no step could be made.
@@ -146,6 +181,7 @@ impl<'a> InteriorPoint<'a> {
         }
         add_scaled(&mut self.primals, step, &self.direction);
         add_scaled(&mut self.duals, step, &self.dual_direction);
+        add_scaled(&mut self.x, step, &self.direction[self.sizes.0..]);
         self.refresh_gradients();
         true
     }

@@ -1,8 +1,11 @@
 //! Weights on the scenarios, and the oracle answer that they prove.
 
 use super::RobustHull;
+use super::column_bounds::ColumnBounds;
 use crate::linalg::{self, Metric, SUM_ROUNDING, Threads, dot, norm};
+use crate::problem::scenarios::relative_mixture_rounding;
 use crate::{Answer, Result, memory};
+use std::sync::Arc;
 
 pub(super) struct Mixture {
     pub(super) weights: Vec<f64>,
@@ -13,13 +16,20 @@ pub(super) struct Mixture {
     /// `C u`, the gradient of the inner objective.
     pub(super) scores: Vec<f64>,
     pub(super) threads: Threads,
+    column_bounds: Option<Arc<ColumnBounds>>,
+    /// Bounds the sum of the magnitudes of a score's terms.
+    terms: f64,
     tilt_norm: f64,
     tilt_rounding: f64,
 }
 
 impl Mixture {
     /// Equal weights.
-    pub(super) fn new(hull: &RobustHull, threads: Threads) -> Result<Self> {
+    pub(super) fn new(
+        hull: &RobustHull,
+        threads: Threads,
+        column_bounds: Option<Arc<ColumnBounds>>,
+    ) -> Result<Self> {
         let (n, d) = (hull.scenarios.count(), hull.scenarios.dimension());
         Ok(Self {
             weights: memory::filled(n, 1.0 / n as f64)?,
@@ -27,9 +37,16 @@ impl Mixture {
             tilt: memory::zeros(d)?,
             scores: memory::zeros(n)?,
             threads,
+            column_bounds,
+            terms: 0.0,
             tilt_norm: 0.0,
             tilt_rounding: 0.0,
         })
+    }
+
+    /// Equal weights again, for the same solve.
+    pub(super) fn sibling(&self, hull: &RobustHull) -> Result<Self> {
+        Self::new(hull, self.threads, self.column_bounds.clone())
     }
 
     /// Whether a step that overflowed has left the weights off the simplex.
@@ -50,6 +67,10 @@ impl Mixture {
             *tilt = y - hull.sigma * (offset - anchor);
         }
         self.tilt_norm = norm(&self.tilt);
+        self.terms = hull.scenarios.radius * self.tilt_norm;
+        if let Some(bounds) = &self.column_bounds {
+            self.terms = self.terms.min(bounds.terms(&self.tilt));
+        }
         self.tilt_rounding = 2.0 * f64::EPSILON * (self.tilt_norm + norm(y));
     }
 
@@ -61,15 +82,14 @@ impl Mixture {
 
     /// Bounds the error of a score, or of `<offset, tilt>`, for the present tilt.
     pub(super) fn score_rounding(&self, hull: &RobustHull) -> f64 {
-        hull.scenarios.score_rounding(self.tilt_norm)
-            + SUM_ROUNDING * hull.scenarios.radius * self.tilt_norm
+        hull.scenarios.rounding_of_terms(self.terms) + SUM_ROUNDING * self.terms
     }
 
     /// About the smallest Frank-Wolfe gap that can be told from zero: a weight is known to its last
     /// bit only, and the scores follow it.
     pub(super) fn resolution(&self, hull: &RobustHull) -> f64 {
         let radius = hull.scenarios.radius;
-        f64::EPSILON * radius * (self.tilt_norm + 0.1 * hull.sigma * radius)
+        f64::EPSILON * self.terms + f64::EPSILON * radius * (0.1 * hull.sigma * radius)
     }
 
     /// Bounds the inner gap, given scores whose error exceeds that of a product by `score_error`.
@@ -85,10 +105,11 @@ impl Mixture {
             * (1.0 + 2.0 * SUM_ROUNDING)
     }
 
-    /// What the error of `offset` can do to the inner objective.
+    /// The error of `offset` relative to the offsets' size, and what it can do to the inner objective.
     pub(super) fn offset_effect(&self, hull: &RobustHull) -> (f64, f64) {
-        let error = hull.scenarios.mixture_rounding(linalg::count_nonzero(&self.weights));
-        (error, error * (self.tilt_norm + self.tilt_rounding + hull.sigma * error))
+        let relative = relative_mixture_rounding(linalg::count_nonzero(&self.weights));
+        let error = relative * hull.scenarios.radius;
+        (relative, relative * self.terms + error * (self.tilt_rounding + hull.sigma * error))
     }
 
     /// About what rounding will add to the accuracy of the next answer, on each side.
@@ -99,14 +120,18 @@ impl Mixture {
     pub(super) fn answer(&self, hull: &RobustHull, y: &[f64], gap: f64, answer: &mut Answer) {
         let distance = linalg::distance(&self.offset, &hull.anchor);
         let penalty = 0.5 * (hull.sigma * distance) * distance;
-        let (offset_error, effect) = self.offset_effect(hull);
+        let (relative, mut effect) = self.offset_effect(hull);
+        answer.slope_rounding = relative * hull.scenarios.radius;
+        if let Some(bounds) = &self.column_bounds {
+            // The answer need only hold in the box, across which the slope's error is one of the value.
+            (effect, answer.slope_rounding) = (effect + relative * bounds.across_box(y), 0.0);
+        }
         let of_anchor = hull.sigma * hull.anchor_rounding * (distance + hull.anchor_rounding);
         let rounding =
             effect + of_anchor + SUM_ROUNDING * (linalg::dot_abs(&self.offset, y) + penalty);
         answer.value = if self.is_lost() { f64::NAN } else { dot(&self.offset, y) - penalty };
         answer.accuracy = 2.0 * gap;
         answer.accuracy_floor = 2.0 * gap.min(self.score_rounding(hull) + self.resolution(hull));
-        answer.slope_rounding = offset_error;
         hull.scenarios.complete(y, hull.mu, &Metric::EUCLIDEAN, &self.offset, rounding, answer);
     }
 }

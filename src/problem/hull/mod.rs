@@ -6,20 +6,26 @@
 
 mod accelerated;
 mod active_set;
+mod candidate;
+mod column_bounds;
+mod domain;
 mod interior_point;
 mod mixture;
+mod newton;
 mod polish;
+mod primal_dual;
 mod restricted;
 
 use super::scenarios::Scenarios;
 use super::{Context, Oracle, Problem, Properties, Proposal, SmoothFunction, Standing};
-use crate::linalg::{Threads, norm, product_rounding, step_along};
+use crate::linalg::{norm, product_rounding, step_along};
 use crate::options::{InnerSolver, PolicyName};
 use crate::prox::Prox;
 use crate::validate::{self, FINITE, NON_NEGATIVE, POSITIVE};
 use crate::{Answer, Effort, Matrix, Result, memory};
 use accelerated::Accelerated;
 use active_set::ActiveSet;
+use column_bounds::ColumnBounds;
 use mixture::Mixture;
 use polish::Polish;
 use std::sync::Arc;
@@ -69,6 +75,11 @@ impl RobustHull {
         self.scenarios.count() <= self.scenarios.dimension()
     }
 
+    /// Whether products of offsets stay well within the doubles.
+    fn has_moderate_size(&self) -> bool {
+        (1e-140..1e140).contains(&self.scenarios.radius)
+    }
+
     /// With many more scenarios than dimensions, the inner problem is too degenerate for FISTA. Columns
     /// far smaller than the largest make it so too.
     fn suits_active_set(&self) -> Result<bool> {
@@ -114,6 +125,13 @@ impl SmoothFunction for RobustHull {
     fn oracle(self: Arc<Self>, context: &Context<'_>) -> Result<Box<dyn Oracle>> {
         let Context { prox, options, .. } = *context;
         let threads = options.thread_limit();
+        let column_bounds = prox.map_or(Ok(None), |prox| ColumnBounds::new(&self, prox))?;
+        let mixture = Mixture::new(&self, threads, column_bounds)?;
+        let polishes = options.polish.unwrap_or(options.policy == PolicyName::Auto);
+        let polish = match prox.filter(|_| polishes) {
+            Some(prox) => Polish::new(&self, prox, options, &mixture)?,
+            None => None,
+        };
         let inner = match options.inner_solver {
             InnerSolver::ActiveSet => Inner::ActiveSet(ActiveSet::new(&self)?),
             InnerSolver::Auto if self.suits_active_set()? => {
@@ -121,20 +139,10 @@ impl SmoothFunction for RobustHull {
             }
             InnerSolver::Fista => Inner::Accelerated(Accelerated::plain(&self, threads)?),
             InnerSolver::Auto | InnerSolver::Accelerated => {
-                Inner::Accelerated(Accelerated::adaptive(&self, threads)?)
+                Inner::Accelerated(Accelerated::adaptive(&self, threads, polish.is_some())?)
             }
         };
-        let polishes = options.polish.unwrap_or(options.policy == PolicyName::Auto);
-        let polish = match prox.filter(|_| polishes) {
-            Some(prox) => Polish::new(&self, prox, threads)?,
-            None => None,
-        };
-        Ok(Box::new(HullOracle {
-            mixture: Mixture::new(&self, threads)?,
-            inner,
-            polish,
-            hull: self,
-        }))
+        Ok(Box::new(HullOracle { mixture, inner, polish, hull: self }))
     }
 }
 
@@ -162,8 +170,7 @@ struct HullOracle {
 impl Oracle for HullOracle {
     fn evaluate(&mut self, point: &[f64], effort: Effort, answer: &mut Answer) {
         let hull = &*self.hull;
-        if let Some(polished) = self.polish.as_mut().and_then(Polish::take_mixture) {
-            polished.reprice(hull, point);
+        if let Some(polished) = self.polish.as_mut().and_then(|polish| polish.take_mixture(point)) {
             return polished.answer(hull, point, polished.gap(hull, 0.0), answer);
         }
         let wanted = 0.5 * effort.accuracy - 2.0 * self.mixture.floor(hull, point);
@@ -180,22 +187,6 @@ impl Oracle for HullOracle {
     }
 
     fn propose(&mut self, standing: &Standing<'_>, point: &mut [f64]) -> Option<Proposal> {
-        let gram = match &self.inner {
-            Inner::Accelerated(solver) => solver.gram(),
-            Inner::ActiveSet(_) => None,
-        };
-        self.polish.as_mut()?.propose(&self.hull, gram, &self.mixture, standing, point)
+        self.polish.as_mut()?.propose(&self.hull, standing, point)
     }
-}
-
-/// The Gram matrix of the offsets, where it is smaller than they are and doubles can hold it.
-fn gram_if_small(hull: &RobustHull, threads: Threads) -> Result<Option<Vec<f64>>> {
-    let (offsets, n) = (&hull.scenarios.offsets, hull.scenarios.count());
-    if !(hull.is_wide() && offsets.is_dense() && (1e-140..1e140).contains(&hull.scenarios.radius)) {
-        return Ok(None);
-    }
-    let mut gram = memory::zeros(n * n)?;
-    crate::linalg::add_row_gram(offsets.entries(), n, &mut gram, threads);
-    crate::linalg::mirror_lower(&mut gram, n);
-    Ok(Some(gram))
 }

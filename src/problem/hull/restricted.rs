@@ -9,16 +9,14 @@
 //! where `C` is the chosen offsets and `K` their chosen columns. Either block can be eliminated,
 //! which leaves a Schur complement whose order is the number of scenarios, or the full dimension.
 //! For a positive diagonal `M`, write `Z(M) = M^-1 - M^-1 1 1^T M^-1 / (1^T M^-1 1)`: its inverse on
-//! the vectors that sum to zero.
+//! the vectors that sum to zero. In a box `dx` has no sum to keep, and `Z(D)` is `D^-1`.
 
 use super::RobustHull;
-use crate::linalg::{
-    self, Threads, add_scaled, dot, multiply, multiply_transposed, solve_cholesky, vectorized,
-};
+use crate::linalg::{self, Threads, Tiled, add_scaled, dot, vectorized};
 use crate::{Result, memory};
 
 /// Columns gathered at a time for the Gram matrix of the chosen scenarios.
-const PANEL: usize = 512;
+const PANEL: usize = 256;
 
 /// The sizes `p` and `q` of a working set and the dimension `d`, which decide what its algebra costs.
 pub(super) struct Shape {
@@ -43,8 +41,8 @@ impl Shape {
     /// The time of one Newton step, in units of the time to read one matrix entry.
     pub(super) fn step_cost(&self) -> f64 {
         let (in_scenarios, in_assets) = self.operations();
-        in_scenarios.min(in_assets) / 4.0
-            + 16.0 * ((self.scenarios + 30) * (self.assets + 30)) as f64
+        in_scenarios.min(in_assets) / 6.0
+            + 8.0 * ((self.scenarios + 30) * (self.assets + 30)) as f64
     }
 
     /// The numbers stored.
@@ -60,18 +58,22 @@ impl Shape {
 
 pub(super) struct Restricted<'a> {
     hull: &'a RobustHull,
+    /// Whether the assets must sum to 1.
+    pub(super) is_simplex: bool,
     threads: Threads,
-    /// `K`.
-    coupling: Vec<f64>,
-    /// `K`, centred and scaled so that its Gram matrix is a term of the Schur complement.
-    scaled: Vec<f64>,
+    /// `K` or its transpose: whichever has a row for each variable that is eliminated.
+    coupling: Tiled,
+    /// That matrix, centred and scaled so that its Gram matrix is a term of the Schur complement.
+    scaled: Tiled,
     origin: Vec<f64>,
     /// `C C^T` and `C b`, where the assets are eliminated.
-    gram: Option<(Vec<f64>, Vec<f64>)>,
+    gram: Option<(Tiled, Vec<f64>)>,
     /// The Schur complement's Cholesky factor.
-    factor: Vec<f64>,
+    factor: Tiled,
     /// Its diagonal is multiplied by `1 + regularization`, which is 0 until a factorisation fails.
     regularization: f64,
+    /// The share of the usual shift that each entry of `D` gets.
+    shift_shares: Vec<f64>,
     /// `E^-1` and `D^-1`.
     e_inverse: Vec<f64>,
     d_inverse: Vec<f64>,
@@ -85,29 +87,39 @@ pub(super) struct Restricted<'a> {
 impl<'a> Restricted<'a> {
     pub(super) fn new(
         hull: &'a RobustHull,
-        full_gram: Option<&[f64]>,
         scenarios: &[usize],
         assets: &[usize],
+        is_simplex: bool,
         threads: Threads,
     ) -> Result<Self> {
         let (p, q, d) = (scenarios.len(), assets.len(), hull.scenarios.dimension());
-        let mut coupling = memory::zeros(p * q)?;
-        hull.scenarios.offsets.gather(scenarios, assets, &mut coupling);
         let keeps_assets =
             q == d && Shape { scenarios: p, assets: q, dimension: d }.keeps_all_assets();
-        let order = if keeps_assets { d } else { p };
+        let offsets = &hull.scenarios.offsets;
+        let (eliminated, order) = if keeps_assets { (p, d) } else { (q, p) };
+        let (coupling, gram) = if keeps_assets {
+            (offsets.gather(scenarios)?, None)
+        } else {
+            let gram = chosen_gram(hull, scenarios, threads)?;
+            (offsets.gather_transposed(scenarios, assets)?, Some(gram))
+        };
+        // In a box a small column needs little, and its variable may have far to go.
+        let mut shift_shares = memory::filled(q, 1.0)?;
+        if !is_simplex && !keeps_assets {
+            for (share, column) in shift_shares.iter_mut().zip(coupling.rows()) {
+                *share = (linalg::norm(column) / hull.scenarios.radius).powi(2).min(1.0);
+            }
+        }
         Ok(Self {
             hull,
+            shift_shares,
+            is_simplex,
             threads,
             coupling,
-            scaled: memory::zeros(p * q)?,
+            scaled: Tiled::zeros(eliminated, order)?,
             origin: memory::collected(assets.iter().map(|&j| hull.scenarios.origin[j]))?,
-            gram: if keeps_assets {
-                None
-            } else {
-                Some(chosen_gram(hull, full_gram, scenarios, threads)?)
-            },
-            factor: memory::zeros(order * order)?,
+            gram,
+            factor: Tiled::zeros(order, order)?,
             regularization: 0.0,
             e_inverse: memory::zeros(p)?,
             d_inverse: memory::zeros(q)?,
@@ -124,22 +136,23 @@ impl<'a> Restricted<'a> {
         (w_block, x_block): (&mut [f64], &mut [f64]),
     ) {
         let sigma = self.hull.sigma;
-        multiply_transposed(&self.coupling, w, x_block, self.threads);
         if let Some((gram, to_anchor)) = &self.gram {
-            multiply(gram, w, w_block, self.threads);
-            multiply(&self.coupling, x, &mut self.scenario_scratch, self.threads);
+            self.coupling.multiply(w, x_block);
+            gram.multiply_transposed(w, w_block);
+            self.coupling.multiply_transposed(x, &mut self.scenario_scratch);
             for ((w_block, to_anchor), score) in
                 w_block.iter_mut().zip(to_anchor).zip(&self.scenario_scratch)
             {
                 *w_block = sigma * (*w_block - to_anchor) - score;
             }
         } else {
+            self.coupling.multiply_transposed(w, x_block);
             for (((tilt, offset), anchor), x) in
                 self.asset_scratch.iter_mut().zip(&*x_block).zip(&self.hull.anchor).zip(x)
             {
                 *tilt = sigma * (offset - anchor) - x;
             }
-            multiply(&self.coupling, &self.asset_scratch, w_block, self.threads);
+            self.coupling.multiply(&self.asset_scratch, w_block);
         }
         add_scaled(x_block, self.hull.mu, x);
         add_scaled(x_block, 1.0, &self.origin);
@@ -161,20 +174,19 @@ impl<'a> Restricted<'a> {
             .for_each(|(inverse, e)| *inverse = (e + shift_e).recip());
         self.d_inverse
             .iter_mut()
-            .zip(x_block)
-            .for_each(|(inverse, d)| *inverse = (d + mu + shift_d).recip());
-        let order = self.border.len();
+            .zip(x_block.iter().zip(&self.shift_shares))
+            .for_each(|(inverse, (d, share))| *inverse = (d + mu + share * shift_d).recip());
         loop {
             if self.gram.is_some() {
                 self.form_scenario_complement()
             } else {
                 self.form_asset_complement()
             }
-            self.factor
-                .iter_mut()
-                .step_by(order + 1)
-                .for_each(|diagonal| *diagonal *= 1.0 + self.regularization);
-            if linalg::cholesky(&mut self.factor, order) {
+            if self.regularization > 0.0 {
+                let factor = 1.0 + self.regularization;
+                self.factor.rows_mut().enumerate().for_each(|(i, row)| row[i] *= factor);
+            }
+            if self.factor.factorize() {
                 break;
             }
             self.regularization = (100.0 * self.regularization).max(1e-14);
@@ -184,7 +196,7 @@ impl<'a> Restricted<'a> {
         }
         if self.gram.is_some() {
             self.border.fill(1.0);
-            solve_cholesky(&self.factor, order, &mut self.border);
+            self.factor.solve(&mut self.border);
         }
         true
     }
@@ -193,88 +205,71 @@ impl<'a> Restricted<'a> {
     /// sums, and keeps the matrix definite.
     fn form_scenario_complement(&mut self) {
         let Some((gram, _)) = &self.gram else { return };
-        let (p, q, sigma) =
-            (self.scenario_scratch.len(), self.asset_scratch.len(), self.hull.sigma);
-        multiply(&self.coupling, &self.d_inverse, &mut self.scenario_scratch, self.threads);
-        let total = linalg::sum(&self.d_inverse);
-        self.asset_scratch
-            .iter_mut()
-            .zip(&self.d_inverse)
-            .for_each(|(root, inverse)| *root = inverse.sqrt());
-        for ((scaled, row), mean) in self
-            .scaled
-            .chunks_exact_mut(q)
-            .zip(self.coupling.chunks_exact(q))
-            .zip(&self.scenario_scratch)
-        {
-            shift_then_weigh(scaled, row, mean / total, &self.asset_scratch);
+        let sigma = self.hull.sigma;
+        let constant = sigma * self.hull.scenarios.radius.powi(2) / self.border.len() as f64;
+        scale_and_shift(&mut self.factor, gram, sigma, constant);
+        for (i, (row, inverse)) in self.factor.rows_mut().zip(&self.e_inverse).enumerate() {
+            row[i] += inverse.recip();
         }
-        let constant = sigma * self.hull.scenarios.radius.powi(2) / p as f64;
-        for (i, (row, gram)) in
-            self.factor.chunks_exact_mut(p).zip(gram.chunks_exact(p)).enumerate()
-        {
-            row[..=i]
-                .iter_mut()
-                .zip(gram)
-                .for_each(|(entry, gram)| *entry = sigma * gram + constant);
-            row[i] += self.e_inverse[i].recip();
-        }
-        linalg::add_row_gram(&self.scaled, p, &mut self.factor, self.threads);
+        centre_rows(
+            &mut self.scaled,
+            &self.coupling,
+            &self.d_inverse,
+            self.is_simplex,
+            &mut self.scenario_scratch,
+        );
+        self.factor.add_gram(&self.scaled, self.threads);
     }
 
     /// `(Z(D) + sigma I)^-1 + C^T Z(E) C`.
     fn form_asset_complement(&mut self) {
-        let (d, sigma) = (self.asset_scratch.len(), self.hull.sigma);
-        multiply_transposed(&self.coupling, &self.e_inverse, &mut self.asset_scratch, self.threads);
-        linalg::scale(&mut self.asset_scratch, linalg::sum(&self.e_inverse).recip());
-        for ((scaled, row), inverse) in
-            self.scaled.chunks_exact_mut(d).zip(self.coupling.chunks_exact(d)).zip(&self.e_inverse)
-        {
-            subtract_then_scale(scaled, row, &self.asset_scratch, inverse.sqrt());
-        }
+        let sigma = self.hull.sigma;
         self.border
             .iter_mut()
             .zip(&self.d_inverse)
             .for_each(|(v, inverse)| *v = inverse / (sigma + inverse));
-        let total = sigma * linalg::sum(&self.border);
-        for (j, row) in self.factor.chunks_exact_mut(d).enumerate() {
-            let scale = self.border[j] / total;
-            row[..=j].iter_mut().zip(&self.border).for_each(|(entry, v)| *entry = scale * v);
+        let coupling =
+            if self.is_simplex { (sigma * linalg::sum(&self.border)).recip() } else { 0.0 };
+        for (j, row) in self.factor.rows_mut().enumerate() {
+            row.copy_from_slice(&self.border);
+            linalg::scale(row, self.border[j] * coupling);
             row[j] += (sigma + self.d_inverse[j]).recip();
         }
-        linalg::add_column_gram(&self.scaled, d, &mut self.factor, self.threads);
+        centre_rows(
+            &mut self.scaled,
+            &self.coupling,
+            &self.e_inverse,
+            true,
+            &mut self.asset_scratch,
+        );
+        self.factor.add_gram(&self.scaled, self.threads);
     }
 
     /// Replaces the right sides `gw` and `gx` by the solution `dw` and `dx`.
     pub(super) fn solve(&mut self, w: &mut [f64], x: &mut [f64]) {
-        let (order, sigma) = (self.border.len(), self.hull.sigma);
+        let sigma = self.hull.sigma;
         if self.gram.is_some() {
             self.asset_scratch.copy_from_slice(x);
-            solve_zero_sum(&mut self.asset_scratch, &self.d_inverse);
-            multiply(&self.coupling, &self.asset_scratch, &mut self.scenario_scratch, self.threads);
+            solve_diagonal(&mut self.asset_scratch, &self.d_inverse, self.is_simplex);
+            self.coupling.multiply_transposed(&self.asset_scratch, &mut self.scenario_scratch);
             add_scaled(w, 1.0, &self.scenario_scratch);
-            solve_cholesky(&self.factor, order, w);
+            self.factor.solve(w);
             add_scaled(w, -linalg::sum(w) / linalg::sum(&self.border), &self.border);
-            multiply_transposed(&self.coupling, w, &mut self.asset_scratch, self.threads);
+            self.coupling.multiply(w, &mut self.asset_scratch);
             add_scaled(x, -1.0, &self.asset_scratch);
-            solve_zero_sum(x, &self.d_inverse);
+            solve_diagonal(x, &self.d_inverse, self.is_simplex);
         } else {
             // The unknown is the change of `u = x - sigma (C^T w - b)`, which is `dx - sigma C^T dw`.
             self.scenario_scratch.copy_from_slice(w);
-            solve_zero_sum(&mut self.scenario_scratch, &self.e_inverse);
-            multiply_transposed(
-                &self.coupling,
-                &self.scenario_scratch,
-                &mut self.asset_scratch,
-                self.threads,
-            );
-            solve_zero_sum(x, &self.border);
+            solve_diagonal(&mut self.scenario_scratch, &self.e_inverse, true);
+            self.coupling.multiply_transposed(&self.scenario_scratch, &mut self.asset_scratch);
+            solve_diagonal(x, &self.border, self.is_simplex);
             self.asset_scratch.iter_mut().zip(&*x).for_each(|(tilt, x)| *tilt = x - *tilt);
-            solve_cholesky(&self.factor, order, &mut self.asset_scratch);
-            multiply(&self.coupling, &self.asset_scratch, &mut self.scenario_scratch, self.threads);
+            self.factor.solve(&mut self.asset_scratch);
+            self.coupling.multiply(&self.asset_scratch, &mut self.scenario_scratch);
             add_scaled(w, 1.0, &self.scenario_scratch);
-            solve_zero_sum(w, &self.e_inverse);
-            solve_zero_sum(&mut self.asset_scratch, &self.border);
+            solve_diagonal(w, &self.e_inverse, true);
+            solve_diagonal(&mut self.asset_scratch, &self.border, self.is_simplex);
             linalg::scale(x, sigma);
             add_scaled(x, 1.0, &self.asset_scratch);
         }
@@ -282,7 +277,10 @@ impl<'a> Restricted<'a> {
 }
 
 /// `vector = Z(M) vector`, for `M^-1 = diag(inverse)`. A second pass removes the rounding of the sum.
-fn solve_zero_sum(vector: &mut [f64], inverse: &[f64]) {
+fn solve_diagonal(vector: &mut [f64], inverse: &[f64], keeps_sum: bool) {
+    if !keeps_sum {
+        return linalg::multiply_entries(vector, inverse);
+    }
     let total = linalg::sum(inverse);
     let mean = dot(vector, inverse) / total;
     vector.iter_mut().zip(inverse).for_each(|(entry, inverse)| *entry = (*entry - mean) * inverse);
@@ -291,42 +289,40 @@ fn solve_zero_sum(vector: &mut [f64], inverse: &[f64]) {
 
 fn chosen_gram(
     hull: &RobustHull,
-    full: Option<&[f64]>,
     scenarios: &[usize],
     threads: Threads,
-) -> Result<(Vec<f64>, Vec<f64>)> {
+) -> Result<(Tiled, Vec<f64>)> {
     let (offsets, p, d) = (&hull.scenarios.offsets, scenarios.len(), hull.scenarios.dimension());
-    let (mut gram, mut to_anchor) = (memory::zeros(p * p)?, memory::zeros(p)?);
-    offsets.multiply_chosen_rows(scenarios, &hull.anchor, &mut to_anchor);
-    if let Some(full) = full {
-        for (row, &i) in gram.chunks_exact_mut(p).zip(scenarios) {
-            row.iter_mut()
-                .zip(scenarios)
-                .for_each(|(entry, &j)| *entry = full[i * offsets.rows() + j]);
-        }
-        return Ok((gram, to_anchor));
-    }
-    let mut panel = memory::zeros(p * PANEL.min(d))?;
+    let (mut gram, mut to_anchor) = (Tiled::zeros(p, p)?, memory::zeros(p)?);
+    offsets.multiply_chosen_rows(scenarios, &hull.anchor, &mut to_anchor, threads);
     for first in (0..d).step_by(PANEL) {
         let columns = memory::collected(first..d.min(first + PANEL))?;
-        let panel = &mut panel[..p * columns.len()];
-        offsets.gather(scenarios, &columns, panel);
-        linalg::add_row_gram(panel, p, &mut gram, threads);
+        gram.add_gram(&offsets.gather_transposed(scenarios, &columns)?, threads);
     }
-    linalg::mirror_lower(&mut gram, p);
+    gram.mirror();
     Ok((gram, to_anchor))
 }
 
 vectorized! {
-    fn shift_then_weigh(out: &mut [f64], row: &[f64], shift: f64, weights: &[f64]) {
-        for ((out, entry), weight) in out.iter_mut().zip(row).zip(weights) {
-            *out = (entry - shift) * weight;
+    /// Sets `out` to a matrix whose Gram matrix is `B^T Z(M) B`, for `M^-1 = diag(inverse)`.
+    fn centre_rows(out: &mut Tiled, b: &Tiled, inverse: &[f64], keeps_sum: bool, mean: &mut [f64]) {
+        if keeps_sum {
+            b.multiply_transposed(inverse, mean);
+            linalg::scale(mean, linalg::sum(inverse).recip());
+        } else {
+            mean.fill(0.0);
+        }
+        for ((out, row), inverse) in out.rows_mut().zip(b.rows()).zip(inverse) {
+            let root = inverse.sqrt();
+            for ((out, entry), mean) in out.iter_mut().zip(row).zip(&*mean) {
+                *out = (entry - mean) * root;
+            }
         }
     }
 
-    fn subtract_then_scale(out: &mut [f64], row: &[f64], mean: &[f64], scale: f64) {
-        for ((out, entry), mean) in out.iter_mut().zip(row).zip(mean) {
-            *out = (entry - mean) * scale;
+    fn scale_and_shift(out: &mut Tiled, a: &Tiled, scale: f64, shift: f64) {
+        for (out, row) in out.rows_mut().zip(a.rows()) {
+            out.iter_mut().zip(row).for_each(|(out, entry)| *out = scale * entry + shift);
         }
     }
 }

@@ -245,3 +245,23 @@ fn a_wide_hull_with_unequal_columns_has_a_cheap_inner_solve() {
     let report = solve(Method::Fgm, &with(hull, bounds), &options("max_work=1e5")).1;
     assert_eq!(report.status, Status::Converged, "{report:?}");
 }
+
+#[test]
+fn a_hull_in_a_box_is_certified_as_soon_whatever_its_columns() {
+    for (n, d, sigma) in [(120, 30, 0.01), (120, 30, 1.0), (30, 50, 0.01), (30, 50, 1.0)] {
+        let effort = |digits: f64| {
+            let units = random_vector(9, d).mapv(|exponent| 10_f64.powf(0.5 * digits * exponent));
+            let scenarios = (random(0, n, d) + 0.2 * random_vector(1, d)) * &units;
+            let hull = Problem::robust_hull(dense(&scenarios), None, sigma, 0.0).unwrap();
+            let bounds = Prox::bounds(&(-1.0 / &units).to_vec(), &(1.0 / &units).to_vec());
+            let settings = options("relative_tolerance=1e-6 max_iterations=100");
+            let report = solve(Method::Auto, &with(hull, bounds), &settings).1;
+            assert!(report.status == Status::Converged && report.is_certified(), "{report:?}");
+            report.iterations + report.polish_steps
+        };
+        let alike = effort(0.0);
+        for digits in [2.0, 4.0, 8.0] {
+            assert!(effort(digits) <= 3 * alike, "{n} x {d}, sigma {sigma}, {digits} digits");
+        }
+    }
+}

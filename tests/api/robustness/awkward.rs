@@ -250,7 +250,8 @@ fn hull_ways(polish: &str) -> Vec<(bool, Method, String)> {
 
 #[test]
 fn the_robust_hull() {
-    assert_all(hull_trials(&SHAPES).iter().flat_map(|trial| trial.failures(&hull_ways("on"))));
+    let ways = [hull_ways("on"), plain_ways(&[Method::Auto])].concat();
+    assert_all(hull_trials(&SHAPES).iter().flat_map(|trial| trial.failures(&ways)));
 }
 
 #[test]
@@ -261,7 +262,8 @@ fn the_robust_hull_where_the_polish_needs_working_sets() {
         (60, 300, 0.1, f64::INFINITY),
         (150, 100, 0.0, 0.05),
     ]);
-    assert_all(trials.iter().flat_map(|trial| trial.failures(&plain_ways(&[Method::Fgm]))));
+    let ways = plain_ways(&[Method::Fgm, Method::Auto]);
+    assert_all(trials.iter().flat_map(|trial| trial.failures(&ways)));
 }
 
 #[test]

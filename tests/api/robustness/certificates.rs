@@ -132,6 +132,9 @@ fn trial(seed: u64) -> Result<usize, String> {
     let (case, length_unit) = case.stretched(wanted).map_or((case, 1.0), |case| (case, wanted));
     let minimizer = times(length_unit, &minimizer);
     let (setup, optimum) = (setup(rng, &case, &minimizer, length_unit), case.objective(&minimizer));
+    // With the method left open, a hull is polished from the very start.
+    let is_open = family == 0 && setup.method == Method::Fgm && seed.is_multiple_of(2);
+    let setup = Setup { method: if is_open { Method::Auto } else { setup.method }, ..setup };
     let scaled = case.times(setup.scale);
     let (prox, mut problem) = (scaled.psi.prox(case.d), scaled.problem(setup.is_sparse).unwrap());
     if setup.has_own_oracle {

@@ -200,7 +200,7 @@ impl Problem {
             ok(unsafe { tom_options_set_text(options.0, c"method".as_ptr(), c"lbfgs".as_ptr()) });
         }
         let solve = [tom_gm_solve, tom_fgm_solve, tom_afb_solve, tom_prox_linear_solve, tom_solve]
-            [method as usize];
+            [method.min(TOM_METHOD_LBFGS) as usize];
         let mut report = init();
         // SAFETY: see the module.
         let code = unsafe { solve(self.0, options.0, x.len(), x.as_mut_ptr(), &mut report) };

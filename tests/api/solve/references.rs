@@ -107,6 +107,8 @@ fn the_polish_finishes_on_plain_and_capped_simplices() {
         let polished = assert_solves(&case, Storage::Rows, FGM, "", 1e-9);
         let plain = assert_solves(&case, Storage::Rows, FGM, "polish=off", 1e-9);
         assert!(polished.polish_steps > 0 && 2 * polished.iterations < plain.iterations);
+        let at_once = assert_solves(&case, Storage::Rows, TOM_METHOD_AUTO, "", 1e-9);
+        assert_eq!((at_once.iterations, at_once.oracle_calls, at_once.inner_work), (1, 1, 0.0));
     }
 }
 
