@@ -92,15 +92,14 @@ impl LeastSquares {
         })
     }
 
-    /// The first solve that needs them computes them, on one thread so that they are the same for all.
-    /// `None` for the identity.
-    pub(super) fn normal_equations(&self) -> Result<Option<&NormalEquations>> {
+    /// The first solve that needs them computes them. `None` for the identity.
+    pub(super) fn normal_equations(&self, threads: Threads) -> Result<Option<&NormalEquations>> {
         let Some(Design { matrix, .. }) = &self.design else { return Ok(None) };
         if self.normal_equations.get().is_none() {
             let d = matrix.columns();
-            let gram = matrix.column_gram(&memory::collected(0..d)?, Threads::ONE)?;
+            let gram = matrix.column_gram(&memory::collected(0..d)?, threads)?;
             let mut right_side = memory::zeros(d)?;
-            matrix.multiply_adjoint(&self.b, &mut right_side, Threads::ONE);
+            matrix.multiply_adjoint(&self.b, &mut right_side, threads);
             let gram = Arc::new(RowMatrix::from_rows(gram, d));
             self.normal_equations.get_or_init(|| NormalEquations { gram, right_side });
         }

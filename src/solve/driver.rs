@@ -166,8 +166,8 @@ impl Driver {
 
     /// A solve that ends at a solution may still confirm a local measure, and make its zeros exact.
     fn last_improvement(&mut self, ending: Ending) -> Option<OpenRequest> {
-        let is_certified =
-            self.certificate.measure() == Measure::CertifiedGap && ending == Ending::Converged;
+        let is_certified = self.certificate.measure() == Measure::CertifiedGap
+            && matches!(ending, Ending::Converged | Ending::ConvergedRelatively);
         (!is_certified).then(|| self.proposal(true)).flatten().or_else(|| {
             let (finish, _, built_in, mut now) = self.situation();
             // The zeros of a working set's point are exact already.

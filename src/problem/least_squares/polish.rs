@@ -109,7 +109,7 @@ impl Polish {
     /// ridge's: `f` lies above its tangent by `|A d|^2 / 4 + mu/2 |d|^2`.
     fn form_gram(&mut self, problem: &LeastSquares, design: &Design) -> Option<()> {
         let (d, mu) = (design.matrix.columns(), problem.mu);
-        let gram = Arc::clone(&problem.normal_equations().ok()??.gram);
+        let gram = Arc::clone(&problem.normal_equations(self.threads).ok()??.gram);
         let mut scaled = memory::copied(gram.entries()).ok()?;
         scaled.iter_mut().step_by(d + 1).for_each(|diagonal| *diagonal += 2.0 * mu);
         self.metric.multiply_symmetric(&mut scaled);

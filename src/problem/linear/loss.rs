@@ -145,6 +145,9 @@ impl DataTerm {
 
     /// About the value of a model that explains nothing.
     pub(super) fn magnitude(&self) -> f64 {
+        if self.is_plain() {
+            return 0.5 * dot(&self.b, &self.b);
+        }
         Total::of(self.rows().map(|(i, weight, b)| match self.loss {
             DataLoss::Squares => 0.5 * weight * (b - self.offset(i)).powi(2),
             DataLoss::Poisson => weight * b,

@@ -96,8 +96,9 @@ fn start_by_normal_equations(
     let is_sparse = (1..d).contains(&linalg::count_nonzero(start));
     let most_columns = if is_sparse { TALL_COLUMNS.1 } else { TALL_COLUMNS.0 };
     let is_tall = matrix.is_dense() && d <= most_columns && TALL * d <= matrix.rows();
-    let equations =
-        (is_tall && model.data.is_plain()).then(|| stored.normal_equations())?.ok()??;
+    let equations = (is_tall && model.data.is_plain())
+        .then(|| stored.normal_equations(set.threads))?
+        .ok()??;
     set.start_by((&equations.gram, &equations.right_side), model.data.magnitude(), start).ok()
 }
 

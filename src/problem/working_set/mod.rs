@@ -75,7 +75,7 @@ pub(super) struct WorkingSet {
     psi: Separable,
     ridge: f64,
     is_simplex: bool,
-    threads: Threads,
+    pub(super) threads: Threads,
     /// The point that the round under way started from, and the one that it has proposed.
     origin: Iterate,
     trial: Iterate,
