@@ -19,6 +19,9 @@ use crate::{Answer, Result, memory};
 const SLACK: f64 = 10.0;
 const MAX_REFINEMENTS: usize = 6;
 const MAX_MISSES: u32 = 200;
+/// A confirmation asks for this share of an answer's level. An iterative solver removes the errors that matter
+/// most last, so a shallow measurement may miss them.
+const CONFIRMING: f64 = 1e-3;
 
 pub(super) struct CalibratedOracle {
     calibration: Calibration,
@@ -29,6 +32,7 @@ pub(super) struct CalibratedOracle {
     length: f64,
     /// The answers in a row that were far rougher than asked.
     misses: u32,
+    pub(super) confirms_next: bool,
 }
 
 impl CalibratedOracle {
@@ -40,6 +44,7 @@ impl CalibratedOracle {
             least_curvature: f64::INFINITY,
             length: 1.0,
             misses: 0,
+            confirms_next: false,
         })
     }
 
@@ -92,10 +97,28 @@ impl CalibratedOracle {
             let level = self.level_for(delta);
             self.calibration.refine(line, point, level, &mut self.sample).await?;
         }
+        if std::mem::take(&mut self.confirms_next) {
+            self.confirm(line, point).await?;
+        }
         let is_missed =
             self.delta() > SLACK * delta || self.calibration.floor().is_some_and(f64::is_nan);
         self.misses = if is_missed { self.misses + 1 } else { 0 };
         self.observe_curvature(point);
+        Ok(())
+    }
+
+    /// A reported residual may be only a bound, so it asks for less until the answer changes.
+    async fn confirm(&mut self, line: &mut Line, point: &[f64]) -> Outcome<()> {
+        for _ in 0..MAX_REFINEMENTS {
+            let (calibration, level) = (&mut self.calibration, CONFIRMING * self.sample.level);
+            if !calibration.can_refine(&self.sample)
+                || calibration.refine(line, point, level, &mut self.sample).await?
+                || !self.sample.is_level_reported
+            {
+                break;
+            }
+        }
+        self.calibration.keep_rates();
         Ok(())
     }
 

@@ -73,7 +73,9 @@ impl Sample {
 
     pub(super) fn keep(&mut self, answer: &mut Answer, tolerance: f64) {
         std::mem::swap(&mut self.gradient, &mut answer.vector);
-        self.is_level_reported = answer.accuracy > 0.0 && answer.accuracy.is_finite();
+        // A residual that only repeats the tolerance hides that the inner solver may have done nothing.
+        self.is_level_reported =
+            answer.accuracy > 0.0 && answer.accuracy.is_finite() && answer.accuracy != tolerance;
         self.level = if self.is_level_reported { answer.accuracy } else { tolerance };
         (self.value, self.tolerance, self.precision) = (answer.value, tolerance, answer.precision);
         self.work = answer.work;
@@ -97,6 +99,8 @@ pub(super) struct Calibration {
     is_reported: bool,
     gradient_rate: f64,
     value_rate: f64,
+    /// No measurement lowers the two below these.
+    least_rates: (f64, f64),
     cost_law: CostLaw,
     /// The level of the last measurement. 0 before the first.
     measured_level: f64,
@@ -124,6 +128,7 @@ impl Calibration {
             is_reported: false,
             gradient_rate: 0.0,
             value_rate: 0.0,
+            least_rates: (0.0, 0.0),
             cost_law: CostLaw::default(),
             measured_level: 0.0,
             tolerance: LOOSEST,
@@ -142,6 +147,11 @@ impl Calibration {
     /// The errors of the gradient and of the value for a unit of level.
     pub(super) fn rates(&self) -> (f64, f64) {
         (self.gradient_rate, self.value_rate)
+    }
+
+    /// Lets the rates fall no more.
+    pub(super) fn keep_rates(&mut self) {
+        self.least_rates = self.rates();
     }
 
     /// The `s` for which the work grows as `level^-s`.
@@ -361,8 +371,8 @@ impl Calibration {
             new.max(old * if new < 1e-3 * old { STEEPEST_FALL.powi(3) } else { STEEPEST_FALL })
         };
         self.is_guess &= change / level < STEEPEST_FALL * self.gradient_rate;
-        self.gradient_rate = after(self.gradient_rate, change / level);
-        self.value_rate = after(self.value_rate, value_change / level);
+        self.gradient_rate = after(self.gradient_rate, change / level).max(self.least_rates.0);
+        self.value_rate = after(self.value_rate, value_change / level).max(self.least_rates.1);
         self.measured_level = level;
     }
 }

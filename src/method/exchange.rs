@@ -99,6 +99,8 @@ pub(crate) enum Restart {
     GapShrunk,
     /// The answers that led here were less accurate than they claimed.
     FalseAnswers,
+    /// The solve would end on calibrated answers, and a far more accurate one must bear that out.
+    Confirmation,
 }
 
 /// The method and the driver hold this in turn.
@@ -293,7 +295,9 @@ impl Line {
     }
 
     pub(super) fn take_restart(&mut self) -> Option<(&[f64], f64)> {
-        self.port.restart.take()?;
+        if self.port.restart.take()? == Restart::Confirmation {
+            self.calibrated.iter_mut().for_each(|oracle| oracle.confirms_next = true);
+        }
         self.metric.divide(&mut self.port.point);
         Some((&self.port.point, self.port.psi))
     }

@@ -122,6 +122,13 @@ impl Driver {
         if self.settings.has_own_tolerance && self.symptoms().has_escaped() {
             self.end(Status::Unbounded, Cause::Plain);
         } else if let Some(ending) = self.stopping.judge(&mut self.certificate, counts.iterations) {
+            if ending == Ending::Converged && may_step && self.finish.doubts(counts.iterations) {
+                self.certificate.forget();
+                self.stopping.forget_measure();
+                (self.machine.restart, self.phase) =
+                    (Some(Restart::Confirmation), Phase::WithinStep);
+                return Ok(());
+            }
             let may_improve = may_step && ending.is_near_solution();
             let request = may_improve.then(|| self.last_improvement(ending)).flatten();
             match request.or_else(|| self.open_audit(Occasion::of(ending.status()))) {

@@ -326,7 +326,7 @@ impl Certificate {
     }
 
     /// Keeps the best point, but nothing that the answers said of it or of the optimum.
-    fn forget(&mut self) {
+    pub(crate) fn forget(&mut self) {
         self.evidence.forget_bound();
         (self.of_best, self.basis) = (Assessment::unknown(self.of_best.psi), Basis::Tightest);
         (self.least_upper, self.is_latest_assessed) = (f64::INFINITY, true);

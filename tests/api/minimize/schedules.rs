@@ -2,7 +2,8 @@
 
 use super::{D, PLAIN, Setting, variations};
 use crate::ordinary::options;
-use tom::{Answer, Method, Problem, Signal, Solver, Status};
+use tom::ndarray::Array1;
+use tom::{Answer, Method, Problem, Prox, Signal, Solver, Status};
 
 #[test]
 fn they_converge_in_any_units() {
@@ -69,5 +70,43 @@ fn the_reference_follows_the_objectives_unit_unless_it_is_given() {
         assert!((asked(size, policy) / asked(1.0, policy) / size).log10().abs() < 0.5);
         let given = format!("{policy} reference_accuracy=1e-15");
         assert_eq!(asked(size, &given), asked(1.0, &given));
+    }
+}
+
+/// `f(x) = |K^-1 x - target|^2 / 2` plus a ridge, for a diagonal `K` whose entries span a factor of 33. Each solve is
+/// Richardson's iteration, which is slowest where the error matters most.
+#[test]
+fn a_warm_solver_that_lags_does_not_pass_for_converged() {
+    let (k, ridge) = (Array1::geomspace(0.03, 1.0, D).unwrap(), 30.0);
+    let target = Array1::from_shape_fn(D, |i| 1.0 + (i as f64).sin());
+    let value =
+        |u: &Array1<f64>, x: &Array1<f64>| 0.5 * ((u - &target).pow2().sum() + ridge * x.dot(x));
+    let best = &target * &k / (1.0 + ridge * k.pow2());
+    let optimum = value(&(&best / &k), &best);
+    for settings in ["method=lbfgs", "method=fgm", "method=fgm policy=offline", "method=afb"] {
+        for echoes_tolerance in [false, true] {
+            let [mut u, mut p] = [(); 2].map(|()| Array1::zeros(D));
+            let function = |x: &[f64], tolerance: f64, answer: &mut Answer| {
+                let solve = |b: &Array1<f64>, u: &mut Array1<f64>| loop {
+                    let r = b - &k * &*u;
+                    let residual = (r.dot(&r) / b.dot(b).max(1e-100)).sqrt();
+                    if residual <= tolerance.max(1e-13) {
+                        return residual;
+                    }
+                    *u += &r;
+                };
+                let x = Array1::from(x.to_vec());
+                let residual = solve(&x, &mut u).max(solve(&(&u - &target), &mut p));
+                answer.value = value(&u, &x);
+                answer.gradient().copy_from_slice(&(&p + ridge * &x).to_vec());
+                answer.accuracy = if echoes_tolerance { tolerance } else { residual };
+            };
+            let mut x = [0.01; D];
+            let report = tom::minimize(function, &mut x, Prox::none(), &options(settings)).unwrap();
+            let x = Array1::from(x.to_vec());
+            let error = value(&(&x / &k), &x) / optimum - 1.0;
+            let context = format!("{settings}, {echoes_tolerance}: {error:e}, {report:?}");
+            assert!(report.status == Status::Converged && error <= 1e-6, "{context}");
+        }
     }
 }
