@@ -208,7 +208,11 @@ impl RowMatrix {
         y: &mut [f64],
         threads: Threads,
     ) {
-        let shares = self.entries().len() / self.rows() * chosen.len() / ENTRIES_PER_THREAD;
+        let row_length = match &self.0 {
+            Storage::Dense { width, .. } => *width,
+            Storage::Sparse(sparse) => sparse.values().len() / sparse.height(),
+        };
+        let shares = row_length * chosen.len() / ENTRIES_PER_THREAD;
         threads.split(&mut y[..chosen.len()], shares, |first, y| match &self.0 {
             Storage::Dense { width, rows } => {
                 dense::dot_rows(rows, *width, Some(&chosen[first..]), x, y);

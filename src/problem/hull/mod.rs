@@ -132,6 +132,7 @@ impl SmoothFunction for RobustHull {
             Some(prox) => Polish::new(&self, prox, options, &mixture)?,
             None => None,
         };
+        let polishes_early = polish.as_ref().is_some_and(Polish::starts_early);
         let inner = match options.inner_solver {
             InnerSolver::ActiveSet => Inner::ActiveSet(ActiveSet::new(&self)?),
             InnerSolver::Auto if self.suits_active_set()? => {
@@ -139,7 +140,7 @@ impl SmoothFunction for RobustHull {
             }
             InnerSolver::Fista => Inner::Accelerated(Accelerated::plain(&self, threads)?),
             InnerSolver::Auto | InnerSolver::Accelerated => {
-                Inner::Accelerated(Accelerated::adaptive(&self, threads, polish.is_some())?)
+                Inner::Accelerated(Accelerated::adaptive(&self, threads, polishes_early)?)
             }
         };
         Ok(Box::new(HullOracle { mixture, inner, polish, hull: self }))

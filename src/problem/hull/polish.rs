@@ -29,8 +29,6 @@ const FIRST_STEPS: usize = 3;
 const COST_RATIO: f64 = 3.0;
 const MIN_ROUNDS: f64 = 3.0;
 const PATIENCE: f64 = 3.0;
-/// A search may always take primal-dual steps worth this many on all the scenarios.
-const LEAST_ALLOWANCE: f64 = 400.0;
 /// After so much, about a tenth of a second, it reports back, so that the caller can stop it.
 const SLICE_COST: f64 = 2e9;
 
@@ -56,10 +54,12 @@ pub(super) struct Polish {
     scratch: Vec<f64>,
     candidate: Candidate,
     primal_dual: PrimalDual,
-    /// What the primal-dual steps of this search have cost, in how many rounds, and may cost.
+    /// What the primal-dual steps of this search have cost, in how many rounds, and may cost, and the
+    /// gap that they started from.
     spent: f64,
     rounds: f64,
     allowance: f64,
+    first_gap: f64,
     outcome: Outcome,
     /// The tolerance that the last search was for.
     tolerance: f64,
@@ -75,12 +75,17 @@ impl Polish {
         mixture: &Mixture,
     ) -> Result<Option<Self>> {
         let Some(domain) = Domain::new(hull, prox)? else { return Ok(None) };
-        let n = hull.scenarios.count();
+        let (n, d) = (hull.scenarios.count(), hull.scenarios.dimension());
+        // On very wide data nearly all scenarios matter. If that rules out Newton steps, the method
+        // goes first: its Gram matrix makes it faster than primal-dual steps alone.
+        let square = Shape { scenarios: n, assets: n, dimension: d };
+        let waits =
+            d >= 4 * n && hull.scenarios.offsets.is_dense() && !fits_in_storage(hull, &square);
         Ok(Some(Self {
             calls: 0,
             steps: 0,
             method_cost: 0.0,
-            next_search_cost: 0.0,
+            next_search_cost: if waits { least_allowance(hull) } else { 0.0 },
             average: memory::filled(n, 1.0 / n as f64)?,
             scratch: memory::zeros(n)?,
             candidate: Candidate::new(hull, domain, options, mixture.sibling(hull)?)?,
@@ -88,10 +93,16 @@ impl Polish {
             spent: 0.0,
             rounds: 0.0,
             allowance: 0.0,
+            first_gap: 0.0,
             outcome: Outcome::Failed,
             tolerance: 0.0,
             is_proposed: false,
         }))
+    }
+
+    /// Whether the first search comes before the method has done much.
+    pub(super) fn starts_early(&self) -> bool {
+        self.next_search_cost == 0.0
     }
 
     /// Adds an oracle call to the method's cost, with an estimate of the outer step, and its weights
@@ -174,8 +185,8 @@ impl Polish {
         candidate.price(hull);
         candidate.restore(hull);
         self.primal_dual.restart(hull, candidate);
-        let least = LEAST_ALLOWANCE * PrimalDual::step_cost(hull, self.average.len());
-        self.allowance = self.spent + self.method_cost.max(least);
+        self.first_gap = candidate.gap;
+        self.allowance = self.spent + self.method_cost.max(least_allowance(hull));
     }
 
     /// Takes primal-dual steps until Newton steps are due on a working set of the shape returned.
@@ -204,7 +215,10 @@ impl Polish {
             let shape =
                 candidate.shape(support + newcomers.min(support), support_size(&candidate.x));
             let newton_cost = COST_RATIO * shape.step_cost();
-            let patience = if newcomers <= support / 10 + 2 { 1.0 } else { PATIENCE };
+            // A few scenarios can lead for a while, but the gap then stays large.
+            let is_settled =
+                newcomers <= support / 10 + 2 && candidate.gap <= 0.25 * self.first_gap;
+            let patience = if is_settled { 1.0 } else { PATIENCE };
             let is_due = self.spent >= patience * newton_cost
                 && self.rounds >= patience * MIN_ROUNDS
                 && remaining > newton_cost;
@@ -229,4 +243,9 @@ impl Polish {
                 if rate > 0.0 { (candidate.gap / target).ln() / rate } else { f64::INFINITY };
         }
     }
+}
+
+/// What the primal-dual steps of a search may always cost.
+fn least_allowance(hull: &RobustHull) -> f64 {
+    400.0 * PrimalDual::step_cost(hull, hull.scenarios.count())
 }
