@@ -130,21 +130,29 @@ fn add_tile<const N: usize>(
     stride: usize,
     sign: f64,
 ) {
-    let mut sums = [[[0.0; LANES]; N]; TILE];
+    // Written out, since the compiler would vectorise a loop over the rows with gathers.
+    let [mut first, mut second, mut third, mut fourth] = [[[0.0; LANES]; N]; TILE];
     for line in b.chunks_exact(stride) {
-        // This keeps the compiler from vectorising across the lines, which would gather.
+        // This keeps it from doing the same across the lines.
         compiler_fence(Ordering::SeqCst);
         let (left, right) = (&line.as_flattened()[row..row + TILE], &line[column..column + N]);
-        for r in 0..TILE {
-            for v in 0..N {
-                sums[r][v] = add_product(sums[r][v], [left[r]; LANES], right[v]);
-            }
-        }
+        add_multiple(&mut first, left[0], right);
+        add_multiple(&mut second, left[1], right);
+        add_multiple(&mut third, left[2], right);
+        add_multiple(&mut fourth, left[3], right);
     }
-    for (r, sums) in sums.iter().enumerate() {
-        for (out, &sum) in out[r * stride + column..][..N].iter_mut().zip(sums) {
-            *out = add_product(*out, [sign; LANES], sum);
-        }
+    add_multiple(&mut out[column..][..N], sign, &first);
+    add_multiple(&mut out[stride + column..][..N], sign, &second);
+    add_multiple(&mut out[2 * stride + column..][..N], sign, &third);
+    add_multiple(&mut out[3 * stride + column..][..N], sign, &fourth);
+}
+
+/// `y += scale * x`, for one vector or two.
+#[inline(always)]
+fn add_multiple(y: &mut [Lanes], scale: f64, x: &[Lanes]) {
+    y[0] = add_product(y[0], [scale; LANES], x[0]);
+    if let [_, y] = y {
+        *y = add_product(*y, [scale; LANES], x[1]);
     }
 }
 
