@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from statistics import geometric_mean
+from typing import Any
 
 import clarabel
 import numpy as np
@@ -82,7 +83,7 @@ def by_lbfgsb(case: Case) -> Solve:
 def compare(case: Case) -> tuple[float, float]:
     """The faster peer's time over tom's: with default options, and at the peers' error."""
 
-    def solve(**options: float) -> tom.Result:
+    def solve(**options: Any) -> tom.Result:
         return tom.solve(tom.softmax(case.scenarios, case.upsilon, case.mu), None, **options)
 
     tight = solve(tolerance=1e-9)
