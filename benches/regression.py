@@ -7,7 +7,7 @@ import numpy as np
 from regression_problems import PATH_LENGTH, Case, cases
 from regression_rivals import rivals
 from report import Settings, duration, figure, heading, paragraph, row, table
-from timing import ACCURACY, PEER_LIMIT, Array, Outcome, best_of, fastest, tune
+from timing import ACCURACY, PEER_LIMIT, Array, Outcome, best_of, fastest, tune_with_threads
 
 # The library's constants were chosen on the data of seed 0.
 SEED = 1
@@ -32,7 +32,7 @@ def best_rival(case: Case, optima: Array) -> Outcome:
         warm_up(1e-12)
     outcomes, limit = [], PEER_LIMIT
     for name, solve in rivals(case).items():
-        outcomes.append(tune(solve, lambda x: error(case, optima, x), -4, limit, name))
+        outcomes.append(tune_with_threads(solve, lambda x: error(case, optima, x), -4, limit, name))
         if outcomes[-1].accurate:
             limit = min(limit, 0.2 + HOPELESS * outcomes[-1].seconds)
     return fastest(outcomes)
@@ -60,7 +60,8 @@ def run(settings: Settings) -> None:
     paragraph(
         "Time to a relative error of 1e-6, set-up included. tom runs `solve` with default options, "
         "and stops by itself. A rival gets the loosest power of ten as tolerance that reaches the "
-        "error, and the fastest is shown. A name gives the penalty as a share of the least that "
+        "error, and the faster of one BLAS thread and all. The fastest rival is shown. A name "
+        "gives the penalty as a share of the least that "
         f"makes the solution 0. A path has {PATH_LENGTH} penalties, each started from the last."
     )
     table("Problem", "Non-zeros", "tom", "Fastest rival", "Rival / tom")

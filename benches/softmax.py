@@ -11,7 +11,7 @@ from hull_problems import PAPER_SEED
 from report import Settings, duration, figure, heading, paragraph, row, table
 from scipy import optimize, sparse
 from scipy.special import logsumexp
-from timing import ACCURACY, PEER_LIMIT, Array, Solve, best_of, fastest, tune
+from timing import ACCURACY, PEER_LIMIT, Array, Solve, best_of, fastest, tune, tune_with_threads
 
 import tom
 
@@ -101,7 +101,7 @@ def compare(case: Case) -> tuple[float, float]:
         if not (tight.gap <= 1e-9 and each.gap <= ACCURACY and error(each.x) <= ACCURACY):
             raise SystemExit(f"softmax failed: {each}, and at 1e-9 {tight}")
     peers = [
-        tune(by_lbfgsb(case), error, -7, PEER_LIMIT),
+        tune_with_threads(by_lbfgsb(case), error, -7, PEER_LIMIT),
         tune(by_clarabel(case), error, -5, PEER_LIMIT),
     ]
     ratios = fastest(peers).seconds / seconds, fastest(peers).seconds / rough_seconds
@@ -116,6 +116,7 @@ def run(settings: Settings) -> None:
     paragraph(
         f"Normal scenarios of standard deviation 0.1, with upsilon = log(n) / {SMOOTHING}, set-up "
         "included. A peer gets the loosest power of ten as tolerance at which its error is 1e-6, "
+        "L-BFGS-B the faster of one BLAS thread and all, "
         "and Clarabel its matrices ready made. tom runs `solve` with default options, which also "
         "ask for a relative 1e-6, and then with `tolerance=1e-6` alone. The ratios are the faster "
         "peer's time over tom's."

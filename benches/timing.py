@@ -4,13 +4,14 @@ import math
 import multiprocessing
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing.connection import Connection
 from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 from report import duration
+from threadpoolctl import threadpool_limits
 
 T = TypeVar("T")
 Array: TypeAlias = NDArray[np.float64]
@@ -102,6 +103,22 @@ def tune(
     return Outcome(
         min(outcome.seconds, repeated or math.inf), outcome.tolerance, outcome.error, form
     )
+
+
+def tune_with_threads(
+    solve: Solve, error: Callable[[Array], float], first: int, limit: float, form: str = ""
+) -> Outcome:
+    """`tune` on one BLAS thread, or on all if that is faster.
+
+    NumPy and SciPy each have a pool, and the two can slow each other many times over.
+    """
+    with threadpool_limits(1):
+        outcome = tune(solve, error, first, limit, form)
+    if not outcome.accurate:
+        return outcome
+    patience = 1 + 4 * outcome.seconds
+    threaded = in_child(lambda: best_of(lambda: solve(outcome.tolerance))[0], patience)
+    return replace(outcome, seconds=min(outcome.seconds, threaded or math.inf))
 
 
 def fastest(outcomes: Iterable[Outcome]) -> Outcome:
