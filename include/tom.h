@@ -493,8 +493,8 @@ typedef struct tom_request {
    */
   double accuracy;
   /**
-   * The most work to spend, in your own unit. Finite for a gradient or a prox, unless the option
-   * max_inner_work is not.
+   * The most work to spend, in your own unit. For a gradient or a prox it is finite, unless you
+   * set the option max_inner_work to infinity.
    */
   double max_work;
   /**
@@ -794,7 +794,8 @@ typedef struct tom_report {
  * Add it to either layout, as in `TOM_ROW_MAJOR | TOM_BORROW`, to lend a problem its matrix in place
  * of a copy. The entries must then stay where they are, unchanged, until the problem and every solver
  * made from it are freed. Least squares never copies a lent matrix. The robust hull and softmax still
- * do, unless it is row-major and each column's mean is at most half of its root mean square.
+ * do, unless it is row-major and each column's mean is at most half of its root mean square. A saddle
+ * point and a generalized lasso accept it, and always copy.
  */
 #define TOM_BORROW 256
 
@@ -963,8 +964,8 @@ typedef struct tom_report {
 #define TOM_DATA_LOSS_SQUARES 0
 
 /**
- * m - b - b log(m / b) for a count b > 0, and m for a count of 0. It needs a Psi that keeps m >= 0.
- * Where zeros would leave a count with m = 0, a start of zeros is replaced by ones.
+ * m - b - b log(m / b) for a count b > 0, and m for a count of 0. It keeps x >= 0, which a prox of
+ * your own must do itself. A start of zeros is replaced by the constant x that fits the counts' sum.
  */
 #define TOM_DATA_LOSS_POISSON 1
 

@@ -39,7 +39,8 @@ pub const TOM_COL_MAJOR: tom_layout = 1;
 /// Add it to either layout, as in `TOM_ROW_MAJOR | TOM_BORROW`, to lend a problem its matrix in place
 /// of a copy. The entries must then stay where they are, unchanged, until the problem and every solver
 /// made from it are freed. Least squares never copies a lent matrix. The robust hull and softmax still
-/// do, unless it is row-major and each column's mean is at most half of its root mean square.
+/// do, unless it is row-major and each column's mean is at most half of its root mean square. A saddle
+/// point and a generalized lasso accept it, and always copy.
 pub const TOM_BORROW: tom_layout = 256;
 
 /// What a callback returns. Any other value counts as TOM_FAILED.

@@ -11,8 +11,8 @@ use libc::c_void;
 pub type tom_data_loss = i32;
 /// (m - b)^2 / 2.
 pub const TOM_DATA_LOSS_SQUARES: tom_data_loss = 0;
-/// m - b - b log(m / b) for a count b > 0, and m for a count of 0. It needs a Psi that keeps m >= 0.
-/// Where zeros would leave a count with m = 0, a start of zeros is replaced by ones.
+/// m - b - b log(m / b) for a count b > 0, and m for a count of 0. It keeps x >= 0, which a prox of
+/// your own must do itself. A start of zeros is replaced by the constant x that fits the counts' sum.
 pub const TOM_DATA_LOSS_POISSON: tom_data_loss = 1;
 /// log(1 + exp(-m)) for the label 1, and log(1 + exp(m)) for the other, which is 0 or -1.
 pub const TOM_DATA_LOSS_LOGISTIC: tom_data_loss = 2;

@@ -48,8 +48,8 @@ pub struct tom_request {
     pub step: f64,
     /// The accuracy wanted.
     pub accuracy: f64,
-    /// The most work to spend, in your own unit. Finite for a gradient or a prox, unless the option
-    /// max_inner_work is not.
+    /// The most work to spend, in your own unit. For a gradient or a prox it is finite, unless you
+    /// set the option max_inner_work to infinity.
     pub max_work: f64,
     /// What is left of the time limit. May be infinite.
     pub max_seconds: f64,
