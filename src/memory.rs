@@ -65,3 +65,9 @@ pub(crate) fn collected<T>(entries: impl ExactSizeIterator<Item = T>) -> Result<
     vector.extend(entries);
     Ok(vector)
 }
+
+/// Whether a Newton system may store so many numbers beside data of so many entries: 64 MB, or this many tenths
+/// of the data if that is more.
+pub(crate) fn fits_beside(entries: usize, tenths: usize, numbers: usize) -> bool {
+    numbers <= (entries * tenths / 10).max(1 << 23)
+}

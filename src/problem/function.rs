@@ -170,5 +170,5 @@ pub struct Proposal {
     /// The accuracy to evaluate it to.
     pub accuracy: f64,
     /// Whether to ask for another at once, before the method takes a step.
-    pub has_sequel: bool,
+    pub(crate) has_sequel: bool,
 }

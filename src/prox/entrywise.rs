@@ -11,16 +11,17 @@ use super::summation::{larger, smaller};
 use crate::linalg::{self, vectorized};
 
 /// `l1 |x|_1 + l2 / 2 |x|^2` on `lower <= x <= upper`.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Entrywise {
-    pub(super) l1: f64,
-    pub(super) l2: f64,
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Entrywise {
+    pub(crate) l1: f64,
+    pub(crate) l2: f64,
     pub(super) lower: f64,
     pub(super) upper: f64,
 }
 
 impl Entrywise {
-    const ZERO: Self = Self { l1: 0.0, l2: 0.0, lower: f64::NEG_INFINITY, upper: f64::INFINITY };
+    pub(super) const ZERO: Self =
+        Self { l1: 0.0, l2: 0.0, lower: f64::NEG_INFINITY, upper: f64::INFINITY };
 
     /// The function of `prox`, if it is of this kind.
     pub(super) fn of(prox: &Prox) -> Option<Self> {
@@ -45,7 +46,7 @@ impl Entrywise {
     fn prox(&self, value: f64, step: f64) -> (f64, f64) {
         let (threshold, damping) = (step * self.l1, 1.0 / (1.0 + step * self.l2));
         let free = (value - smaller(larger(value, -threshold), threshold)) * damping;
-        (free, smaller(larger(free, self.lower), self.upper))
+        (free, self.clamp(free))
     }
 
     /// An entry's prox, and the subgradient there.

@@ -45,13 +45,14 @@ mod total_variation;
 mod workspace;
 mod zero;
 
+pub(crate) use entrywise::Entrywise;
 pub use evaluation::ProxStatus;
 pub use face::Face;
 pub(crate) use face::FaceFactor;
 pub use function::{ConvexFunction, ExactProx, ProxOutcome, ProxSolver, ScalableProx, TunableProx};
 pub use handle::Prox;
 pub(crate) use scaled::ScaledProx;
-pub(crate) use separable::{Block, Separable, Term};
+pub(crate) use separable::{Block, Separable};
 pub(crate) use simplex::project_simplex;
 pub use total_variation::VariationOptions;
 pub use workspace::ProxWorkspace;

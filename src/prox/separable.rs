@@ -1,25 +1,15 @@
 //! A `Psi` that is a sum over blocks of entries, as coordinate descent needs it.
 
-use super::Prox;
 use super::multiplier::secular_root;
 use super::summation::{larger, smaller};
+use super::{Entrywise, Prox};
 use crate::{Result, memory};
 use std::ops::Range;
 
-/// `l1 |x| + l2 / 2 x^2` on `lower <= x <= upper`, for one entry.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Term {
-    pub(crate) l1: f64,
-    pub(crate) l2: f64,
-    pub(crate) lower: f64,
-    pub(crate) upper: f64,
-}
-
-impl Term {
-    const ZERO: Self = Self { l1: 0.0, l2: 0.0, lower: f64::NEG_INFINITY, upper: f64::INFINITY };
-
+/// As the term of one entry.
+impl Entrywise {
     #[inline(always)]
-    fn clamp(&self, x: f64) -> f64 {
+    pub(super) fn clamp(&self, x: f64) -> f64 {
         smaller(larger(x, self.lower), self.upper)
     }
 
@@ -81,7 +71,7 @@ impl Block {
     /// How much a block of this weight grows, given each entry's term, value and next value.
     pub(crate) fn change<'a>(
         weight: f64,
-        entries: impl Iterator<Item = (&'a Term, f64, f64)>,
+        entries: impl Iterator<Item = (&'a Entrywise, f64, f64)>,
     ) -> f64 {
         let (mut of_terms, mut before, mut after, mut growth) = (0.0, 0.0, 0.0, 0.0);
         for (term, x, next) in entries {
@@ -103,12 +93,12 @@ impl Block {
     }
 }
 
-/// A [`Term`] for each entry, plus the norms of disjoint groups, whose entries have no kinks or bounds.
+/// An [`Entrywise`] term for each entry, plus the norms of disjoint groups, whose entries have no kinks or bounds.
 #[derive(Debug)]
 pub struct Separable {
     dimension: usize,
     /// One for each entry, or one for all.
-    terms: Vec<Term>,
+    terms: Vec<Entrywise>,
     /// The blocks, as spans of `members`. Both are empty if each entry is its own block.
     blocks: Vec<Block>,
     members: Vec<usize>,
@@ -117,7 +107,7 @@ pub struct Separable {
 impl Prox {
     /// `Psi + ridge / 2 |x|^2` on `dimension` entries, if it has that form.
     pub(crate) fn separable(&self, dimension: usize, ridge: f64) -> Result<Option<Separable>> {
-        let terms = vec![Term { l2: ridge, ..Term::ZERO }];
+        let terms = vec![Entrywise { l2: ridge, ..Entrywise::ZERO }];
         let mut sum = Separable { dimension, terms, blocks: Vec::new(), members: Vec::new() };
         let is_separable = self.as_exact().map_or(Ok(false), |prox| prox.separate(&mut sum))?;
         Ok((is_separable && (sum.blocks.is_empty() || !sum.has_rough_terms())).then_some(sum))
@@ -129,7 +119,7 @@ impl Separable {
     pub(super) fn change<T: Copy>(
         &mut self,
         values: &[T],
-        change: impl Fn(&mut Term, T),
+        change: impl Fn(&mut Entrywise, T),
     ) -> Result<bool> {
         if values.len() > self.terms.len() {
             self.terms = memory::filled(self.dimension, self.terms[0])?;
@@ -160,7 +150,7 @@ impl Separable {
     }
 
     fn has_rough_terms(&self) -> bool {
-        self.terms.iter().any(|term| Term { l2: 0.0, ..*term } != Term::ZERO)
+        self.terms.iter().any(|term| Entrywise { l2: 0.0, ..*term } != Entrywise::ZERO)
     }
 
     /// Whether kinks or bounds can hold some entries in place.
@@ -169,7 +159,7 @@ impl Separable {
     }
 
     #[inline(always)]
-    pub(crate) fn term(&self, entry: usize) -> &Term {
+    pub(crate) fn term(&self, entry: usize) -> &Entrywise {
         &self.terms[entry.min(self.terms.len() - 1)]
     }
 

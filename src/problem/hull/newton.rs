@@ -8,9 +8,9 @@ use super::RobustHull;
 use super::candidate::{Candidate, TARGET, gather, scatter};
 use super::interior_point::InteriorPoint;
 use super::restricted::{Restricted, Shape};
-use crate::Result;
 use crate::linalg;
 use crate::problem::Standing;
+use crate::{Result, memory};
 use std::time::Instant;
 
 /// A working set has more than this many times the entries of the round before.
@@ -21,8 +21,6 @@ const GAP_RATIO: f64 = 5.0;
 const ROUNDING_STEPS: usize = 4;
 const MAX_ROUNDS: usize = 40;
 const MAX_STEPS: usize = 60;
-/// A working set may store this many numbers, or 0.3 of the scenarios' if that is more.
-const MAX_STORAGE: usize = 1 << 23;
 
 pub(super) struct Newton<'a> {
     pub(super) hull: &'a RobustHull,
@@ -141,7 +139,7 @@ impl Newton<'_> {
 }
 
 pub(super) fn fits_in_storage(hull: &RobustHull, shape: &Shape) -> bool {
-    shape.storage() <= MAX_STORAGE.max(hull.scenarios.offsets.entries().len() * 3 / 10)
+    memory::fits_beside(hull.scenarios.offsets.entries().len(), 3, shape.storage())
 }
 
 /// How many entries of a point `z` of the simplex have `z_i > |z|^2 / 100`. With `m` equal entries,

@@ -5,13 +5,11 @@ use crate::linalg::{self, Threads, add_scaled, cholesky, solve_cholesky};
 use crate::prox::FaceFactor;
 use crate::{Matrix, Result, memory};
 
-/// A system may store this many numbers, or 0.3 of the matrix's if that is more.
-const MAX_STORAGE: usize = 1 << 23;
 /// A product of matrices does this many multiplications in the time that reading an entry takes.
 const BLOCK_SPEED: f64 = 4.0;
 
 fn fits(matrix: &Matrix, numbers: usize) -> bool {
-    numbers <= MAX_STORAGE.max(matrix.entries().len() * 3 / 10)
+    memory::fits_beside(matrix.entries().len(), 3, numbers)
 }
 
 /// Of a Newton step with so many free entries. Infinite if it needs too much memory.

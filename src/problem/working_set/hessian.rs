@@ -13,8 +13,6 @@ pub(super) const BLOCK_SPEED: f64 = 3.0;
 /// What an entry of a sparse matrix costs, and what it costs to copy one of a dense matrix.
 const SPARSE_COST: f64 = 5.0;
 const COPY_COST: f64 = 8.0;
-/// Either form may store this many numbers, or a fifth of the matrix's if that is more.
-const MAX_STORAGE: usize = 1 << 23;
 
 /// What lasts from round to round.
 #[derive(Default)]
@@ -49,7 +47,7 @@ impl Factor<'_> {
 
     /// Whether so many numbers may be stored beside data of so many entries.
     pub(in crate::problem) fn fits(entries: usize, numbers: usize) -> bool {
-        numbers <= MAX_STORAGE.max(entries / 5)
+        memory::fits_beside(entries, 2, numbers)
     }
 
     /// Of copying the columns, and of a sweep over them. Infinite if they need too much memory.

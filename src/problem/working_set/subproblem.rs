@@ -12,7 +12,7 @@ use super::hessian::{Factor, Form, Hessian};
 use super::pace::{Goal, Pace};
 use crate::linalg::{Threads, add_scaled, dot, step_along};
 use crate::problem::Standing;
-use crate::prox::{Block, Separable, Term};
+use crate::prox::{Block, Entrywise, Separable};
 use crate::{Result, memory};
 
 /// What a sweep costs for each entry, beside its products.
@@ -27,7 +27,7 @@ const LENGTHS: [f64; 4] = [1.0, 0.5, 0.2, 0.05];
 /// `Psi` on the working set, with a point.
 pub(super) struct Position {
     pub(super) blocks: Vec<Block>,
-    pub(super) terms: Vec<Term>,
+    pub(super) terms: Vec<Entrywise>,
     pub(super) x: Vec<f64>,
 }
 
