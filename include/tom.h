@@ -10,7 +10,7 @@
  * Pointers  A pointer must not be NULL unless its comment says so, and must be valid for the stated
  *           length during the call. Outputs must not overlap inputs. Inputs are copied: a handle
  *           keeps no pointer to your arrays or to another handle, only callbacks and their `user`,
- *           and a matrix that you lend with TOM_BORROW.
+ *           and a matrix that you lend with TOM_LEND.
  * Numbers   A number must be finite unless its comment says otherwise. Indices start at 0. A
  *           length is from 1 to 2^31 - 1.
  * Handles   You own a handle stored in `*out`, and release it with its _free function.
@@ -44,7 +44,7 @@
 /**
  * See TOM_VERSION_MAJOR.
  */
-#define TOM_VERSION_MINOR 1
+#define TOM_VERSION_MINOR 2
 
 /**
  * See TOM_VERSION_MAJOR.
@@ -791,13 +791,13 @@ typedef struct tom_report {
 #define TOM_COL_MAJOR 1
 
 /**
- * Add it to either layout, as in `TOM_ROW_MAJOR | TOM_BORROW`, to lend a problem its matrix in place
+ * Add it to either layout, as in `TOM_ROW_MAJOR | TOM_LEND`, to lend a problem its matrix in place
  * of a copy. The entries must then stay where they are, unchanged, until the problem and every solver
  * made from it are freed. Least squares never copies a lent matrix. The robust hull and softmax still
  * do, unless it is row-major and each column's mean is at most half of its root mean square. A saddle
  * point and a generalized lasso accept it, and always copy.
  */
-#define TOM_BORROW 256
+#define TOM_LEND 256
 
 /**
  * Go on.
@@ -1096,7 +1096,7 @@ extern "C" {
 #endif // __cplusplus
 
 /**
- * The loaded library's version, such as "0.1.0". The library owns the string.
+ * The loaded library's version, such as "0.2.0". The library owns the string.
  */
 const char *tom_version(void);
 
@@ -1757,13 +1757,13 @@ tom_error tom_problem_custom(size_t d,
                              struct tom_problem **out);
 
 /**
- * The problem of tom_minimize, unconstrained until you set a prox. `oracle` and `user` are as for
+ * Makes the problem of tom_minimize, unconstrained until you set a prox. `oracle` and `user` are as for
  * tom_problem_custom.
  */
-tom_error tom_problem_function(size_t d,
-                               tom_oracle_callback oracle,
-                               void *user,
-                               struct tom_problem **out);
+tom_error tom_problem_from_function(size_t d,
+                                    tom_oracle_callback oracle,
+                                    void *user,
+                                    struct tom_problem **out);
 
 /**
  * tom_problem_custom for random answers, such as mini-batch gradients, with lipschitz > 0. Bounds
@@ -1869,16 +1869,16 @@ tom_error tom_problem_least_squares_operator(size_t n,
 
 /**
  * Makes the f of least squares, with a matrix or an operator, and keeps its Psi:
- * f(x) = sum over i of weights[i] loss((A x)[i] + offsets[i], b[i]) + mu/2 |x|^2.
- * n is the length of b. `weights` has n numbers >= 0, or is NULL for ones. `offsets` has n numbers,
- * such as a background, or is NULL for zeros. A complex operator takes only squares.
+ * f(x) = sum over i of weights[i] loss((A x)[i] + background[i], b[i]) + mu/2 |x|^2.
+ * n is the length of b. `weights` has n numbers >= 0, or is NULL for ones. `background` has n numbers,
+ * or is NULL for zeros. A complex operator takes only squares.
  * The Poisson loss restricts Psi, and any later one of the library's, to x >= 0.
  */
 tom_error tom_problem_set_loss(struct tom_problem *problem,
                                tom_data_loss loss,
                                size_t n,
                                const double *weights,
-                               const double *offsets);
+                               const double *background);
 
 /**
  * Total variation of an array with n_axes axes and the extents shape, on lower <= x <= upper. It is
@@ -2091,8 +2091,8 @@ tom_error tom_prox_linear_solve(const struct tom_problem *problem,
  * report->message the evidence. A fault is a counterexample; a pass proves nothing about other
  * points. `options` may be NULL.
  *
- * Of a tom_problem_function it tests that the gradient fits the values, and that the inner solver obeys
- * its tolerance.
+ * For a problem of tom_problem_from_function, it tests that the gradient fits the values, and that
+ * the inner solver obeys its tolerance.
  */
 tom_error tom_problem_check(const struct tom_problem *problem,
                             const struct tom_options *options,

@@ -48,7 +48,7 @@ private:
     ErrorCode code_;
 };
 
-/// The loaded library's version, such as "0.1.0".
+/// The loaded library's version, such as "0.2.0".
 inline std::string version() { return tom_version(); }
 
 namespace detail {

@@ -35,7 +35,7 @@ Shaped<Range> col_major(Range &&values, std::size_t rows, std::size_t columns) {
 /// A dense matrix that a problem may use in place of a copy.
 template <class Matrix> struct Lent { const Matrix &matrix; };
 
-/// Lends a problem a dense matrix, as TOM_BORROW does. Its entries must stay where they are,
+/// Lends a problem a dense matrix, as TOM_LEND does. Its entries must stay where they are,
 /// unchanged, until the problem and every solver made from it are gone.
 template <class Matrix> Lent<Matrix> lend(const Matrix &matrix) { return {matrix}; }
 template <class Range> Lent<Shaped<Range &>> lend(Shaped<Range &> &&view) { return {view}; }
@@ -103,7 +103,7 @@ public:
 
     const double *data() const noexcept { return borrowed_ ? borrowed_ : joined_.data(); }
     tom_layout c_layout() const noexcept {
-        return static_cast<tom_layout>(layout) | (is_lent_ ? TOM_BORROW : 0);
+        return static_cast<tom_layout>(layout) | (is_lent_ ? TOM_LEND : 0);
     }
 
     void require_shape(const char *name, std::size_t n, std::size_t d) const {

@@ -29,12 +29,13 @@ inline Result solve_with(Problem problem, const Prox &prox, const Options &optio
 /// `function(x, tolerance)` gets a feasible `const std::vector<double> &`. It returns a pair or a
 /// tuple: the value and the gradient, then optionally the residual reached and the work spent. The
 /// tolerance and the residual are in your inner solver's own unit. For bounds, `prox` is a
-/// Prox::box, or its Prox::sum_of with a penalty. To resume, give a Solver a Problem::function.
+/// Prox::box, or its Prox::sum_of with a penalty. To resume, give a Solver a
+/// Problem::from_function.
 template <class Function>
 [[nodiscard]] Result minimize(Function function, detail::Doubles start,
                               const Prox &prox = Prox::none(), const Options &options = {}) {
     const std::size_t d = detail::not_empty("start", start.size());
-    return detail::solve_with(Problem::function(d, std::move(function)), prox, options, start);
+    return detail::solve_with(Problem::from_function(d, std::move(function)), prox, options, start);
 }
 
 /// The same from an Eigen vector, matrix or array, whose shape x, the gradient and the result
@@ -45,8 +46,8 @@ template <class Function, class Start, class Point = detail::EigenPoint<Start>>
                                            const Options &options = {}) {
     Point x = start.template cast<double>();
     detail::not_empty("start", detail::entries_in(x));
-    Result result = detail::solve_with(Problem::function(x, std::move(function)), prox, options,
-                                       detail::entries_of(x));
+    Result result = detail::solve_with(Problem::from_function(x, std::move(function)), prox,
+                                       options, detail::entries_of(x));
     std::copy(result.x.begin(), result.x.end(), x.data());
     return {std::move(result), std::move(x)};
 }

@@ -108,21 +108,21 @@ public:
 
     /// The problem of tom::minimize, to answer through ask and tell. A request's accuracy is the
     /// tolerance, and an answer's is the residual reached, or 0.
-    static Problem function(std::size_t d) {
-        return Problem(d, tom_problem_function, d, nullptr, nullptr);
+    static Problem from_function(std::size_t d) {
+        return Problem(d, tom_problem_from_function, d, nullptr, nullptr);
     }
 
     /// The same with the function of tom::minimize, for a Solver that can resume.
-    template <class Function> static Problem function(std::size_t d, Function call) {
-        Problem problem = function(d);
+    template <class Function> static Problem from_function(std::size_t d, Function call) {
+        Problem problem = from_function(d);
         problem.own_.smooth = detail::function_oracle(std::move(call));
         return problem;
     }
 
     /// The same for a function of Eigen arrays like `model`. A Solver has them in storage order.
     template <class Model, class Function, class Point = detail::EigenPoint<Model>>
-    static Problem function(const Model &model, Function call) {
-        Problem problem = function(detail::entries_in(model));
+    static Problem from_function(const Model &model, Function call) {
+        Problem problem = from_function(detail::entries_in(model));
         problem.own_.smooth =
             detail::function_oracle(std::move(call), Point(model.template cast<double>()));
         return problem;
@@ -155,14 +155,15 @@ public:
         own_.prox = std::move(oracle);
     }
 
-    /// Makes the f of least squares the sum of weights[i] loss((A x)[i] + offsets[i], b[i]), plus
-    /// its ridge. The weights default to 1 and the offsets to 0. Poisson keeps Psi on x >= 0.
-    void set_loss(DataLoss loss, detail::Doubles weights = {}, detail::Doubles offsets = {}) {
+    /// Makes the f of least squares the sum of weights[i] loss((A x)[i] + background[i], b[i]),
+    /// plus its ridge. The weights default to 1 and the background to 0. Poisson keeps Psi on x >=
+    /// 0.
+    void set_loss(DataLoss loss, detail::Doubles weights = {}, detail::Doubles background = {}) {
         const std::size_t n = own_.residuals;
         if (n == 0) detail::refuse("problem must be least squares to have a loss");
         detail::throw_if_refused(tom_problem_set_loss(
             handle_.get(), static_cast<tom_data_loss>(loss), n,
-            weights.exactly_or_null("weights", n), offsets.exactly_or_null("offsets", n)));
+            weights.exactly_or_null("weights", n), background.exactly_or_null("background", n)));
     }
 
     /// States that some minimiser has a norm of at most `radius`. Certificates rely on it.

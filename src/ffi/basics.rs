@@ -6,7 +6,7 @@ use libc::c_char;
 /// The header's version. Releases only add: no declaration, option name or number changes.
 pub const TOM_VERSION_MAJOR: i32 = 0;
 /// See TOM_VERSION_MAJOR.
-pub const TOM_VERSION_MINOR: i32 = 1;
+pub const TOM_VERSION_MINOR: i32 = 2;
 /// See TOM_VERSION_MAJOR.
 pub const TOM_VERSION_PATCH: i32 = 0;
 
@@ -36,12 +36,12 @@ pub type tom_layout = i32;
 pub const TOM_ROW_MAJOR: tom_layout = 0;
 /// Column after column, as in Fortran, Julia, MATLAB and Eigen.
 pub const TOM_COL_MAJOR: tom_layout = 1;
-/// Add it to either layout, as in `TOM_ROW_MAJOR | TOM_BORROW`, to lend a problem its matrix in place
+/// Add it to either layout, as in `TOM_ROW_MAJOR | TOM_LEND`, to lend a problem its matrix in place
 /// of a copy. The entries must then stay where they are, unchanged, until the problem and every solver
 /// made from it are freed. Least squares never copies a lent matrix. The robust hull and softmax still
 /// do, unless it is row-major and each column's mean is at most half of its root mean square. A saddle
 /// point and a generalized lasso accept it, and always copy.
-pub const TOM_BORROW: tom_layout = 256;
+pub const TOM_LEND: tom_layout = 256;
 
 /// What a callback returns. Any other value counts as TOM_FAILED.
 pub type tom_signal = i32;
@@ -52,7 +52,7 @@ pub const TOM_STOP: tom_signal = 1;
 /// The callback could not do its job.
 pub const TOM_FAILED: tom_signal = 2;
 
-/// The loaded library's version, such as "0.1.0". The library owns the string.
+/// The loaded library's version, such as "0.2.0". The library owns the string.
 #[unsafe(no_mangle)]
 pub extern "C" fn tom_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()

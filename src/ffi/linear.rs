@@ -48,9 +48,9 @@ pub unsafe extern "C" fn tom_problem_least_squares_operator(
 }
 
 /// Makes the f of least squares, with a matrix or an operator, and keeps its Psi:
-/// f(x) = sum over i of weights[i] loss((A x)[i] + offsets[i], b[i]) + mu/2 |x|^2.
-/// n is the length of b. `weights` has n numbers >= 0, or is NULL for ones. `offsets` has n numbers,
-/// such as a background, or is NULL for zeros. A complex operator takes only squares.
+/// f(x) = sum over i of weights[i] loss((A x)[i] + background[i], b[i]) + mu/2 |x|^2.
+/// n is the length of b. `weights` has n numbers >= 0, or is NULL for ones. `background` has n numbers,
+/// or is NULL for zeros. A complex operator takes only squares.
 /// The Poisson loss restricts Psi, and any later one of the library's, to x >= 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_problem_set_loss(
@@ -58,7 +58,7 @@ pub unsafe extern "C" fn tom_problem_set_loss(
     loss: tom_data_loss,
     n: usize,
     weights: *const f64,
-    offsets: *const f64,
+    background: *const f64,
 ) -> tom_error {
     // SAFETY: the header's contract.
     guard(|| unsafe {
@@ -78,7 +78,7 @@ pub unsafe extern "C" fn tom_problem_set_loss(
             return Err(Error::invalid(format!("n must be the length of b, {rows}, but is {n}")));
         }
         let weights = pointers::optional_array("weights", weights, n)?;
-        let offsets = pointers::optional_array("offsets", offsets, n)?;
-        problem.problem.set_loss(loss, weights, offsets).map(drop)
+        let background = pointers::optional_array("background", background, n)?;
+        problem.problem.set_loss(loss, weights, background).map(drop)
     })
 }

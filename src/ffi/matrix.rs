@@ -1,7 +1,7 @@
 //! The caller's matrices: dense or sparse, copied or lent.
 
 use super::pointers::{self, SizedStruct};
-use super::{TOM_BORROW, TOM_COL_MAJOR, TOM_ROW_MAJOR, tom_layout};
+use super::{TOM_COL_MAJOR, TOM_LEND, TOM_ROW_MAJOR, tom_layout};
 use crate::{Error, Matrix, Result, linalg, validate};
 use ndarray::{ArrayView2, ShapeBuilder};
 
@@ -30,7 +30,7 @@ unsafe impl SizedStruct for tom_sparse_matrix {}
 
 /// Whether it is column-major, and whether the matrix is lent.
 pub(super) fn matrix_layout(layout: tom_layout) -> Result<(bool, bool)> {
-    let order = layout & !TOM_BORROW;
+    let order = layout & !TOM_LEND;
     let is_known = [TOM_ROW_MAJOR, TOM_COL_MAJOR].contains(&order);
     let column_major = pointers::is_column_major("layout", if is_known { order } else { layout })?;
     Ok((column_major, order != layout))

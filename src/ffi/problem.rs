@@ -216,17 +216,19 @@ pub unsafe extern "C" fn tom_problem_custom(
     }
 }
 
-/// The problem of tom_minimize, unconstrained until you set a prox. `oracle` and `user` are as for
+/// Makes the problem of tom_minimize, unconstrained until you set a prox. `oracle` and `user` are as for
 /// tom_problem_custom.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn tom_problem_function(
+pub unsafe extern "C" fn tom_problem_from_function(
     d: usize,
     oracle: tom_oracle_callback,
     user: *mut c_void,
     out: *mut *mut tom_problem,
 ) -> tom_error {
     // SAFETY: the header's contract.
-    unsafe { create(out, Some(OracleCallback { function: oracle, user }), || Problem::function(d)) }
+    unsafe {
+        create(out, Some(OracleCallback { function: oracle, user }), || Problem::from_function(d))
+    }
 }
 
 /// tom_problem_custom for random answers, such as mini-batch gradients, with lipschitz > 0. Bounds

@@ -87,7 +87,7 @@ pub unsafe extern "C" fn tom_minimize(
         if function.is_none() {
             return Err(Error::invalid("function must not be NULL"));
         }
-        let mut problem = Problem::function(d)?;
+        let mut problem = Problem::from_function(d)?;
         if !prox.is_null() {
             problem.set_prox(pointers::handle("prox", prox)?.0.clone())?;
         }
@@ -177,8 +177,8 @@ pub unsafe extern "C" fn tom_prox_linear_solve(
 /// report->message the evidence. A fault is a counterexample; a pass proves nothing about other
 /// points. `options` may be NULL.
 ///
-/// Of a tom_problem_function it tests that the gradient fits the values, and that the inner solver obeys
-/// its tolerance.
+/// For a problem of tom_problem_from_function, it tests that the gradient fits the values, and that
+/// the inner solver obeys its tolerance.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_problem_check(
     problem: *const tom_problem,

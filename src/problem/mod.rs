@@ -106,7 +106,7 @@ impl Problem {
     ///
     /// A request's accuracy is a tolerance in the unit of the caller's own inner solver, and the answer's
     /// is the residual reached, or 0. The solve learns what errors they bring, and certifies nothing.
-    pub fn function(dimension: usize) -> Result<Self> {
+    pub fn from_function(dimension: usize) -> Result<Self> {
         Self::of(validate::size("d", dimension)?, Smooth::Function, Prox::none())
     }
 

@@ -53,7 +53,7 @@ pub fn solve(
 /// `function` gets a feasible point and a tolerance in its inner solver's own unit. It fills in the value
 /// and the gradient, and if it can the residual reached, as `accuracy`, and the `work`. `x` is the start on
 /// entry and the solution on return. For progress, history or resuming, give a [`Solver`] a
-/// [`Problem::function`].
+/// [`Problem::from_function`].
 ///
 /// ```
 /// use tom::{Options, Prox};
@@ -73,7 +73,7 @@ pub fn minimize(
     prox: Prox,
     options: &Options,
 ) -> Result<Report> {
-    let mut problem = Problem::function(x.len())?;
+    let mut problem = Problem::from_function(x.len())?;
     let mut solver = Solver::new(Method::Auto, problem.set_prox(prox)?, options, x)?;
     let report = solver.solve_with(|request, answer| {
         function(request.point, request.effort.accuracy, answer);

@@ -64,8 +64,8 @@ impl Solver {
     /// Solves nothing, but tests the problem's oracle around `point` against its own claims. The
     /// report's status and message say what was found.
     ///
-    /// Of a [`Problem::function`] it tests that the gradient fits the values, and that the inner solver
-    /// obeys its tolerance.
+    /// For a problem of [`Problem::from_function`], it tests that the gradient fits the values, and
+    /// that the inner solver obeys its tolerance.
     pub fn checker(problem: &Problem, options: &Options, point: &[f64]) -> Result<Self> {
         Driver::new(None, problem, options, point).map(Self)
     }

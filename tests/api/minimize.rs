@@ -350,7 +350,7 @@ fn a_solve_that_is_stopped_and_resumed_takes_the_same_steps() {
     let run = |limit: Option<u64>| {
         let (mut work, mut calls) = (0, 0);
         let mut function = PLAIN.function(&mut work);
-        let problem = Problem::function(D).unwrap();
+        let problem = Problem::from_function(D).unwrap();
         let mut solver =
             Solver::new(Method::Auto, &problem, &options("history=on"), &[0.0; D]).unwrap();
         for _ in 0..2 {
@@ -486,7 +486,7 @@ fn auto_is_the_method_that_suits_the_problem() {
 
 #[test]
 fn what_cannot_work_is_refused_with_its_reason() {
-    let function = Problem::function(2).unwrap();
+    let function = Problem::from_function(2).unwrap();
     let refusal = |method, problem: &Problem, settings| {
         Solver::new(method, problem, &options(settings), &[0.0; 2]).unwrap_err().to_string()
     };

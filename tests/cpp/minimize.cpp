@@ -157,7 +157,8 @@ TEST_CASE("a function's solve goes on after a limit, a stop and an exception") {
     options.set_progress([](const tom::Iteration &state) {
         return state.iteration == 6 ? tom::Signal::stop : tom::Signal::go_on;
     });
-    tom::Solver solver(tom::Method::lbfgs, tom::Problem::function(2, function), options, {-1.2, 1});
+    tom::Solver solver(tom::Method::lbfgs, tom::Problem::from_function(2, function), options,
+                       {-1.2, 1});
     CHECK(solver.solve().status == tom::Status::iteration_limit);
     solver.set_limit("max_iterations", 1000);
     solver.resume();
@@ -190,7 +191,7 @@ TEST_CASE("check finds a floor in a function's inner solver") {
         const auto function = [floor, springs = Springs()](const ArrayXd &x, double tol) mutable {
             return springs(x, std::max(tol, floor));
         };
-        return tom::check(tom::Problem::function(ArrayXd::Zero(60).eval(), function)).status;
+        return tom::check(tom::Problem::from_function(ArrayXd::Zero(60).eval(), function)).status;
     };
     CHECK(status(0) == tom::Status::check_passed);
     CHECK(status(1e-2) == tom::Status::false_accuracy);

@@ -130,7 +130,7 @@ TEST_CASE("dense matrices mean the same in every form") {
     CHECK(DenseDoubles(tom::col_major(flat, 3, 2)).data() == flat.data());
     CHECK(gradient(tom::lend(columns)) == expected);
     CHECK(gradient(tom::lend(tom::col_major(flat, 3, 2))) == expected);
-    CHECK(DenseDoubles(tom::lend(rows)).c_layout() == (TOM_ROW_MAJOR | TOM_BORROW));
+    CHECK(DenseDoubles(tom::lend(rows)).c_layout() == (TOM_ROW_MAJOR | TOM_LEND));
 
     const auto outlives_its_source = tom::row_major(Vector{1, 2, 0, 4, 5, 0}, 3, 2);
     CHECK(gradient(outlives_its_source) == expected);

@@ -81,7 +81,7 @@ function function_problem(
     shape = Tuple(whole("each entry of shape", extent) for extent in require_entries("shape", shape))
     prod(shape) > 0 || refuse("each entry of shape", "positive", 0)
     prox = within_bounds(prox, lower, upper, shape)
-    handle = create(tom_problem, tom_problem_function, prod(shape), C_NULL, C_NULL)
+    handle = create(tom_problem, tom_problem_from_function, prod(shape), C_NULL, C_NULL)
     oracle = fun === nothing ? nothing : FunctionOracle(fun, shape)
     problem = Problem(handle, :function_problem, prod(shape), 0, oracle, nothing)
     problem.shape = length(shape) > 1 ? shape : nothing

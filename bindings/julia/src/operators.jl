@@ -51,10 +51,8 @@ function with_loss(problem, loss, n, weights, background)
     per_datum(name, x) =
         x === nothing ? C_NULL : repeat(repeated(name, x isa AbstractArray ? vec(x) : x, n); inner = parts)
     try
-        known_as("offsets", "background") do
-            given = per_datum("weights", weights), per_datum("background", background)
-            succeed(tom_problem_set_loss(problem.handle, loss, parts * n, given...))
-        end
+        given = per_datum("weights", weights), per_datum("background", background)
+        succeed(tom_problem_set_loss(problem.handle, loss, parts * n, given...))
     catch
         close(problem)
         rethrow()

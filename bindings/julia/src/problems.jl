@@ -47,7 +47,7 @@ function from_matrix(dense_constructor, sparse_constructor, name, a, parameters.
     is_sparse(a) &&
         return with_sparse(csc -> create(tom_problem, sparse_constructor, csc, parameters...), name, a)
     entries, layout = laid_out(name, a)
-    layout = copy ? layout : layout | TOM_BORROW
+    layout = copy ? layout : layout | TOM_LEND
     handle = create(tom_problem, dense_constructor, size(a)..., entries, layout, parameters...)
     handle.lent = copy ? nothing : entries
     return handle

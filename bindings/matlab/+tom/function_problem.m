@@ -32,7 +32,7 @@ function problem = function_problem(shape, varargin)
     end
     prox = within_bounds(s);
     s.prox = [];
-    problem = tom.Problem('problem_function', {prod(s.shape)}, s, 'gradient', oracle);
+    problem = tom.Problem('problem_from_function', {prod(s.shape)}, s, 'gradient', oracle);
     if isa(prox, 'function_handle')
         problem.set_custom_prox(prox);
     elseif ~is_absent(prox)

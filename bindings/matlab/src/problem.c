@@ -33,9 +33,8 @@ static void set_loss(mxArray **out, const mxArray **in) {
     tom_data_loss loss = read_choice(in[1], "loss", losses, COUNT(losses));
     size_t n = read_count(in[2], "n");
     const double *weights = read_optional(in[3], "weights", n);
-    const double *offsets = read_optional(in[4], "background", n);
-    require_ok_as(tom_problem_set_loss(entry_of(in[0], PROBLEM)->object, loss, n, weights, offsets),
-                  "offsets", "background");
+    const double *background = read_optional(in[4], "background", n);
+    require_ok(tom_problem_set_loss(entry_of(in[0], PROBLEM)->object, loss, n, weights, background));
 }
 
 static void evaluate(mxArray **out, const mxArray **in) {

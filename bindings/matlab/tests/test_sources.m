@@ -32,7 +32,7 @@ function test_every_function_of_the_header_is_wrapped()
     % These would call back under Rust, or block Ctrl-C. Each has an ask/tell form instead.
     replaced = {'tom_fgm_solve', 'tom_solver_new'
                 'tom_solve', 'tom_solver_new'
-                'tom_minimize', 'tom_problem_function'
+                'tom_minimize', 'tom_problem_from_function'
                 'tom_gm_solve', 'tom_solver_new'
                 'tom_afb_solve', 'tom_solver_new'
                 'tom_prox_linear_solve', 'tom_solver_new'

@@ -18,7 +18,7 @@ TWINS = {
     "tom_fgm_solve": "tom_solver_new",
     "tom_gm_solve": "tom_solver_new",
     "tom_solve": "tom_solver_new",
-    "tom_minimize": "tom_problem_function",
+    "tom_minimize": "tom_problem_from_function",
     "tom_prox_linear_solve": "tom_solver_new",
     "tom_problem_check": "tom_solver_new_checker",
     "tom_prox_workspace_apply": "tom_prox_workspace_run",

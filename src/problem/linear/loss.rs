@@ -45,7 +45,7 @@ pub(super) struct DataTerm {
     pub(super) loss: DataLoss,
     b: Vec<f64>,
     weights: Option<Vec<f64>>,
-    offsets: Option<Vec<f64>>,
+    background: Option<Vec<f64>>,
     largest_weight: f64,
 }
 
@@ -71,7 +71,7 @@ impl DataTerm {
         loss: DataLoss,
         b: &[f64],
         weights: Option<&[f64]>,
-        offsets: Option<&[f64]>,
+        background: Option<&[f64]>,
     ) -> Result<Self> {
         match loss {
             DataLoss::Squares => {}
@@ -93,7 +93,7 @@ impl DataTerm {
             loss,
             b: memory::copied(b)?,
             weights: copy("weights", weights, NON_NEGATIVE)?,
-            offsets: copy("offsets", offsets, FINITE)?,
+            background: copy("background", background, FINITE)?,
             largest_weight: weights.map_or(1.0, max),
         })
     }
@@ -108,7 +108,7 @@ impl DataTerm {
 
     /// Whether it is `|A x - b|^2 / 2`.
     pub(super) fn is_plain(&self) -> bool {
-        self.has_unit_curvature() && self.offsets.is_none()
+        self.has_unit_curvature() && self.background.is_none()
     }
 
     pub(super) fn has_unit_curvature(&self) -> bool {
@@ -119,8 +119,8 @@ impl DataTerm {
         self.weights.as_ref().map_or(1.0, |weights| weights[i])
     }
 
-    fn offset(&self, i: usize) -> f64 {
-        self.offsets.as_ref().map_or(0.0, |offsets| offsets[i])
+    fn background_at(&self, i: usize) -> f64 {
+        self.background.as_ref().map_or(0.0, |background| background[i])
     }
 
     /// The index, weight and datum of each row that counts.
@@ -149,7 +149,7 @@ impl DataTerm {
             return 0.5 * dot(&self.b, &self.b);
         }
         Total::of(self.rows().map(|(i, weight, b)| match self.loss {
-            DataLoss::Squares => 0.5 * weight * (b - self.offset(i)).powi(2),
+            DataLoss::Squares => 0.5 * weight * (b - self.background_at(i)).powi(2),
             DataLoss::Poisson => weight * b,
             DataLoss::Logistic => weight * std::f64::consts::LN_2,
         }))
@@ -157,7 +157,8 @@ impl DataTerm {
 
     /// The multiple of a point whose product adds up to the data, given its image.
     pub(super) fn matching_multiple(&self, image: &[f64]) -> f64 {
-        let predicted = self.rows().map(|(i, weight, _)| weight * (image[i] - self.offset(i)));
+        let predicted =
+            self.rows().map(|(i, weight, _)| weight * (image[i] - self.background_at(i)));
         self.magnitude() / Total::of(predicted)
     }
 
@@ -165,8 +166,8 @@ impl DataTerm {
     /// `x`. Returns a bound on the error that this adds.
     pub(super) fn make_image(&self, product: &mut [f64]) -> f64 {
         let mut error = 0.0;
-        if let Some(offsets) = &self.offsets {
-            add_scaled(product, 1.0, offsets);
+        if let Some(background) = &self.background {
+            add_scaled(product, 1.0, background);
             error = f64::EPSILON * norm(product);
         }
         // A residual's own last rounding is relative to each entry, so the value's rounding covers it.
@@ -179,7 +180,8 @@ impl DataTerm {
     /// `<A x, slopes>` from the image of `x`, and a bound on the size of its terms.
     pub(super) fn pairing(&self, image: &[f64], slopes: &[f64]) -> (f64, f64) {
         let b = Some(&self.b).filter(|_| self.is_quadratic());
-        let parts = [(1.0, Some(image)), (1.0, b.map(|b| &b[..])), (-1.0, self.offsets.as_deref())];
+        let parts =
+            [(1.0, Some(image)), (1.0, b.map(|b| &b[..])), (-1.0, self.background.as_deref())];
         let present = parts.into_iter().filter_map(|(sign, part)| Some((sign, part?)));
         let (pairing, size) = present.fold((0.0, 0.0), |(pairing, size), (sign, part)| {
             (pairing + sign * dot(part, slopes), size + norm(part))
@@ -190,7 +192,7 @@ impl DataTerm {
     /// The loss's derivatives for some rows, from `first` on, given their entries of `A x`.
     pub(super) fn slopes_at(&self, first: usize, products: &[f64], slopes: &mut [f64]) {
         slopes.copy_from_slice(products);
-        self.offsets.iter().for_each(|offsets| add_scaled(slopes, 1.0, &offsets[first..]));
+        self.background.iter().for_each(|background| add_scaled(slopes, 1.0, &background[first..]));
         if self.is_quadratic() {
             add_scaled(slopes, -1.0, &self.b[first..]);
         }

@@ -1,4 +1,4 @@
-//! Linear models: `f(x) = sum_i weights[i] loss((A x)_i + offsets[i], b_i) + mu/2 |x|^2`.
+//! Linear models: `f(x) = sum_i weights[i] loss((A x)_i + background[i], b_i) + mu/2 |x|^2`.
 //!
 //! `A` is a stored matrix, or an operator that only the caller can apply.
 
@@ -71,15 +71,15 @@ impl Problem {
     }
 
     /// Makes the `f` of [`Self::least_squares`] or [`Self::least_squares_operator`]
-    /// `sum_i weights[i] loss((A x)_i + offsets[i], b_i) + mu/2 |x|^2`, and keeps its `Psi`.
+    /// `sum_i weights[i] loss((A x)_i + background[i], b_i) + mu/2 |x|^2`, and keeps its `Psi`.
     /// The Poisson loss restricts that, and any later one of the library's, to `x >= 0`.
     ///
-    /// The weights are at least 0, and default to 1. The offsets default to 0.
+    /// The weights are at least 0, and default to 1. The background defaults to 0.
     pub fn set_loss(
         &mut self,
         loss: DataLoss,
         weights: Option<&[f64]>,
-        offsets: Option<&[f64]>,
+        background: Option<&[f64]>,
     ) -> Result<&mut Self> {
         let plain = self.least_squares_data().map(LinearModel::of_stored).transpose()?;
         let Some(model) = plain.as_ref().or(self.linear_model()) else {
@@ -90,7 +90,7 @@ impl Problem {
         if model.map.is_complex() && loss != DataLoss::Squares {
             return Err(Error::invalid("loss must be that of squares for a complex operator"));
         }
-        let data = DataTerm::new(loss, model.data.b(), weights, offsets)?;
+        let data = DataTerm::new(loss, model.data.b(), weights, background)?;
         let model = LinearModel { map: model.map.clone(), data, mu: model.mu };
         self.prox = self.prox.clone().map(|prox| loss.admit(prox)).transpose()?;
         self.smooth = Smooth::BuiltIn(Arc::new(model));

@@ -68,7 +68,7 @@ functions! {
     tom_problem_least_squares_sparse("a": "tom_sparse_matrix*", "b": "double*", "mu": "double", "out": "tom_problem**");
     tom_problem_saddle_point("d": "size_t", "n": "size_t", "a": "double*", "layout": "tom_layout", "q": "double*", "c": "double*", "out": "tom_problem**");
     tom_problem_custom("d": "size_t", "lipschitz": "double", "mu": "double", "oracle": "tom_oracle_callback", "user": "void*", "out": "tom_problem**");
-    tom_problem_function("d": "size_t", "oracle": "tom_oracle_callback", "user": "void*", "out": "tom_problem**");
+    tom_problem_from_function("d": "size_t", "oracle": "tom_oracle_callback", "user": "void*", "out": "tom_problem**");
     tom_problem_stochastic("d": "size_t", "lipschitz": "double", "mu": "double", "oracle": "tom_oracle_callback", "user": "void*", "out": "tom_problem**");
     tom_problem_composite("d": "size_t", "residuals": "size_t", "loss": "tom_loss", "layout": "tom_layout", "jacobian_lipschitz": "double", "oracle": "tom_oracle_callback", "user": "void*", "out": "tom_problem**");
     tom_problem_set_prox("problem": "tom_problem*", "prox": "tom_prox*");
@@ -78,7 +78,7 @@ functions! {
     tom_problem_free("problem": "tom_problem*");
     tom_problem_read_data("problem": "tom_problem*", "name": "char*", "capacity": "size_t", "values": "double*", "rows": "size_t*", "columns": "size_t*", "count": "size_t*");
     tom_problem_least_squares_operator("n": "size_t", "d": "size_t", "is_complex": "int32_t", "b": "double*", "mu": "double", "oracle": "tom_oracle_callback", "user": "void*", "out": "tom_problem**");
-    tom_problem_set_loss("problem": "tom_problem*", "loss": "tom_data_loss", "n": "size_t", "weights": "double*", "offsets": "double*");
+    tom_problem_set_loss("problem": "tom_problem*", "loss": "tom_data_loss", "n": "size_t", "weights": "double*", "background": "double*");
     tom_prox_total_variation_nd("n_axes": "size_t", "shape": "size_t*", "layout": "tom_layout", "weight": "double", "lower": "double", "upper": "double", "isotropic": "int32_t", "channel_axis": "int32_t", "out": "tom_prox**");
     tom_prox_generalized_lasso("n": "size_t", "d": "size_t", "matrix": "double*", "layout": "tom_layout", "weights": "double*", "n_groups": "size_t", "offsets": "size_t*", "indices": "size_t*", "out": "tom_prox**");
     tom_prox_generalized_lasso_sparse("matrix": "tom_sparse_matrix*", "weights": "double*", "n_groups": "size_t", "offsets": "size_t*", "indices": "size_t*", "out": "tom_prox**");

@@ -4,7 +4,7 @@ use super::{D, PLAIN, Setting, exact_proxes, hostile, rosenbrock, variations};
 use tom::{Answer, Options, Problem, Prox, Report, Signal, Solver, Status};
 
 fn check(mut function: impl FnMut(&[f64], f64, &mut Answer), x: &[f64], prox: Prox) -> Report {
-    let mut problem = Problem::function(x.len()).unwrap();
+    let mut problem = Problem::from_function(x.len()).unwrap();
     let mut checker = Solver::checker(problem.set_prox(prox).unwrap(), &Options::new(), x).unwrap();
     let answer = |request: tom::Request, answer: &mut Answer| {
         function(request.point, request.effort.accuracy, answer);

@@ -25,7 +25,7 @@ fn accuracies(setting: Setting, settings: &str, cost: impl Fn(f64) -> f64) -> Ve
     let (mut work, mut last) = (0, (vec![], 1.0));
     let mut function = setting.function(&mut work);
     let settings = format!("{settings} history=on horizon=40 max_iterations=40 tolerance=0");
-    let problem = Problem::function(D).unwrap();
+    let problem = Problem::from_function(D).unwrap();
     let mut solver = Solver::new(Method::Fgm, &problem, &options(&settings), &[0.0; D]).unwrap();
     let answer = |request: tom::Request, answer: &mut Answer| {
         function(request.point, request.effort.accuracy, answer);

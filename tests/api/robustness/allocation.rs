@@ -214,7 +214,7 @@ fn a_solve_survives_running_out_of_memory() {
     }
     let composite = Problem::composite(LONG, Composite::new(2, Loss::L1)).unwrap();
     assert_survives(|| run(Method::ProxLinear, &composite, &Options::new(), &start));
-    for problem in [composite, Problem::function(LONG).unwrap()] {
+    for problem in [composite, Problem::from_function(LONG).unwrap()] {
         assert_survives(|| Solver::checker(&problem, &Options::new(), &start).map(drop));
     }
 }

@@ -386,7 +386,7 @@ pub fn table() -> Vec<Row> {
 
         tom_problem_least_squares: (size, size, matrix.or(NULL), layout, vector, non_negative, out);
         tom_problem_custom: (size, number(1.0, &[-1.0]).or(real(0.0)), number(0.0, &[-1.0, 2.0]), none.or(own.good.clone()), none, out);
-        tom_problem_function: (size, none.or(own.good.clone()), none, out);
+        tom_problem_from_function: (size, none.or(own.good.clone()), none, out);
         tom_problem_stochastic: (size, positive, number(0.0, &[-1.0, 2.0]), own, none, out);
         tom_problem_composite: (size, size, layout, layout, non_negative, own, none, out);
         tom_problem_least_squares_operator: (size, size, whole(0, &[-1, 2]), vector, non_negative, own, none, out);

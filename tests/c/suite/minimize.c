@@ -67,7 +67,7 @@ static void test_resuming(void) {
     tom_solver *solver;
     tom_request request = TOM_INIT(tom_request);
     tom_report report = TOM_INIT(tom_report);
-    OK(tom_problem_function(D, energy, &s, &problem));
+    OK(tom_problem_from_function(D, energy, &s, &problem));
     OK(tom_solver_new(TOM_METHOD_LBFGS, problem, NULL, D, x, &solver));
     OK(tom_solver_ask(solver, &request));
     OK(tom_solver_result(solver, D, x, &report));
@@ -92,7 +92,7 @@ static void test_checking(tom_oracle_callback function, int status) {
     tom_problem *problem;
     tom_prox *box;
     tom_report report = TOM_INIT(tom_report);
-    OK(tom_problem_function(D, function, &s, &problem));
+    OK(tom_problem_from_function(D, function, &s, &problem));
     OK(tom_prox_box(1, &s.lower, &s.upper, &box));
     OK(tom_problem_set_prox(problem, box));
     OK(tom_problem_check(problem, NULL, D, x, &report));

@@ -1,7 +1,7 @@
 # Generated from include/tom.h by scripts/generate. Run `make header`; do not edit.
 
 const TOM_VERSION_MAJOR = Int32(0)
-const TOM_VERSION_MINOR = Int32(1)
+const TOM_VERSION_MINOR = Int32(2)
 const TOM_VERSION_PATCH = Int32(0)
 const TOM_NO_CHANNEL_AXIS = Int32(-1)
 const TOM_OK = Int32(0)
@@ -14,7 +14,7 @@ const TOM_ERROR_CALLBACK = Int32(6)
 const TOM_ERROR_INTERNAL = Int32(7)
 const TOM_ROW_MAJOR = Int32(0)
 const TOM_COL_MAJOR = Int32(1)
-const TOM_BORROW = Int32(256)
+const TOM_LEND = Int32(256)
 const TOM_CONTINUE = Int32(0)
 const TOM_STOP = Int32(1)
 const TOM_FAILED = Int32(2)

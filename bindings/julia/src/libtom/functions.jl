@@ -68,7 +68,7 @@
     tom_problem_least_squares_sparse(a::Ptr{tom_sparse_matrix}, b::Ptr{Cdouble}, mu::Cdouble, out::Ptr{Ptr{tom_problem}})::tom_error
     tom_problem_saddle_point(d::Csize_t, n::Csize_t, a::Ptr{Cdouble}, layout::tom_layout, q::Ptr{Cdouble}, c::Ptr{Cdouble}, out::Ptr{Ptr{tom_problem}})::tom_error
     tom_problem_custom(d::Csize_t, lipschitz::Cdouble, mu::Cdouble, oracle::tom_oracle_callback, user::Ptr{Cvoid}, out::Ptr{Ptr{tom_problem}})::tom_error
-    tom_problem_function(d::Csize_t, oracle::tom_oracle_callback, user::Ptr{Cvoid}, out::Ptr{Ptr{tom_problem}})::tom_error
+    tom_problem_from_function(d::Csize_t, oracle::tom_oracle_callback, user::Ptr{Cvoid}, out::Ptr{Ptr{tom_problem}})::tom_error
     tom_problem_stochastic(d::Csize_t, lipschitz::Cdouble, mu::Cdouble, oracle::tom_oracle_callback, user::Ptr{Cvoid}, out::Ptr{Ptr{tom_problem}})::tom_error
     tom_problem_composite(d::Csize_t, residuals::Csize_t, loss::tom_loss, layout::tom_layout, jacobian_lipschitz::Cdouble, oracle::tom_oracle_callback, user::Ptr{Cvoid}, out::Ptr{Ptr{tom_problem}})::tom_error
     tom_problem_set_prox(problem::Ptr{tom_problem}, prox::Ptr{tom_prox})::tom_error
@@ -78,7 +78,7 @@
     tom_problem_free(problem::Ptr{tom_problem})::Cvoid
     tom_problem_read_data(problem::Ptr{tom_problem}, name::Cstring, capacity::Csize_t, values::Ptr{Cdouble}, rows::Ptr{Csize_t}, columns::Ptr{Csize_t}, count::Ptr{Csize_t})::tom_error
     tom_problem_least_squares_operator(n::Csize_t, d::Csize_t, is_complex::Int32, b::Ptr{Cdouble}, mu::Cdouble, oracle::tom_oracle_callback, user::Ptr{Cvoid}, out::Ptr{Ptr{tom_problem}})::tom_error
-    tom_problem_set_loss(problem::Ptr{tom_problem}, loss::tom_data_loss, n::Csize_t, weights::Ptr{Cdouble}, offsets::Ptr{Cdouble})::tom_error
+    tom_problem_set_loss(problem::Ptr{tom_problem}, loss::tom_data_loss, n::Csize_t, weights::Ptr{Cdouble}, background::Ptr{Cdouble})::tom_error
     tom_prox_total_variation_nd(n_axes::Csize_t, shape::Ptr{Csize_t}, layout::tom_layout, weight::Cdouble, lower::Cdouble, upper::Cdouble, isotropic::Int32, channel_axis::Int32, out::Ptr{Ptr{tom_prox}})::tom_error
     tom_prox_generalized_lasso(n::Csize_t, d::Csize_t, matrix::Ptr{Cdouble}, layout::tom_layout, weights::Ptr{Cdouble}, n_groups::Csize_t, offsets::Ptr{Csize_t}, indices::Ptr{Csize_t}, out::Ptr{Ptr{tom_prox}})::tom_error
     tom_prox_generalized_lasso_sparse(matrix::Ptr{tom_sparse_matrix}, weights::Ptr{Cdouble}, n_groups::Csize_t, offsets::Ptr{Csize_t}, indices::Ptr{Csize_t}, out::Ptr{Ptr{tom_prox}})::tom_error

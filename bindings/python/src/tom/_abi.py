@@ -14,7 +14,7 @@ text = ctypes.c_char_p
 u64 = ctypes.c_uint64
 
 VERSION_MAJOR = 0
-VERSION_MINOR = 1
+VERSION_MINOR = 2
 VERSION_PATCH = 0
 NO_CHANNEL_AXIS = -1
 OK = 0
@@ -27,7 +27,7 @@ ERROR_CALLBACK = 6
 ERROR_INTERNAL = 7
 ROW_MAJOR = 0
 COL_MAJOR = 1
-BORROW = 256
+LEND = 256
 CONTINUE = 0
 STOP = 1
 FAILED = 2
@@ -340,7 +340,7 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "tom_problem_least_squares_sparse": (i32, ptr, ptr, f64, ptr),
     "tom_problem_saddle_point": (i32, size, size, ptr, i32, ptr, ptr, ptr),
     "tom_problem_custom": (i32, size, f64, f64, ptr, ptr, ptr),
-    "tom_problem_function": (i32, size, ptr, ptr, ptr),
+    "tom_problem_from_function": (i32, size, ptr, ptr, ptr),
     "tom_problem_stochastic": (i32, size, f64, f64, ptr, ptr, ptr),
     "tom_problem_composite": (i32, size, size, i32, i32, f64, ptr, ptr, ptr),
     "tom_problem_set_prox": (i32, ptr, ptr),

@@ -281,7 +281,7 @@ def matrix_arguments(
     if copy is None:
         copy = not isinstance(value, np.ndarray) or np.may_share_memory(dense, value)
     n, d = dense.shape
-    return n, d, (n, d, dense, layout if copy else layout | _abi.BORROW)
+    return n, d, (n, d, dense, layout if copy else layout | _abi.LEND)
 
 
 def lent_array(matrix: tuple[object, ...]) -> object:
@@ -292,4 +292,4 @@ def lent_array(matrix: tuple[object, ...]) -> object:
 
 def is_column_major(matrix: tuple[object, ...]) -> bool:
     """Whether those arguments are of a dense matrix in that layout."""
-    return len(matrix) == 4 and matrix[3] in (_abi.COL_MAJOR, _abi.COL_MAJOR | _abi.BORROW)
+    return len(matrix) == 4 and matrix[3] in (_abi.COL_MAJOR, _abi.COL_MAJOR | _abi.LEND)

@@ -214,7 +214,7 @@ def _linear_model(
     loss: int, a: Any, name: str, b: ArrayLike, mu: float, copy: bool, **per_datum: ArrayLike | None
 ) -> Problem:
     """`name` is that of the argument `b`."""
-    with known_as(b=name, offsets="background"):
+    with known_as(b=name):
         problem = (
             _of_operator(a, name, b, mu) if is_operator(a) else _of_matrix(a, name, b, mu, copy)
         )
@@ -326,7 +326,7 @@ def function_problem(shape: int | Shape, fun: Function | None = None) -> Problem
     sides = tuple(count("shape", side) for side in sides)
     require_callable("fun", fun, or_none=True)
     d, oracle = math.prod(sides), None if fun is None else FunctionOracle(fun, sides)
-    problem = Problem(d, lib.tom_problem_function, d, None, None, oracle=oracle)
+    problem = Problem(d, lib.tom_problem_from_function, d, None, None, oracle=oracle)
     problem._shape = None if len(sides) == 1 else sides
     return problem
 
