@@ -4,18 +4,18 @@
  *     minimise |u - target|^2 / 2 + ALPHA |x|^2 / 2,   where -Laplace(u) = x and 0 <= x <= MOST_HEAT.
  *
  * The gradient is p + ALPHA x, where the adjoint p solves -Laplace(p) = u - target. Both solves are by
- * conjugate gradients, to the tolerance that tom asks for. */
+ * conjugate gradients, to the tolerance that tom asks for. Two fixed tolerances run first, to compare. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <tom.h>
 
 enum { SIDE = 48, CELLS = SIDE * SIDE, MOST_STEPS = 1000 };
-static const double SPACING = 1.0 / (SIDE + 1), ALPHA = 1e-4, MOST_HEAT = 30;
+static const double SPACING = 1.0 / (SIDE + 1), ALPHA = 1e-4, MOST_HEAT = 30, TIGHT = 1e-10;
 
 /* The state and the adjoint are kept from call to call, as warm starts. */
 typedef struct plate {
-    double target[CELLS], state[CELLS], adjoint[CELLS];
+    double target[CELLS], state[CELLS], adjoint[CELLS], fixed_tolerance;
 } plate;
 
 static double dot(const double *a, const double *b) {
@@ -33,20 +33,21 @@ static void minus_laplace(const double *u, double *out) {
     }
 }
 
-/* Improves u until -Laplace(u) is within `tolerance` of `source`, and returns the residual's norm. */
+/* Improves u until -Laplace(u) = source holds to the relative `tolerance`, and returns the one reached. */
 static double solve(const double *source, double *u, double tolerance, double *work) {
     double residual[CELLS], direction[CELLS], product[CELLS];
     minus_laplace(u, product);
     for (int i = 0; i < CELLS; i++) direction[i] = residual[i] = source[i] - product[i];
-    double square = dot(residual, residual);
-    for (int k = 0; k < MOST_STEPS && sqrt(square) > tolerance; k++, ++*work) {
+    double square = dot(residual, residual), size = sqrt(dot(source, source));
+    if (size == 0) size = 1;
+    for (int k = 0; k < MOST_STEPS && sqrt(square) > tolerance * size; k++, ++*work) {
         minus_laplace(direction, product);
         double before = square, step = square / dot(direction, product);
         for (int i = 0; i < CELLS; i++) u[i] += step * direction[i], residual[i] -= step * product[i];
         square = dot(residual, residual);
         for (int i = 0; i < CELLS; i++) direction[i] = residual[i] + square / before * direction[i];
     }
-    return sqrt(square);
+    return sqrt(square) / size;
 }
 
 static tom_signal misfit(void *user, const tom_request *request, tom_answer *answer) {
@@ -63,21 +64,48 @@ static tom_signal misfit(void *user, const tom_request *request, tom_answer *ans
     return TOM_CONTINUE;
 }
 
-int main(void) {
+/* What one would do by hand. A program of your own needs only `misfit`. */
+static tom_signal misfit_at_fixed_tolerance(void *user, const tom_request *request, tom_answer *answer) {
+    tom_request fixed = *request;
+    fixed.accuracy = ((plate *)user)->fixed_tolerance;
+    return misfit(user, &fixed, answer);
+}
+
+static tom_status heat(const char *label, tom_oracle_callback function, double fixed_tolerance) {
     static plate p;
     static double x[CELLS];
-    /* A warm disc, off the centre. */
-    for (int i = 0; i < CELLS; i++)
+    p.fixed_tolerance = fixed_tolerance;
+    for (int i = 0; i < CELLS; i++) {
+        /* A warm disc, off the centre. */
         p.target[i] = hypot((i / SIDE + 1) * SPACING - 0.4, (i % SIDE + 1) * SPACING - 0.6) < 0.25;
+        x[i] = p.state[i] = p.adjoint[i] = 0;
+    }
 
     const double least_heat = 0;
     tom_prox *bounds = NULL;
     tom_report report = TOM_INIT(tom_report);
-    int failed = tom_prox_box(1, &least_heat, &MOST_HEAT, &bounds) ||
-                 tom_minimize(misfit, &p, bounds, NULL, CELLS, x, &report);
-    if (failed) fprintf(stderr, "%s\n", tom_last_error());
-    else printf("%s: objective %.10f after %.0f steps of CG\n", tom_status_name(report.status),
-                report.objective, report.inner_work);
+    if (tom_prox_box(1, &least_heat, &MOST_HEAT, &bounds) ||
+        tom_minimize(function, &p, bounds, NULL, CELLS, x, &report)) {
+        fprintf(stderr, "tom: %s\n", tom_last_error());
+        exit(EXIT_FAILURE);
+    }
     tom_prox_free(bounds);
-    return failed || report.status != TOM_STATUS_CONVERGED ? EXIT_FAILURE : EXIT_SUCCESS;
+
+    /* The objective that a rough solve reports is rough too, so measure it again. */
+    static double gradient[CELLS];
+    tom_request request = TOM_INIT(tom_request);
+    tom_answer answer = TOM_INIT(tom_answer);
+    request.point = x, request.accuracy = TIGHT, answer.gradient = gradient;
+    misfit(&p, &request, &answer);
+    printf("  %-9s %14.10f %14.0f  %s\n", label, answer.value, report.inner_work,
+           tom_status_name(report.status));
+    return report.status;
+}
+
+int main(void) {
+    printf("Heating a plate of %d cells, where each gradient needs two linear solves:\n", CELLS);
+    printf("  tolerance      objective  CG iterations  status\n");
+    heat("1e-2", misfit_at_fixed_tolerance, 1e-2);
+    heat("1e-10", misfit_at_fixed_tolerance, TIGHT);
+    return heat("tom's", misfit, 0) == TOM_STATUS_CONVERGED ? EXIT_SUCCESS : EXIT_FAILURE;
 }

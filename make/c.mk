@@ -32,8 +32,8 @@ $(C_OUT):
 $(C_PROGRAMS): | $(C_OUT)
 
 # Windows looks for a DLL on the PATH.
-demo: $(C_OUT)/demo$(EXE)
-	@PATH="$(CARGO_OUT):$$PATH" $<
+demo: $(C_OUT)/heat_control$(EXE) $(C_OUT)/demo$(EXE)
+	@set -e; for program in $^; do echo; PATH="$(CARGO_OUT):$$PATH" $$program; done
 
 portfolio: $(C_OUT)/portfolio$(EXE)
 

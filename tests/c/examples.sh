@@ -13,7 +13,9 @@ demo_shows_a_gain() {
 # The reference is from SciPy's L-BFGS-B, with a sparse LU for both solves.
 heat_control_finds_the_optimum() {
     "${valgrind[@]}" "$programs/heat_control" | tee "$scratch/heat"
-    awk '{ error = $3 / 0.0341172499 - 1 } END { exit !(NR == 1 && error > -1e-6 && error < 1e-6) }' "$scratch/heat"
+    awk -v own="tom's" '{ work[$1] = $3 } $1 == own { error = $2 / 0.0341172499 - 1 }
+        END { exit !(work[own] > 0 && work[own] < 0.75 * work["1e-10"] && error > -1e-6 && error < 1e-6) }
+    ' "$scratch/heat"
 }
 
 # A and B hedge each other: half of each returns 0.01 every week, and C always returns less. So the
@@ -80,7 +82,7 @@ program_runs() {
 check_examples() {
     local pages=(docs/*.md) program
     check "the demo, under valgrind" demo_shows_a_gain
-    check "heat_control finds the optimum" heat_control_finds_the_optimum
+    check "heat_control finds the optimum, and saves work" heat_control_finds_the_optimum
     check "portfolio finds the hedge, under valgrind" portfolio_finds_the_hedge
     check "portfolio reads a spreadsheet, under valgrind" portfolio_reads_a_spreadsheet
     check "portfolio names what is wrong" portfolio_names_what_is_wrong
