@@ -17,8 +17,7 @@ LISTING_ERROR = 1e-10
 HOPELESS = 20
 
 
-def timed(case: Case, tolerance: float, **options: float) -> tuple[float, tom.Result]:
-    options["tolerance"] = tolerance
+def timed(case: Case, **options: float) -> tuple[float, tom.Result]:
     return best_of(lambda: tom.solve(case.problem(), None, progress=None, **options))
 
 
@@ -58,12 +57,12 @@ def compare(cases: list[Case], peers: list[str], settings: Settings) -> None:
     table("Problem", *own_columns, *peers, "Fastest peer / tom", "The same, polish off")
     limit, ratios, plain_ratios = 1.0 if settings.quick else PEER_LIMIT, [], []
     for case in cases:
-        tight_seconds, tight = timed(case, TIGHT)
+        tight_seconds, tight = timed(case, tolerance=TIGHT)
         optimum = tight.objective if case.optimum is None else case.optimum
         verify(case, tight, TIGHT, optimum)
-        seconds, result = timed(case, ACCURACY)
+        seconds, result = timed(case)
         verify(case, result, ACCURACY, optimum)
-        plain_seconds, plain = timed(case, ACCURACY, polish=False, time_limit=limit)
+        plain_seconds, plain = timed(case, tolerance=ACCURACY, polish=False, time_limit=limit)
         if plain.status == "time_limit":
             unpolished = f"> {duration(limit)}"
         else:
@@ -90,7 +89,8 @@ def run(settings: Settings) -> None:
     heading("Robust hull")
     paragraph(
         "Time to an error of 1e-6, set-up included, and the best of several runs if under a "
-        "second. tom runs `solve` with that tolerance, and certifies its gap. Each peer gets its "
+        "second. tom runs `solve` with default options, which certify that error and a relative "
+        "1e-6 too. With its polish off it is asked only for the first. Each peer gets its "
         "matrices ready made and may use every core. It is shown with the faster QP form, and the "
         "loosest power of ten as tolerance at which its point, projected on the simplex, is within "
         f"1e-6 of the optimum. It is cut off after {PEER_LIMIT:g} s, or once it is {HOPELESS} "
