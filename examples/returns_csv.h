@@ -1,5 +1,5 @@
 /* Reads a table of returns, as a spreadsheet saves it: a header row of names, then a label and the
- * returns on each row. docs/c.md lists the forms that it reads. */
+ * returns on each row. README.md, beside this file, lists the forms that it reads. */
 #ifndef RETURNS_CSV_H
 #define RETURNS_CSV_H
 

@@ -1,5 +1,7 @@
 //! The manual's reference pages are what the library's own tables give. `make docs` rewrites them.
 
+mod links;
+
 use std::{env, fmt::Write, fs, path::Path};
 use tom::{Options, Status};
 
@@ -18,7 +20,7 @@ fn the_options_page_is_current() {
     let mut page = format!(
         "{GENERATED}\n# Options\n\n\
          The same names serve C (`tom_options_set_number`, `_text` and `_array`), Rust, and the keywords\n\
-         of every binding. [Choosing a method and a policy](methods.md) says which go together.\n\n\
+         of every binding. [Methods and policies](methods.md) says which go together.\n\n\
          | Name | Default | Values | Meaning |\n|---|---|---|---|\n"
     );
     for row in Options::describe() {
