@@ -1,6 +1,5 @@
 //! Versions, error codes and the types that every chapter of the header uses.
 
-use super::boundary;
 use libc::c_char;
 
 /// The header's version. Releases only add: no declaration, option name or number changes.
@@ -56,12 +55,4 @@ pub const TOM_FAILED: tom_signal = 2;
 #[unsafe(no_mangle)]
 pub extern "C" fn tom_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
-}
-
-/// The message of this thread's last refused call, or "" before the first. It names the argument,
-/// index (from 0) and value. The library owns the string, which lasts until this thread's next
-/// refused call or its end.
-#[unsafe(no_mangle)]
-pub extern "C" fn tom_last_error() -> *const c_char {
-    boundary::last_message()
 }

@@ -34,7 +34,11 @@ pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> tom_error {
     error.kind() as tom_error
 }
 
-pub(super) fn last_message() -> *const c_char {
+/// The message of this thread's last refused call, or "" before the first. It names the argument,
+/// index (from 0) and value. The library owns the string, which lasts until this thread's next
+/// refused call or its end.
+#[unsafe(no_mangle)]
+pub extern "C" fn tom_last_error() -> *const c_char {
     MESSAGE.with(|message| message.as_ptr().cast())
 }
 
@@ -69,7 +73,7 @@ mod tests {
     fn a_panic_becomes_an_internal_error() {
         assert_eq!(guard(|| panic!("lost at step {}", 3)), crate::ffi::TOM_ERROR_INTERNAL);
         // SAFETY: the message is zero-terminated and lasts until the next refused call.
-        let message = unsafe { CStr::from_ptr(last_message()) };
+        let message = unsafe { CStr::from_ptr(tom_last_error()) };
         assert!(message.to_str().unwrap().ends_with("lost at step 3"));
         assert_eq!(guard(|| Ok(())), TOM_OK);
     }

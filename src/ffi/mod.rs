@@ -9,6 +9,7 @@
 
 // The blank lines keep rustfmt from sorting the header's chapters.
 mod basics;
+mod boundary;
 
 mod cost;
 
@@ -49,11 +50,11 @@ mod solver;
 
 mod attended;
 
-mod boundary;
 mod pointers;
 
 pub use allocation::*;
 pub use basics::*;
+pub use boundary::tom_last_error;
 pub use cost::*;
 pub use fit::*;
 pub use linear::*;
