@@ -4,7 +4,8 @@ CPP_OUT := build/cpp
 CPP_HEADERS := include/tom.h include/tom.hpp $(wildcard include/tom/*.hpp)
 CPP_SUITE := $(patsubst tests/cpp/%.cpp,$(CPP_OUT)/%.o,$(wildcard tests/cpp/*.cpp))
 CPP_EXAMPLES := $(patsubst %.cpp,$(CPP_OUT)/%,$(wildcard examples/*.cpp))
-CPP_DOCS := $(CPP_OUT)/docs/first $(CPP_OUT)/docs/others
+CPP_PAGE := $(CPP_OUT)/docs/first $(CPP_OUT)/docs/others
+CPP_DOCS := $(CPP_PAGE) $(CPP_OUT)/docs/names
 # The binding is compiled with its users' warnings, so it is held to more than the usual ones.
 CPP_WARNINGS := $(WARNINGS) -Wshadow -Wconversion -Wsign-conversion -Wold-style-cast
 CPP_COMPILE = $(CXX) -std=c++17 $(CPP_WARNINGS) -Iinclude \
@@ -26,7 +27,7 @@ lint: lint-cpp
 lint-cpp:
 	@$(NEED) clang-format-14
 	clang-format-14 --dry-run -Werror $(filter %.hpp,$(CPP_HEADERS)) \
-	    $(wildcard examples/*.cpp tests/cpp/*.?pp tests/cpp/*/*.cpp)
+	    $(wildcard examples/*.cpp tests/cpp/*.?pp tests/cpp/*/*.?pp)
 
 cpp-tools: build-tools
 	@$(NEED) libeigen3-dev doctest-dev libjsoncpp-dev python3 valgrind
@@ -54,12 +55,18 @@ $(CPP_OUT)/reload/plugin.so: tests/cpp/reload/plugin.cpp $(CPP_HEADERS) | cpp-to
 	echo '{ global: solve; local: *; };' >$@.exports
 	$(CPP_COMPILE) -shared -fPIC -Wl,--version-script=$@.exports $< -o $@ $(CPP_LINK)
 
-$(CPP_DOCS:=.cpp): $(CPP_OUT)/docs/%.cpp: docs/cpp.md tests/cpp/extract-examples.awk
+$(CPP_PAGE:=.cpp): $(CPP_OUT)/docs/%.cpp: docs/cpp.md tests/cpp/extract-examples.awk
 	@mkdir -p $(@D)
 	awk -v part=$* -f tests/cpp/extract-examples.awk $< >$@
 
+$(CPP_OUT)/docs/names.cpp: $(wildcard docs/*.md) tests/manual/names.awk tests/cpp/table-names.awk \
+        tests/cpp/manual/variables.hpp
+	@mkdir -p $(@D)
+	awk -v language=C++ -v page=docs/cpp.md -f tests/manual/names.awk docs/*.md \
+	    | awk -f tests/cpp/table-names.awk >$@.partial && mv $@.partial $@
+
 $(CPP_DOCS): %: %.cpp $(CPP_HEADERS) | cpp-tools library
-	$(CPP_COMPILE) $< -o $@ $(CPP_LINK)
+	$(CPP_COMPILE) -Itests/cpp $< -o $@ $(CPP_LINK)
 
 $(CPP_OUT)/examples/%: examples/%.cpp $(CPP_HEADERS) | cpp-tools library
 	@mkdir -p $(@D)

@@ -1,6 +1,7 @@
 //! The manual's reference pages are what the library's own tables give. `make docs` rewrites them.
 
 mod links;
+pub mod names;
 
 use std::{env, fmt::Write, fs, path::Path};
 use tom::{Options, Status};

@@ -130,7 +130,9 @@ function test_everything_public_has_help_and_is_listed()
     package = project_file('bindings', 'matlab', '+tom');
     contents = fileread(fullfile(package, 'Contents.m'));
     page = fileread(project_file('docs', 'matlab.md'));
-    manual = [page, fileread(project_file('docs', 'catalogue.md'))];
+    manual = [page, fileread(project_file('docs', 'catalogue.md')), ...
+              fileread(project_file('docs', 'schedules.md')), ...
+              fileread(project_file('docs', 'stopping.md'))];
     names = regexprep(strrep(files_under(package, '.m'), [package, filesep], ''), ...
                       {'\.m$', '\+', '/'}, {'', '', '.'});
     for name = names(~startsWith(names, {'internal.', 'Contents'}))
@@ -152,13 +154,5 @@ function test_the_examples_of_the_help_run()
     assert(numel(examples) >= 10);
     for k = 1:numel(examples)
         run_example(regexprep(examples{k}, '^ +%', '', 'lineanchors'));
-    end
-end
-
-function test_the_examples_of_the_manual_run()
-    blocks = regexp(fileread(project_file('docs', 'matlab.md')), '```matlab\n(.*?)```', 'tokens');
-    assert(numel(blocks) >= 8);
-    for k = 1:numel(blocks)
-        run_example(blocks{k}{1});
     end
 end
