@@ -727,7 +727,7 @@ typedef struct tom_report {
    */
   uint64_t restarts;
   /**
-   * Newton steps of the robust hull's polish, which are not in inner_work.
+   * Newton steps of a polish or a working set, which are not in inner_work.
    */
   uint64_t polish_steps;
   /**

@@ -86,7 +86,7 @@ pub struct tom_report {
     pub missed_accuracies: u64,
     /// How often the momentum was dropped.
     pub restarts: u64,
-    /// Newton steps of the robust hull's polish, which are not in inner_work.
+    /// Newton steps of a polish or a working set, which are not in inner_work.
     pub polish_steps: u64,
     /// Wall-clock time, the oracle's included.
     pub seconds: f64,

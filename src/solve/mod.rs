@@ -63,15 +63,15 @@ pub fn solve(
 ///     answer.value = (x[0] - 1.0).powi(2);
 ///     answer.gradient()[0] = 2.0 * (x[0] - 1.0);
 /// };
-/// tom::minimize(function, &mut x, Prox::bounds(&[2.0], &[5.0])?, &Options::new())?;
+/// tom::minimize(function, Prox::bounds(&[2.0], &[5.0])?, &Options::new(), &mut x)?;
 /// assert_eq!(x, [2.0]);
 /// # Ok::<(), tom::Error>(())
 /// ```
 pub fn minimize(
     mut function: impl FnMut(&[f64], f64, &mut Answer),
-    x: &mut [f64],
     prox: Prox,
     options: &Options,
+    x: &mut [f64],
 ) -> Result<Report> {
     let mut problem = Problem::from_function(x.len())?;
     let mut solver = Solver::new(Method::Auto, problem.set_prox(prox)?, options, x)?;

@@ -96,7 +96,7 @@ impl Setting {
     fn minimize(self, settings: &str) -> (f64, usize, Report) {
         let (mut x, mut work) = ([0.0; D], 0);
         let report =
-            tom::minimize(self.function(&mut work), &mut x, Prox::none(), &options(settings))
+            tom::minimize(self.function(&mut work), Prox::none(), &options(settings), &mut x)
                 .unwrap();
         (self.error(&x), work, report)
     }
@@ -134,7 +134,7 @@ fn it_takes_less_work_than_tight_solves() {
     {
         let mut function = Setting { reports: false, ..PLAIN }.function(&mut tight);
         let ignoring = |x: &[f64], _: f64, answer: &mut Answer| function(x, 1e-14, answer);
-        tom::minimize(ignoring, &mut x, Prox::none(), &Options::new()).unwrap();
+        tom::minimize(ignoring, Prox::none(), &Options::new(), &mut x).unwrap();
     }
     let work = PLAIN.minimize("").1;
     assert!(PLAIN.error(&x) <= 1e-8 && 4 * work <= 3 * tight, "{work} against {tight}");
@@ -152,7 +152,7 @@ fn an_idle_inner_solver_is_woken_before_the_first_step() {
             answer.value = b.dot(&u) - 0.5 * u.dot(&times_k(&u)) - b.sum();
             answer.gradient().copy_from_slice(&(&u - 1.0).to_vec());
         };
-        let report = tom::minimize(dual, &mut [0.0; D], Prox::none(), &Options::new()).unwrap();
+        let report = tom::minimize(dual, Prox::none(), &Options::new(), &mut [0.0; D]).unwrap();
         let least = -0.5 * times_k(&Array1::ones(D)).sum();
         assert!(report.status == Status::Converged && report.objective / least > 1.0 - 1e-8);
         work
@@ -186,7 +186,7 @@ fn rosenbrock(x: &[f64], _: f64, answer: &mut Answer) {
 #[test]
 fn an_exact_function_that_is_not_convex_is_asked_about_feasible_points_only() {
     let mut x = [-1.2, 1.0];
-    let report = tom::minimize(rosenbrock, &mut x, Prox::none(), &Options::new()).unwrap();
+    let report = tom::minimize(rosenbrock, Prox::none(), &Options::new(), &mut x).unwrap();
     assert!(
         report.status == Status::Converged && report.oracle_calls <= 60 && report.objective < 1e-12
     );
@@ -199,9 +199,9 @@ fn an_exact_function_that_is_not_convex_is_asked_about_feasible_points_only() {
     };
     let report = tom::minimize(
         feasible,
-        &mut x,
         Prox::bounds(&[-2.0, 0.0], &[0.5, 2.0]).unwrap(),
         &Options::new(),
+        &mut x,
     );
     assert!(
         report.unwrap().status == Status::Converged && x[0] == 0.5 && (x[1] - 0.25).abs() < 1e-5
@@ -215,7 +215,7 @@ fn hard_starts_and_scales_end_at_the_minimum() {
             answer.value = (0..3).map(|i| term(i, x[i]).0).sum();
             (0..3).for_each(|i| answer.gradient()[i] = term(i, x[i]).1);
         };
-        let report = tom::minimize(function, &mut x, Prox::none(), &Options::new()).unwrap();
+        let report = tom::minimize(function, Prox::none(), &Options::new(), &mut x).unwrap();
         assert!(
             report.status == Status::Converged && (report.objective - 3.0).abs() <= 1e-7,
             "{report:?}"
@@ -254,7 +254,7 @@ fn variables_in_different_units_do_not_pass_for_solved() {
             false => Prox::none(),
         };
         let mut x = units.map(|unit| if starts_at_zero { 0.0 } else { unit * rng.f64() }).to_vec();
-        let report = tom::minimize(function, &mut x, prox, &Options::new()).unwrap();
+        let report = tom::minimize(function, prox, &Options::new(), &mut x).unwrap();
         let error = report.objective - a.nrows() as f64;
         assert!(error < 1e-5, "seed {seed}: {:?} at an error of {error}", report.status);
     }
@@ -277,7 +277,7 @@ fn a_wrong_gradient_nan_and_an_unbounded_function_end_soon_with_their_status() {
                 answer.gradient().iter_mut().for_each(|entry| *entry *= of_gradient);
             };
             let report =
-                tom::minimize(spoilt, &mut [0.0; D], Prox::none(), &Options::new()).unwrap();
+                tom::minimize(spoilt, Prox::none(), &Options::new(), &mut [0.0; D]).unwrap();
             assert!(
                 report.status == status
                     && report.message.contains(words)
@@ -290,14 +290,14 @@ fn a_wrong_gradient_nan_and_an_unbounded_function_end_soon_with_their_status() {
         let linear = |x: &[f64], _: f64, answer: &mut Answer| {
             (answer.value, answer.gradient()[0]) = (x[0], 1.0)
         };
-        let report = tom::minimize(linear, &mut [1.0], Prox::none(), &options(method)).unwrap();
+        let report = tom::minimize(linear, Prox::none(), &options(method), &mut [1.0]).unwrap();
         assert_eq!(report.status, Status::Unbounded, "{report:?}");
     }
     let distant = |x: &[f64], _: f64, answer: &mut Answer| {
         let u = x[0] / 1e24;
         (answer.value, answer.gradient()[0]) = (u * u - 2.0 * u, 2.0 * (u - 1.0) / 1e24);
     };
-    let report = tom::minimize(distant, &mut [0.0], Prox::none(), &Options::new()).unwrap();
+    let report = tom::minimize(distant, Prox::none(), &Options::new(), &mut [0.0]).unwrap();
     assert!(report.status == Status::Converged && report.objective < -0.999_999, "{report:?}");
 }
 
@@ -331,7 +331,7 @@ fn a_warm_start_that_nan_has_spoilt_is_told_from_the_end_of_a_domain() {
                 }
             };
             let report =
-                tom::minimize(spoilt, &mut vec![-1.0; d], Prox::none(), &settings).unwrap();
+                tom::minimize(spoilt, Prox::none(), &settings, &mut vec![-1.0; d]).unwrap();
             assert!(
                 report.status == Status::NotFinite && report.message.contains("warm start"),
                 "{method}, {d}: {report:?}"
@@ -341,7 +341,7 @@ fn a_warm_start_that_nan_has_spoilt_is_told_from_the_end_of_a_domain() {
     let ending = |x: &[f64], _: f64, answer: &mut Answer| {
         (answer.value, answer.gradient()[0]) = (if x[0] < 1.0 { f64::NAN } else { x[0] }, 1.0);
     };
-    let report = tom::minimize(ending, &mut [1.0], Prox::none(), &Options::new()).unwrap();
+    let report = tom::minimize(ending, Prox::none(), &Options::new(), &mut [1.0]).unwrap();
     assert!(report.status == Status::NotFinite && report.message.contains("domain"), "{report:?}");
 }
 
@@ -455,7 +455,7 @@ fn a_function_takes_every_prox() {
             answer.value = 0.5 * residual.dot(&residual);
             answer.gradient().copy_from_slice(&a.t().dot(&residual).to_vec());
         };
-        let report = tom::minimize(function, &mut [1.0; D], prox.clone(), &Options::new()).unwrap();
+        let report = tom::minimize(function, prox.clone(), &Options::new(), &mut [1.0; D]).unwrap();
         let is_near = (report.objective - best.objective).abs() <= 1e-7 * best.objective;
         assert!(report.status == Status::Converged && is_near, "{prox:?}: {report:?}");
     }
@@ -533,7 +533,7 @@ fn a_hostile_function_cannot_hang_or_derail_it() {
     for (seed, method) in (0..1500).zip(methods.into_iter().cycle()) {
         let ((function, prox, _), mut x) = (hostile(seed), [-1.2, 1.0]);
         let settings = options(&format!("method={method} max_iterations=300"));
-        let report = tom::minimize(function, &mut x, prox, &settings).unwrap();
+        let report = tom::minimize(function, prox, &settings, &mut x).unwrap();
         assert!(
             x.iter().all(|x| x.is_finite()) && report.gap == f64::INFINITY,
             "{seed}: {report:?}"

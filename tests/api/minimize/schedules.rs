@@ -102,7 +102,7 @@ fn a_warm_solver_that_lags_does_not_pass_for_converged() {
                 answer.accuracy = if echoes_tolerance { tolerance } else { residual };
             };
             let mut x = [0.01; D];
-            let report = tom::minimize(function, &mut x, Prox::none(), &options(settings)).unwrap();
+            let report = tom::minimize(function, Prox::none(), &options(settings), &mut x).unwrap();
             let x = Array1::from(x.to_vec());
             let error = value(&(&x / &k), &x) / optimum - 1.0;
             let context = format!("{settings}, {echoes_tolerance}: {error:e}, {report:?}");
