@@ -45,8 +45,12 @@ impl Symptoms<'_> {
         } else {
             "The oracle's unknown error".into()
         };
+        let (measure, _, certified) = self.certificate.statement(&self.certificate.of_best());
         Some(match ending {
-            Ending::Converged if self.certificate.measure() != Measure::EstimatedGap => return None,
+            Ending::Converged if measure == Measure::LocalGap && certified.is_finite() => format!(
+                "The local gap is within the tolerance. It decided in place of the certified gap, which stays at {certified:.1e}."
+            ),
+            Ending::Converged if measure != Measure::EstimatedGap => return None,
             Ending::Converged if self.has_own_tolerance => "An estimate of the error is within the tolerance. It is no certificate.".into(),
             Ending::Converged if self.certificate.basis() == Basis::SecondOrder => format!(
                 "{limit} keeps every bound above the tolerance, so the relative test alone decided, on an estimate of the error."

@@ -146,6 +146,15 @@ fn a_tiny_penalty_on_wide_data_finds_the_sparse_solution() {
 }
 
 #[test]
+fn the_message_says_when_the_certificate_did_not_decide() {
+    let wide = Prox::bounds(&[-1e20], &[1e20]);
+    let problem = with(Problem::softmax(dense(&random(0, 60, D)), 2.0, 0.0).unwrap(), wide);
+    let report = solve(Method::Fgm, &problem, &options("tolerance=1e-6")).1;
+    assert!(report.status == Status::Converged && report.gap > 1e-6, "{report:?}");
+    assert!(report.message.contains(&format!("certified gap, which stays at {:.1e}", report.gap)));
+}
+
+#[test]
 fn a_negligible_penalty_or_a_huge_bound_ends_as_well_as_none() {
     let problems: [&dyn Fn() -> Problem; 2] =
         [&|| Problem::softmax(dense(&random(0, 60, D)), 2.0, 0.0).unwrap(), &|| {
