@@ -80,7 +80,7 @@ macro_rules! options {
 
 options! {
     /// Stop once the certified gap, or the measure that stands in for it, is at most this. With
-    /// neither tolerance set, the measure must be at most 1e-6, both as it is and relative to the objective.
+    /// neither tolerance set, the default test is relative, and for most problems absolute too.
     tolerance: Option<f64> = None, NON_NEGATIVE;
     /// Stop once the error is at most this fraction of the objective. With `tolerance` set too,
     /// either will do.
@@ -148,10 +148,10 @@ options! {
     /// The `L` of a fixed step, or the first of a line search; `auto` is the problem's. No certificate relies on it.
     lipschitz: Option<f64> = None, POSITIVE;
     /// The line search lengthens the step by this after a success, and halves it after a failure;
-    /// `auto` is 2 until the first failure and 1.1 after it. The paper has 1.5.
+    /// `auto` is 2 until the first failure and 1.1 after it. The paper's experiments use 1.5.
     step_growth: Option<f64> = None, GROWTH;
     /// Whether FGM and AFB drop their momentum when it points uphill, or when a long run has shrunk
-    /// the gap 30 times. Off gives the paper's methods.
+    /// the gap 30 times. The published methods never do.
     restart: bool = true, WORD;
     /// Whether a built-in problem's variables are scaled to act alike, where the prox allows it;
     /// `auto` is on unless `lipschitz` is set, or `line_search` or `restart` is off.

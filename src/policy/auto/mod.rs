@@ -15,7 +15,7 @@
 //! least. The accuracy `delta` to request, in units of the objective, is
 //!
 //! ```text
-//! target = theta T s^WEIGHT_EXPONENT (w / (w + c))^cost_exponent
+//! target = theta T s^WEIGHT_EXPONENT (w / (w + c))^price_exponent
 //! delta  = (1 - mu/L) min(target^(1 - smoothing) e^smoothing, gap_fraction G)
 //! final  = FINAL_FRACTION theta rho^2 tolerance, which replaces any delta < final_factor final
 //! ```
@@ -165,7 +165,7 @@ impl Auto {
         let Self { tuning, progress, spending, .. } = self;
         let target = progress.error_allowance()
             * weight.powf(WEIGHT_EXPONENT)
-            * spending.inner_cost_fraction().powf(tuning.cost_exponent);
+            * spending.inner_cost_fraction().powf(tuning.price_exponent);
         let towards_last = self.achieved.map_or(1.0, |last| last / target);
         let towards_last = towards_last
             .clamp(MAX_SMOOTHING_RATIO.recip(), MAX_SMOOTHING_RATIO)

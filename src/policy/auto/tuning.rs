@@ -14,8 +14,8 @@ pub(super) struct Tuning {
     pub(super) decrease_fraction: f64,
     /// `delta <= gap_fraction G`, since the oracle's error is a term of the gap.
     pub(super) gap_fraction: f64,
-    /// `target ~ (w / (w + c))^cost_exponent`.
-    pub(super) cost_exponent: f64,
+    /// `target ~ (w / (w + c))^price_exponent`.
+    pub(super) price_exponent: f64,
     /// `delta ~ target^(1 - smoothing) e^smoothing`.
     pub(super) smoothing: f64,
     /// Each step discounts the past decreases of `G` and `U` by `(G / G_old)^discount_exponent`.
@@ -35,7 +35,7 @@ impl Tuning {
                 ratio_exponent: 0.3,
                 decrease_fraction: 0.8,
                 gap_fraction: 0.23,
-                cost_exponent: 0.0,
+                price_exponent: 0.0,
                 smoothing: 0.7,
                 discount_exponent: 1.5,
                 final_factor: 3.0,
@@ -47,7 +47,7 @@ impl Tuning {
                 ratio_exponent: 0.0,
                 decrease_fraction: 0.12,
                 gap_fraction: 0.13,
-                cost_exponent: 1.0,
+                price_exponent: 1.0,
                 smoothing: 0.6,
                 discount_exponent: 5.0,
                 final_factor: 6.0,
@@ -59,7 +59,7 @@ impl Tuning {
                 ratio_exponent: 0.0,
                 decrease_fraction: 0.1,
                 gap_fraction: 0.06,
-                cost_exponent: 1.0,
+                price_exponent: 1.0,
                 smoothing: 0.3,
                 discount_exponent: 2.0,
                 final_factor: 10.0,

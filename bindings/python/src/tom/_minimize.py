@@ -41,6 +41,9 @@ def minimize(
     two pairs are one for each entry. `prox` adds a penalty or a set from `tom.prox`. `fun` is only
     called at feasible points. The other arguments are those of `fgm_solve`.
 
+    `prox` may be an oracle of your own, which is asked for exact answers. If it is an inner solve,
+    pass `method="afb"`, which chooses its accuracy and needs a convex `fun`.
+
     To resume a solve, or keep its best point after a Ctrl-C, give a `Solver` a `function_problem`.
     """
     require_callable("fun", fun)
