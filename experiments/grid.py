@@ -8,6 +8,7 @@ from dataclasses import astuple
 from itertools import product
 from pathlib import Path
 
+import fista
 import instances
 import runs
 from runs import Case, Trace
@@ -15,7 +16,6 @@ from runs import Case, Trace
 # For each case, a trace for each repeat.
 Results = dict[Case, list[Trace]]
 
-READINGS = ("written", "inferred")
 OFFLINE = ("constant", "tunable")
 ONLINE = ("constant", "online", "poly-3", "linear")
 LOOSE = (1e-1, 1e-3, 1e-5)
@@ -23,14 +23,14 @@ TIGHT = (9e-3, 1e-4, 1e-6)
 
 
 def _paper(quick: bool) -> Iterator[Case]:
-    for reading, mu, schedule in product(READINGS, (0.0, 0.1), OFFLINE):
+    for mu, schedule in product((0.0, 0.1), OFFLINE):
         # The published runs of Experiment 1 choose the reference accuracies by mu, not by r.
         lengths = (100, 500) if quick else (100, 500, 1000, 5000, 10000)
         for r, length, delta in product((0.0, 1.0), lengths, TIGHT if mu else LOOSE):
-            yield Case("1", 500, 100, mu, r, length, delta, schedule, reading)
+            yield Case("1", 500, 100, mu, r, length, delta, schedule)
         for d, r, deltas in ((1000, 0.0, TIGHT), (100, 0.5, LOOSE)):
             for length, delta in product(lengths[:4], deltas[:2] if quick else deltas):
-                yield Case("2", 500, d, mu, r, length, delta, schedule, reading)
+                yield Case("2", 500, d, mu, r, length, delta, schedule)
     for (d, r), delta, schedule in product(((200, 0.0), (50, 0.5)), TIGHT, ONLINE):
         yield Case("3", 100, d, 0.1, r, 100 if quick else 1500, delta, schedule)
 
@@ -42,13 +42,13 @@ def cases(quick: bool) -> Iterator[Case]:
         yield Case("deblurring", 1024, 1024, mu, 1.0, length, delta, schedule)
         yield Case("group_lasso", 100, 400, mu, 1.0, length, delta, schedule)
     for mu in () if quick else (0.0, 0.1):
-        yield Case("estimate", 500, 1000, mu, 0.0, 8000, 1e-8, "constant", "inferred")
-        yield Case("estimate", 500, 100, mu, 0.5, 5000, 1e-7, "constant", "inferred")
+        yield Case("estimate", 500, 1000, mu, 0.0, 8000, 1e-8, "constant")
+        yield Case("estimate", 500, 100, mu, 0.5, 5000, 1e-7, "constant")
 
 
 def cache_file(folder: Path, library: Path) -> Path:
     """Named after all that a result depends on, so that a stale one is never shown."""
-    sources = (library, Path(instances.__file__), Path(runs.__file__))
+    sources = (library, Path(fista.__file__), Path(instances.__file__), Path(runs.__file__))
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources))
     return folder / f"{digest.hexdigest()[:16]}.jsonl"
 

@@ -73,9 +73,13 @@ def softmax(n: int, d: int, mu: float) -> Instance:
     return _solved(tom.softmax(scenarios, upsilon, mu), lipschitz)
 
 
+def hull_scenarios(n: int, d: int) -> Vector:
+    return _scenarios(n, d, 5.0)
+
+
 @cache
 def hull(n: int, d: int, mu: float) -> Instance:
-    instance = _solved(tom.robust_hull(_scenarios(n, d, 5.0), SIGMA, mu), 2 / SIGMA + mu)
+    instance = _solved(tom.robust_hull(hull_scenarios(n, d), SIGMA, mu), 2 / SIGMA + mu)
     if abs(instance.optimum - (listed := HULL_OPTIMA[n, d, mu])) > 1e-10:
         raise RuntimeError(f"F* of the {n} x {d} hull is {instance.optimum}, but PIQP has {listed}")
     return instance

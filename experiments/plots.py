@@ -1,4 +1,4 @@
-"""The pictures, of the paper's settings as written."""
+"""The pictures of the results."""
 
 from collections import defaultdict
 from pathlib import Path
@@ -42,7 +42,7 @@ def _offline(results: Results, experiments: tuple[str, ...], path: Path) -> None
     """A panel a problem, a colour a reference accuracy, and a dot a length of run."""
     panels: dict[str, dict[tuple[float, str], list[tuple[int, Mean]]]] = {}
     for case, mean in means(results).items():
-        if case.experiment in experiments and case.reading == "written":
+        if case.experiment in experiments:
             curves = panels.setdefault(_title(case), defaultdict(list))
             curves[case.delta_ref, case.schedule].append((case.N, mean))
 

@@ -2,11 +2,10 @@
 
 import csv
 from collections import defaultdict
-from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
-from grid import READINGS, Results
+from grid import Results
 from runs import Case
 from tables import Mean, markdown, means, show
 
@@ -37,35 +36,35 @@ def _spread(ratios: list[float]) -> str:
 
 
 def compare(results: Results, theirs: dict[Case, Mean]) -> tuple[str, str]:
-    """A summary, and every row. The last reading also measures from the paper's estimate of F*."""
+    """A summary, and every row. Gaps are measured from F*, and from the paper's estimate of it."""
     ours = means(results)
     shortfalls = {(c.d, c.mu): m.gap for c, m in ours.items() if c.experiment == "estimate"}
-    ratios: dict[tuple[str, int, float], list[list[float]]] = defaultdict(lambda: [[], [], [], []])
+    ratios: dict[tuple[str, int, float], list[list[float]]] = defaultdict(lambda: [[], [], []])
     rows = []
     for case, their in theirs.items():
         if case not in ours:
             continue
-        written, inferred = (ours[replace(case, reading=reading)] for reading in READINGS)
+        our = ours[case]
         shortfall = shortfalls.get((case.d, case.mu), 0.0) if case.experiment == "2" else 0.0
-        gaps = written.gap, inferred.gap, inferred.gap + shortfall
-        marks = ["", "", ""]
+        gaps = our.gap, our.gap + shortfall
+        marks = ["", ""]
         if their.gap > SMALLEST_GAP:
             *of_gaps, of_work = ratios[case.experiment, case.d, case.mu]
             for column, gap in zip(of_gaps, gaps, strict=True):
                 column.append(gap / their.gap)
             if their.work:
-                of_work.append(inferred.work / their.work)
+                of_work.append(our.work / their.work)
             marks = ["" if 1 / FACTOR <= gap / their.gap <= FACTOR else " *" for gap in gaps]
         setting = (f"{number:g}" for number in (case.d, case.mu, case.r, case.N, case.delta_ref))
-        cells = show(case, written), show(case, inferred), f"{gaps[2]:.1e}"
+        cells = show(case, our), f"{gaps[1]:.1e}"
         marked = (cell + mark for cell, mark in zip(cells, marks, strict=True))
         rows.append([case.experiment, *setting, case.schedule, show(case, their), *marked])
 
-    readings = [*READINGS, "inferred, estimated F*"]
+    origins = ["from F*", "from its estimate"]
     summary = markdown(
         "Published gaps above 1e-9 that ours match within a factor of 3"
         " (ours / theirs: least, median, greatest)",
-        ["experiment", "d", "mu", "gaps", *readings, "inner iterations, inferred"],
+        ["experiment", "d", "mu", "gaps", *origins, "inner iterations"],
         (
             [*key, len(gaps[0]), *map(_agreement, gaps), _spread(work)]
             for key, (*gaps, work) in sorted(ratios.items())
@@ -76,6 +75,6 @@ def compare(results: Results, theirs: dict[Case, Mean]) -> tuple[str, str]:
         ["d", "mu", "shortfall"],
         ([*key, f"{shortfall:.1e}"] for key, shortfall in sorted(shortfalls.items())),
     )
-    header = ["experiment", "d", "mu", "r", "N", "delta_ref", "schedule", "published", *readings]
+    header = ["experiment", "d", "mu", "r", "N", "delta_ref", "schedule", "published", *origins]
     every_row = markdown("Gap (inner iterations); * is off by over a factor of 3", header, rows)
     return summary + ("\n" + estimates if shortfalls else ""), every_row

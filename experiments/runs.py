@@ -6,6 +6,7 @@ from typing import Any
 
 import instances
 import numpy as np
+from fista import HullOracle
 from instances import Instance, Vector
 
 import tom
@@ -38,10 +39,7 @@ PAPER: dict[str, Any] = {
 
 @dataclass(frozen=True)
 class Case:
-    """`reading` is "written" for the paper's text, or "inferred" for what its results imply.
-
-    They differ in the start (see `_start`) and in the unit of delta (see `_hull_accuracy`).
-    """
+    """One setting of one experiment. The names are those of docs/experiments.md."""
 
     experiment: str
     n: int
@@ -51,26 +49,20 @@ class Case:
     N: int
     delta_ref: float
     schedule: str
-    reading: str = "written"
 
 
 def _start(case: Case, random: np.random.Generator) -> Vector:
-    """Uniform on the simplex, or uniform on the unit cube, which the library then projects."""
-    return random.dirichlet(np.ones(case.d)) if case.reading == "written" else random.random(case.d)
+    """A uniform point of the unit cube, which the library projects on the simplex."""
+    return random.random(case.d)
 
 
-def _hull_accuracy(case: Case) -> float:
-    """The oracle's accuracy is twice its inner gap, and the text makes delta the inner gap."""
-    return 2 * case.delta_ref if case.reading == "written" else case.delta_ref
-
-
-def _options(case: Case, lipschitz: float, accuracy: float) -> dict[str, Any]:
+def _options(case: Case, lipschitz: float) -> dict[str, Any]:
     return PAPER | {
         "policy": POLICIES[case.schedule],
         "cost_exponent": case.r,
         "max_iterations": case.N,
         "lipschitz": lipschitz,
-        "reference_accuracy": accuracy,
+        "reference_accuracy": case.delta_ref,
     }
 
 
@@ -86,7 +78,7 @@ def _noisy_softmax(case: Case, random: np.random.Generator) -> Trace:
     instance = instances.softmax(case.n, case.d, case.mu)
     noisy = tom.stochastic_problem(case.d, lipschitz=instance.lipschitz, mu=case.mu)
     noisy.set_prox(tom.prox.simplex())
-    options = _options(case, instance.lipschitz, case.delta_ref)
+    options = _options(case, instance.lipschitz)
     solver = tom.Solver("fgm", noisy, _start(case, random), **options)
     while (request := solver.ask()) is not None:
         exact = instance.problem.evaluate(request.point)
@@ -97,9 +89,19 @@ def _noisy_softmax(case: Case, random: np.random.Generator) -> Trace:
 
 
 def _hull_solver(case: Case, random: np.random.Generator, **changes: Any) -> tom.Solver:
+    """On tall data the library's FISTA does the work of the authors', and far faster than NumPy."""
     instance = instances.hull(case.n, case.d, case.mu)
-    options = _options(case, instance.lipschitz, _hull_accuracy(case)) | changes
-    return tom.Solver("fgm", instance.problem, _start(case, random), **options)
+    problem = authors_hull(case) if case.n <= case.d else instance.problem
+    options = _options(case, instance.lipschitz) | changes
+    return tom.Solver("fgm", problem, _start(case, random), **options)
+
+
+def authors_hull(case: Case) -> tom.Problem:
+    oracle = HullOracle(instances.hull_scenarios(case.n, case.d), case.mu)
+    lipschitz = instances.hull(case.n, case.d, case.mu).lipschitz
+    problem = tom.custom_problem(case.d, oracle, lipschitz=lipschitz, mu=case.mu)
+    problem.set_prox(tom.prox.simplex())
+    return problem
 
 
 def _offline_hull(case: Case, random: np.random.Generator) -> Trace:
@@ -140,7 +142,7 @@ def _estimate_of_optimum(case: Case, random: np.random.Generator) -> Trace:
 def _forward_backward(case: Case, random: np.random.Generator) -> Trace:
     make = instances.deblurring if case.experiment == "deblurring" else instances.group_lasso
     instance = make(case.n, case.d, case.mu)
-    options = _options(case, instance.lipschitz, case.delta_ref)
+    options = _options(case, instance.lipschitz)
     solver = tom.Solver("afb", instance.problem, random.random(case.d), **options)
     solver.solve()
     return [_outcome(solver, instance)]

@@ -66,7 +66,7 @@ def tunable_against_constant(results: Results) -> tuple[str, str]:
     gains: dict[tuple[str, float], list[float]] = defaultdict(list)
     rows = []
     for case, tunable in sorted(mean.items(), key=lambda item: astuple(item[0])):
-        if (case.schedule, case.reading) != ("tunable", "written"):
+        if case.schedule != "tunable":
             continue
         constant, title = mean[replace(case, schedule="constant")], TITLES[case.experiment]
         counts[title, case.mu][outcome := verdict(tunable, constant)] += 1
