@@ -1,5 +1,6 @@
 """`tom.minimize` against L-BFGS-B where the gradient is exact: evaluations, time and memory."""
 
+import ctypes
 import re
 import time
 from collections.abc import Callable
@@ -81,6 +82,8 @@ def own_cost(stepper: Stepper, size: int, has_bounds: bool) -> tuple[float, int]
 
 
 def cost_table(sizes: list[int]) -> None:
+    # A child would reuse the memory that earlier benchmarks freed, and seem to need less.
+    ctypes.CDLL(None).malloc_trim(0)
     table("Variables", "tom: a step", "L-BFGS-B: a step", "tom: memory", "L-BFGS-B: memory")
     for size in sizes:
         for has_bounds in (False, True):
