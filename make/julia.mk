@@ -5,8 +5,9 @@ JULIA_LEFT_OUT := build/julia-left-out
 
 .PHONY: test-julia test-julia-if-any
 
+# Julia 1.5 adds no package without a download tool, not even from a local folder.
 test-julia: library
-	@$(NEED) git
+	@$(NEED) git curl
 	julia="$(JULIA)" && TOM_LIBRARY=$(LIBRARY) tests/julia/run "$$julia"
 
 # Ubuntu has no Julia to install. `make test` then goes on without, and ends by saying so, unless
