@@ -32,7 +32,7 @@ classdef Problem < tom.internal.Handle
 
         function obj = Problem(command, inputs, settings, request_kind, call)
             obj.d = tom.internal.libtom(command, obj.id, inputs{:});
-            obj.kind = strrep(command, 'problem_', '');
+            obj.kind = regexprep(command, '^problem_(from_)?', '');
             if isfield(settings, 'shape')
                 [obj.shape, obj.picture] = deal(settings.shape);
             end

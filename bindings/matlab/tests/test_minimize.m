@@ -181,6 +181,7 @@ end
 function test_a_solve_goes_on_after_an_error_a_limit_and_a_stop()
     state = containers.Map('fails', true);
     problem = tom.function_problem([1, 2], @(x, tol) passed_on(x, tol, state));
+    assert_equal(problem.kind, 'function');
     solver = tom.Solver('lbfgs', problem, [-1.2, 1], 'max_iterations', 3, 'history', true, ...
                         'progress', @(s) s.iteration == 6);
     % The search for the number of outputs must not swallow it.
