@@ -860,12 +860,13 @@ typedef struct tom_report {
 #define TOM_METHOD_PROX_LINEAR 3
 
 /**
- * The proximal limited-memory BFGS method. It has no worst-case bound, so only a solver takes it.
+ * The proximal limited-memory BFGS method. It has no worst-case bound, so only
+ * tom_solver_new takes it.
  */
 #define TOM_METHOD_LBFGS 4
 
 /**
- * For a solver: the method that tom_solve would choose.
+ * For tom_solver_new: the method that tom_solve would choose.
  */
 #define TOM_METHOD_AUTO 5
 
@@ -1793,11 +1794,10 @@ tom_error tom_problem_composite(size_t d,
                                 struct tom_problem **out);
 
 /**
- * Replaces Psi by a copy of `prox`, which must fit the dimension. A tunable one needs tom_afb_solve.
- * A second call replaces the first: combine two with tom_prox_sum_of.
+ * Replaces Psi by a copy of `prox`, which must fit the dimension. A tunable one needs tom_solve or
+ * tom_afb_solve. A second call replaces the first: combine two with tom_prox_sum_of.
  */
-tom_error tom_problem_set_prox(struct tom_problem *problem,
-                               const struct tom_prox *prox);
+tom_error tom_problem_set_prox(struct tom_problem *problem, const struct tom_prox *prox);
 
 /**
  * Replaces Psi by your own convex function, which is asked TOM_REQUEST_PROX. AFB tells it an
@@ -1868,7 +1868,7 @@ tom_error tom_problem_least_squares_operator(size_t n,
                                              struct tom_problem **out);
 
 /**
- * Makes the f of least squares, with a matrix or an operator, and keeps its Psi:
+ * Changes the f of a least-squares problem, of a matrix or an operator, and keeps its Psi:
  * f(x) = sum over i of weights[i] loss((A x)[i] + background[i], b[i]) + mu/2 |x|^2.
  * n is the length of b. `weights` has n numbers >= 0, or is NULL for ones. `background` has n numbers,
  * or is NULL for zeros. A complex operator takes only squares.

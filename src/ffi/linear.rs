@@ -47,7 +47,7 @@ pub unsafe extern "C" fn tom_problem_least_squares_operator(
     }
 }
 
-/// Makes the f of least squares, with a matrix or an operator, and keeps its Psi:
+/// Changes the f of a least-squares problem, of a matrix or an operator, and keeps its Psi:
 /// f(x) = sum over i of weights[i] loss((A x)[i] + background[i], b[i]) + mu/2 |x|^2.
 /// n is the length of b. `weights` has n numbers >= 0, or is NULL for ones. `background` has n numbers,
 /// or is NULL for zeros. A complex operator takes only squares.

@@ -16,9 +16,10 @@ pub const TOM_METHOD_FGM: tom_method = 1;
 pub const TOM_METHOD_AFB: tom_method = 2;
 /// The prox-linear method, for a convex loss of a smooth map.
 pub const TOM_METHOD_PROX_LINEAR: tom_method = 3;
-/// The proximal limited-memory BFGS method. It has no worst-case bound, so only a solver takes it.
+/// The proximal limited-memory BFGS method. It has no worst-case bound, so only
+/// tom_solver_new takes it.
 pub const TOM_METHOD_LBFGS: tom_method = 4;
-/// For a solver: the method that tom_solve would choose.
+/// For tom_solver_new: the method that tom_solve would choose.
 pub const TOM_METHOD_AUTO: tom_method = 5;
 
 /// The constants of a problem that a method's guarantee depends on.

@@ -283,8 +283,8 @@ pub unsafe extern "C" fn tom_problem_composite(
     unsafe { create(out, Some(OracleCallback { function: oracle, user }), build) }
 }
 
-/// Replaces Psi by a copy of `prox`, which must fit the dimension. A tunable one needs tom_afb_solve.
-/// A second call replaces the first: combine two with tom_prox_sum_of.
+/// Replaces Psi by a copy of `prox`, which must fit the dimension. A tunable one needs tom_solve or
+/// tom_afb_solve. A second call replaces the first: combine two with tom_prox_sum_of.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_problem_set_prox(
     problem: *mut tom_problem,
