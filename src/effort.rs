@@ -34,6 +34,11 @@ impl Effort {
 
     /// Whether an inner solve that has spent `work` must stop, however inaccurate.
     pub fn is_spent(&self, work: f64) -> bool {
-        work >= self.max_work || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        work >= self.max_work || has_passed(self.deadline)
     }
+}
+
+/// `None` never passes.
+pub(crate) fn has_passed(deadline: Option<Instant>) -> bool {
+    deadline.is_some_and(|deadline| Instant::now() >= deadline)
 }

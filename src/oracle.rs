@@ -189,3 +189,8 @@ impl Composite {
         }
     }
 }
+
+/// An accuracy as an allowance in a test, which an unknown one must not make pass.
+pub(crate) fn unknown_as_exact(accuracy: f64) -> f64 {
+    if accuracy.is_finite() { accuracy } else { 0.0 }
+}

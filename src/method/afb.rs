@@ -132,19 +132,7 @@ impl Algorithm for Afb {
                 self.update_z();
             }
             [&mut self.y, &mut self.at_y.gradient].into_iter().for_each(Shared::release);
-            return Ok(Step {
-                impact,
-                accuracy,
-                lipschitz: size.finish(),
-                known_lipschitz: size.known(),
-                squared_length,
-                restarted,
-                descent: None,
-                judgement: None,
-                asked: None,
-                is_stuck: false,
-                floor: None,
-            });
+            return Ok(Step { restarted, ..size.finish(impact, accuracy, squared_length) });
         }
     }
 

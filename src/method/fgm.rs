@@ -105,17 +105,8 @@ impl Algorithm for Fgm {
                 self.drop_momentum();
             }
             return Ok(Step {
-                impact,
-                accuracy: self.at_y.accuracy,
-                lipschitz: size.finish(),
-                known_lipschitz: size.known(),
-                squared_length,
                 restarted,
-                descent: None,
-                judgement: None,
-                asked: None,
-                is_stuck: false,
-                floor: None,
+                ..size.finish(impact, self.at_y.accuracy, squared_length)
             });
         }
     }

@@ -76,19 +76,7 @@ impl Algorithm for Gm {
         (self.weight, _) = Method::Gm.next_step(self.weight, size.lipschitz, self.mu);
         self.next_average.set_between(&self.average, &self.x, self.psi_x, self.weight.share);
         swap(&mut self.average, &mut self.next_average);
-        Ok(Step {
-            impact,
-            accuracy: self.at_x.accuracy,
-            lipschitz: size.finish(),
-            known_lipschitz: size.known(),
-            squared_length,
-            restarted: false,
-            descent: None,
-            judgement: None,
-            asked: None,
-            is_stuck: false,
-            floor: None,
-        })
+        Ok(size.finish(impact, self.at_x.accuracy, squared_length))
     }
 
     fn iterate(&self) -> (&(impl Shareable + ?Sized), f64) {

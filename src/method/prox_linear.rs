@@ -118,19 +118,9 @@ impl Algorithm for ProxLinear {
                 noise: shortening(self.reference_lipschitz).min(10.0 * REFERENCE_REACH) * noise,
                 objective_after,
             };
-            return Ok(Step {
-                impact,
-                accuracy: (solved.primal - solved.dual).max(0.0) / error_scale,
-                lipschitz: size.finish(),
-                known_lipschitz: size.known(),
-                squared_length,
-                restarted: false,
-                descent: Some(descent),
-                judgement: None,
-                asked: None,
-                is_stuck: false,
-                floor: None,
-            });
+            let accuracy = (solved.primal - solved.dual).max(0.0) / error_scale;
+            let step = size.finish(impact, accuracy, squared_length);
+            return Ok(Step { descent: Some(descent), ..step });
         }
     }
 

@@ -1,10 +1,11 @@
 //! The estimate of `L`: fixed, or found by a line search.
 
-use super::Settings;
 use super::exchange::Evaluation;
 use super::first_step::{Decision, FirstStep, Trial};
+use super::{Impact, Settings, Step};
 use crate::Answer;
 use crate::linalg::{dot_difference, dot_of_differences, norm};
+use crate::oracle::unknown_as_exact;
 use crate::shared::Shareable;
 
 /// How far below its first value the estimate may fall. A linear objective would take it to zero.
@@ -31,6 +32,7 @@ pub(super) struct StepSize {
     first_step: Option<FirstStep>,
     calibrates: bool,
     is_repeating: bool,
+    /// The `L` that was stated, or that the first step measured. 0 if neither.
     known: f64,
     first_value: Option<f64>,
     searches_left: u32,
@@ -86,11 +88,6 @@ impl StepSize {
         }
     }
 
-    /// The `L` that was stated, or that the first step measured. 0 if neither.
-    pub(super) fn known(&self) -> f64 {
-        self.known
-    }
-
     /// Keeps the first trial within the problem's own length, and says whether `L` has changed. A step
     /// that is far too long may overflow, or ruin an inner solver's warm start.
     pub(super) fn shortens_first_step(&mut self, y: &[f64], at_y: &Evaluation) -> bool {
@@ -131,8 +128,8 @@ impl StepSize {
         self.informed = false;
     }
 
-    /// Ends an iteration, and returns the `L` that it used. A fixed step recovers from backing off.
-    pub(super) fn finish(&mut self) -> f64 {
+    /// Ends an iteration, and reports it with the `L` that it used. A fixed step recovers from backing off.
+    pub(super) fn finish(&mut self, impact: Impact, accuracy: f64, squared_length: f64) -> Step {
         let used = self.lipschitz;
         self.is_repeating = false;
         // Answers that are too rough to show any curvature leave the search to the next step.
@@ -146,7 +143,19 @@ impl StepSize {
         } else if self.informed {
             self.lipschitz = (used / self.growth).max(self.floor).max(self.foreseen);
         }
-        used
+        Step {
+            impact,
+            accuracy,
+            lipschitz: used,
+            known_lipschitz: self.known,
+            squared_length,
+            restarted: false,
+            descent: None,
+            judgement: None,
+            asked: None,
+            is_stuck: false,
+            floor: None,
+        }
     }
 
     /// Takes the verdict on a trial step of the given squared length, and backs off unless it is kept.
@@ -178,7 +187,6 @@ impl StepSize {
         let hidden_terms = (self.known * size * size).max(first_value).min(LARGEST);
         let terms = at_y.value.abs() + at_x.value.abs() + 0.25 * hidden_terms;
         let rounding = 4.0 * f64::EPSILON * terms + at_x.accuracy_floor;
-        let unknown_as_exact = |accuracy: f64| if accuracy.is_finite() { accuracy } else { 0.0 };
         let delta = unknown_as_exact(at_y.accuracy);
         let by_values = || {
             let excess = at_x.value - at_y.value - dot_difference(&at_y.gradient, x, y);

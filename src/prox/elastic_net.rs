@@ -131,7 +131,7 @@ impl ScalableProx for ElasticNet {
 /// An entry's prox and dual. The dual comes from the subgradient's formula, since `value - x` would
 /// cancel for a short step.
 #[inline(always)]
-fn shrink(value: f64, l1: f64, l2: f64, step: f64) -> (f64, f64) {
+pub(super) fn shrink(value: f64, l1: f64, l2: f64, step: f64) -> (f64, f64) {
     let (threshold, damping) = (step * l1, 1.0 / (1.0 + step * l2));
     let x = (value - smaller(larger(value, -threshold), threshold)) * damping;
     (x, smaller(larger(value / step, -l1), l1) + l2 * x)

@@ -6,6 +6,7 @@
 use super::Prox;
 use super::addend::Defect;
 use super::dual_method::Finish;
+use super::elastic_net::shrink;
 use super::sum::Sum;
 use super::summation::{larger, smaller};
 use crate::linalg::{self, vectorized};
@@ -44,8 +45,7 @@ impl Entrywise {
     /// An entry's prox without the bounds, and with them.
     #[inline(always)]
     fn prox(&self, value: f64, step: f64) -> (f64, f64) {
-        let (threshold, damping) = (step * self.l1, 1.0 / (1.0 + step * self.l2));
-        let free = (value - smaller(larger(value, -threshold), threshold)) * damping;
+        let (free, _) = shrink(value, self.l1, self.l2, step);
         (free, self.clamp(free))
     }
 

@@ -1,6 +1,7 @@
 //! One evaluation of a prox for its own sake: a default accuracy, a time limit, and slices.
 
 use super::{ProxOutcome, ProxWorkspace};
+use crate::effort::has_passed;
 use crate::validate::{self, NON_NEGATIVE_OR_INFINITE, POSITIVE_OR_INFINITE};
 use crate::{Effort, Error, ErrorKind, Result, linalg, memory};
 use std::time::{Duration, Instant};
@@ -42,10 +43,6 @@ pub(super) struct Evaluation {
 /// `None` for never.
 fn after(seconds: f64) -> Option<Instant> {
     Instant::now().checked_add(Duration::try_from_secs_f64(seconds).ok()?)
-}
-
-fn has_passed(instant: Option<Instant>) -> bool {
-    instant.is_some_and(|instant| Instant::now() >= instant)
 }
 
 impl ProxWorkspace {

@@ -50,14 +50,10 @@ function with_loss(problem, loss, n, weights, background)
     parts = 1 + has_complex_operator(problem.oracle)
     per_datum(name, x) =
         x === nothing ? C_NULL : repeat(repeated(name, x isa AbstractArray ? vec(x) : x, n); inner = parts)
-    try
+    return closing_on_error(problem) do
         given = per_datum("weights", weights), per_datum("background", background)
         succeed(tom_problem_set_loss(problem.handle, loss, parts * n, given...))
-    catch
-        close(problem)
-        rethrow()
     end
-    return problem
 end
 
 function with_data_loss(kind, loss, name, A, b, mu, weights, background; copy::Bool = true, keywords...)

@@ -23,19 +23,26 @@ picture_of(problem::Problem) =
     problem.shape !== nothing || (is_complex(problem.prox) && !has_complex_operator(problem.oracle)) ?
     problem.shape : shape_of(problem.prox)
 
-function configured(problem::Problem; prox = nothing, solution_radius = nothing, others...)
+"Returns `problem` once `set_up()` has run, and frees it at once if that throws."
+function closing_on_error(set_up, problem::Problem)
     try
+        set_up()
+    catch
+        close(problem)
+        rethrow()
+    end
+    return problem
+end
+
+function configured(problem::Problem; prox = nothing, solution_radius = nothing, others...)
+    return closing_on_error(problem) do
         isempty(others) || throw(ArgumentError(
             "$(problem.kind) has no keyword $(first(keys(others))); options go to the solve",
         ))
         prox === nothing || set_prox!(problem, prox)
         solution_radius === nothing ||
             known_as(() -> set_solution_radius!(problem, solution_radius), "radius", "solution_radius")
-    catch
-        close(problem)
-        rethrow()
     end
-    return problem
 end
 
 built_in_problem(kind, handle, d; keywords...) =

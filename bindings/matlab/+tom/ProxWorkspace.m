@@ -40,7 +40,7 @@ classdef ProxWorkspace < tom.internal.Handle
             has_pairs = obj.pairs > 0 && isnumeric(point) && numel(point) == obj.pairs;
             [point, given] = tom.internal.flattened(point, obj.shape, 'point');
             if has_pairs && isvector(point)
-                point = reshape([real(point(:)), imag(point(:))]', [], 1);
+                point = tom.internal.as_numbers(point, true);
             end
             tom.internal.libtom('workspace_start', obj.id, point, s.step, s.accuracy, ...
                                 s.max_work, s.time_limit);
@@ -49,12 +49,8 @@ classdef ProxWorkspace < tom.internal.Handle
                 % Ctrl-C is seen only between calls of the gateway, so each is short.
                 [x, report] = tom.internal.libtom('workspace_run', obj.id, 0.1);
             end
-            if has_pairs
-                x = complex(x(1:2:end), x(2:2:end));
-                report.dual = complex(report.dual(1:2:end), report.dual(2:2:end));
-            end
-            x = tom.internal.in_shape(x, given);
-            report.dual = tom.internal.in_shape(report.dual, given);
+            x = tom.internal.from_numbers(x, has_pairs, given);
+            report.dual = tom.internal.from_numbers(report.dual, has_pairs, given);
         end
 
         function reset(obj)

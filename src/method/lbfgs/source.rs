@@ -3,6 +3,7 @@
 use crate::method::calibration::{Calibration, Sample};
 use crate::method::exchange::{Line, Outcome};
 use crate::method::{Role, Settings};
+use crate::oracle::unknown_as_exact;
 use crate::{Effort, Result};
 
 pub(super) enum Source {
@@ -140,7 +141,7 @@ impl Stated {
         out: &mut Sample,
     ) -> Outcome<()> {
         let answer = line.gradient(point, psi, effort, Role::Search).await?;
-        let accuracy = if answer.accuracy.is_finite() { answer.accuracy } else { 0.0 };
+        let accuracy = unknown_as_exact(answer.accuracy);
         let (removable, noise) = ((accuracy - answer.accuracy_floor).max(0.0), answer.slope_noise);
         self.is_inexact |= removable > 0.0;
         out.keep(answer, effort.accuracy);

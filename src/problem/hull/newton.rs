@@ -8,10 +8,10 @@ use super::RobustHull;
 use super::candidate::{Candidate, TARGET, gather, scatter};
 use super::interior_point::InteriorPoint;
 use super::restricted::{Restricted, Shape};
+use crate::effort::has_passed;
 use crate::linalg;
 use crate::problem::Standing;
 use crate::{Result, memory};
-use std::time::Instant;
 
 /// A working set has more than this many times the entries of the round before.
 const SIZE_GROWTH: f64 = 1.1;
@@ -96,7 +96,7 @@ impl Newton<'_> {
         };
         let mut rounding_steps = 0..ROUNDING_STEPS;
         for remaining in (0..MAX_STEPS).rev() {
-            let is_late = standing.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+            let is_late = has_passed(standing.deadline);
             let is_last = is_late
                 || !solver.step()
                 || remaining == 0

@@ -14,12 +14,12 @@ use super::newton::{Newton, fits_in_storage, support_size};
 use super::primal_dual::PrimalDual;
 use super::restricted::Shape;
 use super::{Mixture, RobustHull};
+use crate::effort::has_passed;
 use crate::linalg;
 use crate::problem::{Proposal, Standing};
 use crate::prox::Prox;
 use crate::{Options, Result, memory};
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::time::Instant;
 
 /// The steps that a method named by the caller takes first.
 const FIRST_STEPS: usize = 3;
@@ -229,7 +229,7 @@ impl Polish {
                     candidate.restore(hull);
                 }
                 return Ok(Continue(shape));
-            } else if is_over || standing.deadline.is_some_and(|end| Instant::now() >= end) {
+            } else if is_over || has_passed(standing.deadline) {
                 return Ok(Break(Outcome::OutOfAllowance));
             } else if self.spent >= pause {
                 return Ok(Break(Outcome::Paused));

@@ -13,6 +13,7 @@
 
 use super::LeastSquares;
 use super::system::NewtonSystem;
+use crate::effort::has_passed;
 use crate::linalg::{self, add_scaled, dot, dot_difference, norm, step_along, sum_of};
 use crate::problem::Standing;
 use crate::prox::{Face, ScalableProx};
@@ -184,7 +185,7 @@ impl<'a> ProximalPoint<'a> {
                 break;
             }
             *budget -= self.system.cost(&face);
-            if *budget < 0.0 || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            if *budget < 0.0 || has_passed(deadline) {
                 return Ok(Round::OutOfBudget);
             }
             self.newton_steps += 1;

@@ -1,7 +1,7 @@
 //! How far a round's sweeps have come: whether to go on, and what a Newton step would save.
 
+use crate::effort::has_passed;
 use crate::problem::Standing;
-use std::time::Instant;
 
 /// A round ends once it has taken both so many sweeps and this cost, about 25 ms, so that a solve can be
 /// interrupted. One that only makes sure of a solution has the cost alone.
@@ -37,8 +37,7 @@ pub(super) struct Pace {
 impl Pace {
     pub(super) fn may_go_on(&self, standing: &Standing<'_>) -> bool {
         let is_short = self.spent < MOST.1 || (self.sweeps < MOST.0 && !standing.is_last_chance);
-        let is_in_time = standing.deadline.is_none_or(|deadline| Instant::now() < deadline);
-        is_short && is_in_time && self.idle_steps <= IDLE_STEPS
+        is_short && !has_passed(standing.deadline) && self.idle_steps <= IDLE_STEPS
     }
 
     /// The cost of the sweeps that a Newton step may save. `None` once the goal is met.

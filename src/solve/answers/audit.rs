@@ -8,6 +8,7 @@
 use super::request::{OpenRequest, Origin};
 use crate::linalg::{distance, dot_abs, dot_difference, norm};
 use crate::method::Exchange;
+use crate::oracle::unknown_as_exact;
 use crate::solve::proof::certificate::Certificate;
 use crate::{Answer, Effort, Problem, RequestKind, Result, Status, memory};
 
@@ -364,8 +365,7 @@ impl LastProx {
 fn gradient_error(certificate: &Certificate, finer: &Answer, is_stated: bool) -> f64 {
     let (rough, of_rough) = (certificate.at_best(), certificate.of_best());
     let (value_terms, slope_terms) = certificate.terms();
-    let known = |accuracy: f64| if accuracy.is_finite() { accuracy } else { 0.0 };
-    let allowed = of_rough.accuracy + known(finer.accuracy) + AGREEMENT * value_terms;
+    let allowed = of_rough.accuracy + unknown_as_exact(finer.accuracy) + AGREEMENT * value_terms;
     let of_value = ((finer.value - rough.value).abs() - allowed).max(0.0);
     if is_stated {
         return of_value;

@@ -5,6 +5,7 @@
 
 use crate::linalg::{Metric, dot_difference};
 use crate::method::Step;
+use crate::oracle::unknown_as_exact;
 use crate::shared::Shared;
 use crate::{Answer, Result};
 
@@ -75,7 +76,7 @@ impl Landscape {
         if is_trial && self.secant.is_some() {
             return;
         }
-        let accuracy = if answer.accuracy.is_finite() { answer.accuracy } else { 0.0 };
+        let accuracy = unknown_as_exact(answer.accuracy);
         let slope = answer.vector.slope_norm_in(&self.metric);
         let Answer { value, vector: gradient, slope_rounding, slope_noise, .. } = answer;
         let here = SecantEnd {

@@ -4,5 +4,7 @@ function value = from_numbers(numbers, is_complex, shape)
     if is_complex
         value = complex(numbers(1:2:end), numbers(2:2:end));
     end
-    value = tom.internal.in_shape(value, shape);
+    if ~isempty(shape)
+        value = reshape(value, shape);
+    end
 end
