@@ -85,6 +85,9 @@ options! {
     /// Stop once the error is at most this fraction of the objective. With `tolerance` set too,
     /// either will do.
     relative_tolerance: Option<f64> = None, NON_NEGATIVE;
+    /// `minimize` stops once no entry of the projected gradient, with its error, exceeds this. With
+    /// another tolerance set too, either will do.
+    gradient_tolerance: Option<f64> = None, NON_NEGATIVE;
     /// Stop after this many outer iterations.
     max_iterations: f64 = 1e6, COUNT;
     /// Stop once the inner work adds up to this.
@@ -130,8 +133,10 @@ options! {
     min_ratio: f64 = 0.0, BELOW_ONE;
     /// `M`: `offline` and `online` ask for at most this times the reference.
     max_ratio: f64 = 100.0, ABOVE_ONE;
-    /// No policy asks for a smaller accuracy than this.
+    /// No policy asks for a smaller accuracy than this, and no function gets a smaller `tol`.
     min_accuracy: f64 = 1e-300, POSITIVE;
+    /// No policy asks for a larger accuracy than this, and no function gets a larger `tol`.
+    max_accuracy: f64 = f64::INFINITY, POSITIVE_OR_INFINITE;
     /// The most work for one call of an oracle that is told an accuracy.
     max_inner_work: f64 = 1e4, POSITIVE_OR_INFINITE;
     /// What an outer step costs beside its inner work, in units of that work. It guides the
@@ -142,6 +147,8 @@ options! {
     method: MethodName = MethodName::Auto, WORD;
     /// How many pairs L-BFGS keeps; `auto` is 10 for a built-in problem or many variables, and otherwise 30.
     memory: Option<f64> = None, PAIRS;
+    /// The most that a trial of `minimize` moves any variable from the last accepted point.
+    max_step: f64 = f64::INFINITY, POSITIVE_OR_INFINITE;
     /// Whether `L` is found by backtracking; `auto` is off if `lipschitz` is set, for the robust hull, and
     /// for your own gradient with a stated `L`, and otherwise on.
     line_search: Option<bool> = None, WORD;

@@ -98,6 +98,7 @@ pub(crate) struct Policy {
     /// Present where the levels are in units of a reference that follows the problem.
     scale: Option<Scale>,
     min_accuracy: f64,
+    max_accuracy: f64,
     max_inner_work: f64,
     /// Under work control, doubles each time that an answer proves far too rough.
     work_factor: f64,
@@ -153,6 +154,7 @@ impl Policy {
             reference: if by_work { options.reference_work } else { options.reference_accuracy() },
             scale: Scale::new(options, settings),
             min_accuracy: options.min_accuracy,
+            max_accuracy: options.max_accuracy,
             max_inner_work: options.max_inner_work,
             work_factor: 1.0,
         })
@@ -210,7 +212,7 @@ impl Policy {
                     .map_or(level, |needed| if is_own { needed } else { needed.min(level) });
                 // Nothing would show that such an oracle's answer had been cut short.
                 let max_work = calibrated.map_or(self.max_work(feedback), |_| self.max_inner_work);
-                let accuracy = level.max(self.min_accuracy);
+                let accuracy = level.max(self.min_accuracy).min(self.max_accuracy);
                 let least_work =
                     if let Rule::Auto(auto) = &self.rule { auto.least_work() } else { 0.0 };
                 Effort { max_work, least_work, ..Effort::to_accuracy(accuracy) }

@@ -158,6 +158,11 @@ impl Solver {
         self.0.result().0
     }
 
+    /// The gradient of `f` at [`Self::point`], as it was answered. `None` if the solve holds none there.
+    pub fn gradient(&self) -> Option<&[f64]> {
+        self.0.gradient()
+    }
+
     /// The report on [`Self::point`], at any time.
     pub fn report(&self) -> Report {
         self.0.report()

@@ -19,6 +19,11 @@ impl Driver {
         }
     }
 
+    pub(crate) fn gradient(&self) -> Option<&[f64]> {
+        let at_best = self.certificate.at_best();
+        (at_best.is_known() && self.result().0 == &at_best.center[..]).then_some(&at_best.slope[..])
+    }
+
     pub(crate) fn report(&self) -> Report {
         let (_, assessment) = self.result();
         let (measure, measure_value, gap) = self.certificate.statement(&assessment);
