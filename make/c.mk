@@ -1,7 +1,8 @@
 # The C examples, and the tests of the C interface.
 
 C_OUT := $(OUT)/c
-C_COMPILE = $(CC) -std=c99 -O2 -g $(WARNINGS) -Iinclude $(CFLAGS) -o $@ $(filter %.c,$^)
+C_ARGUMENTS = -std=c99 -O2 -g $(WARNINGS) -Iinclude $(CFLAGS) -o $@ $(filter %.c,$^)
+C_COMPILE = $(CC) $(C_ARGUMENTS)
 C_SHARED := -L$(CARGO_OUT) -Wl,-rpath,$(CARGO_OUT) -ltom -lm
 C_SUPPORT := tests/c/support.h tests/c/system.h include/tom.h
 C_SUITE := $(wildcard tests/c/suite/*) $(C_SUPPORT)

@@ -7,8 +7,8 @@ mpi-tools:
 
 mpi-example: $(C_OUT)/mpi_softmax
 
-$(C_OUT)/mpi_softmax: private override CC := mpicc
-$(C_OUT)/mpi_softmax: | mpi-tools $(C_OUT)
+$(C_OUT)/mpi_softmax: examples/mpi_softmax.c include/tom.h | library mpi-tools $(C_OUT)
+	mpicc $(C_ARGUMENTS) $(C_SHARED)
 
 $(C_OUT)/mpi-reference: tests/c/mpi_reference.c tests/c/support.h include/tom.h | library $(C_OUT)
 	$(C_COMPILE) $(C_SHARED)
