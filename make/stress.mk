@@ -1,6 +1,7 @@
-# The long forms of the seeded tests: certificates against planted optima, and hostile oracles.
+# The long forms of the seeded tests: certificates against planted optima, hostile oracles, and the
+# whole corpus of `minimize`.
 
 .PHONY: stress
 
-stress: build-tools
+stress: build-tools stress-corpus
 	$(CARGO) test --test api robustness:: -- --ignored --nocapture

@@ -1,0 +1,15 @@
+# The corpus that judges `minimize`. `make test-corpus` runs its quick part, and `make stress` all.
+#   JOBS=2   how many processes share the solves
+
+JOBS ?= 2
+# Threads only slow such small products, and would change their rounding.
+RUN_CORPUS = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/corpus/run.py --jobs $(JOBS)
+
+.PHONY: test-corpus stress-corpus
+
+test-corpus: library venv
+	$(RUN_CORPUS) --quick
+
+stress-corpus: library venv
+	$(RUN_CORPUS) --verify
+	$(RUN_CORPUS)
