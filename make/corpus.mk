@@ -10,6 +10,8 @@ RUN_CORPUS = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/corpus/run.py --jobs $(J
 test-corpus: library venv
 	$(RUN_CORPUS) --quick
 
-stress-corpus: library venv
+$(VENV)/stress.installed: $(VENV)/test.installed
+
+stress-corpus: library $(VENV)/stress.installed
 	$(RUN_CORPUS) --verify
 	$(RUN_CORPUS)

@@ -21,6 +21,10 @@ class Level:
     def error(self, value):
         return (value - self.least) / self.scale if np.isfinite(value) else np.inf
 
+    def calls_to(self, values):
+        """Up to the first of these values that is well, or all of them."""
+        return next((k for k, v in enumerate(values, 1) if self.error(v) <= WELL), len(values))
+
 
 def spread(problem, x, least, moves):
     """How much the objective changes when the entries of x move by these amounts."""

@@ -39,6 +39,8 @@ class Outcome:
     error: float = np.nan
     level: judge.Level | None = None
     estimate: float = np.nan
+    calls_to_level: int = 0
+    """Only against a rival, where the values are exact."""
     faults: list[str] = field(default_factory=list)
     """The properties that the solve broke."""
 
@@ -76,6 +78,8 @@ def broken_promises(trial, calls, result):
         yield "the last call is not at result.x"
     if result.status == "converged" and not np.isfinite(result.measure_value):
         yield "measure_value is not finite"
+    if result.status == "wrong_gradient" and result.status not in trial.problem.excuses:
+        yield "a right gradient is called wrong"
 
 
 def play(trial):
@@ -99,6 +103,8 @@ def play(trial):
         outcome.level = judge.level(problem, units, x)
         outcome.error = outcome.level.error(problem.objective(x))
         outcome.estimate = result.measure_value / units.value / outcome.level.scale
+        if trial.rival:
+            outcome.calls_to_level = outcome.level.calls_to([call.value for call in calls])
     outcome.verdict = judge.verdict(problem, status, message, outcome.error)
     outcome.faults = list(broken_promises(trial, calls, result))
     return outcome, calls

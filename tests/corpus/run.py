@@ -11,16 +11,21 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 
 import awkward
+import cutest
 import families
+import formulas
 import habits
+import properties
 import tables
 from play import play
 from replay import trace
+from rivalry import rival_table
 from targets import targets
 from verify import flaws
 
 QUICK_SEEDS, SEEDS = 4, 20
-FAMILIES = {f.name: f for module in (families, habits, awkward) for f in module.FAMILIES}
+SOURCES = families, habits, awkward, properties, formulas, cutest
+FAMILIES = {f.name: f for module in SOURCES for f in module.FAMILIES}
 
 # Wild trial points overflow, which is tom's to deal with.
 warnings.simplefilter("ignore")
@@ -36,14 +41,14 @@ def solve_all(job):
         seconds, began = time.process_time() - began, time.process_time()
         note = trial.problem.note
         records[label] = tables.Record(
-            family.name, family.group, key, label, note, outcome, seconds
+            family.name, family.group, key, label, note, outcome, trial.rival, seconds
         )
     return list(records.values())
 
 
 def verify_first(job):
-    trial = next(iter(FAMILIES[job[0]].trials(job[1]).values()))
-    return [f"{job[0]}/{job[1]} [{trial.problem.note}]: {flaw}" for flaw in flaws(trial)]
+    first = list(FAMILIES[job[0]].trials(job[1]).values())[:1]
+    return [f"{'/'.join(job)} [{t.problem.note}]: {flaw}" for t in first for flaw in flaws(t)]
 
 
 def each(task, jobs, processes):
@@ -77,6 +82,7 @@ def main():
         (family.name, str(key))
         for family in FAMILIES.values()
         if any(word in family.name or word == family.group for word in options.words or [""])
+        if not (options.quick and family.group == "cutest")
         for key in family.keys(seeds)
     ]
     if not jobs:
@@ -88,8 +94,12 @@ def main():
 
     records = [record for part in each(solve_all, jobs, options.jobs) for record in part]
     tables.family_table(records)
+    rival_table(records)
+    print()
     tables.bad_lines(records)
     results = list(targets(records))
+    if any(record.group == "properties" for record in records):
+        results += properties.refusals()
     for holds, sentence in results:
         print("ok  " if holds else "FAIL", sentence)
     passed = sum(holds for holds, _ in results)

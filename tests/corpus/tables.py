@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from statistics import geometric_mean
 
 from play import Outcome
+from trial import Rival
 
 
 @dataclass
@@ -15,6 +16,7 @@ class Record:
     label: str
     note: str
     outcome: Outcome
+    rival: Rival | None
     seconds: float
 
     @property
@@ -74,4 +76,8 @@ def bad_lines(records):
     order = {"false": 0, "bad": 1, "well": 2}
     for record in sorted(records, key=lambda r: order[r.outcome.verdict]):
         if not record.is_well or record.outcome.faults:
-            print(line(record.name, record.note, record.outcome))
+            note = record.note
+            if record.rival:
+                ending = "solves it" if record.rival.is_solved else "fails"
+                note = f"L-BFGS-B {ending} in {record.rival.calls}"
+            print(line(record.name, note, record.outcome))

@@ -1,9 +1,10 @@
 """What a run must meet. Each target is whether it holds, and a sentence with its figures."""
 
+from rivalry import rival_targets
 from tables import grouped, mean
 
 RATE = 0.995
-RATED = "solvers", "habits", "exact", "failures"
+RATED = "solvers", "habits", "exact", "failures", "properties"
 # Each is compared with the same problem, seed and settings when it returns less.
 PAIRS = ("3", "2"), ("4", "2"), ("4", "3")
 
@@ -35,3 +36,4 @@ def targets(records):
     broken = sum(bool(r.outcome.faults) for r in records)
     yield broken == 0, f"{broken} of {len(records)} solves break a property"
     yield from returning_more(records)
+    yield from rival_targets(records)

@@ -55,11 +55,22 @@ class Units:
 
 
 @dataclass
+class Rival:
+    """How L-BFGS-B did on the same problem."""
+
+    is_solved: bool
+    least: float
+    calls: int
+    calls_to_level: int
+
+
+@dataclass
 class Trial:
     problem: Problem
     units: Units = field(default_factory=Units)
     returns: int = 2
     most_calls: int = 3000
+    rival: Rival | None = None
     twin: str | None = None
     """The label of an earlier trial, which `relation` compares this one with."""
     relation: Callable | None = None
