@@ -45,6 +45,10 @@ end
 bound_like(name, bound::Real, shape) = bound
 bound_like(name, bound, shape) = refuse(name, "a number or an array", "a $(typeof(bound))")
 function bound_like(name, bound::AbstractArray, shape)
+    for (index, entry) in pairs(IndexLinear(), bound)
+        entry isa Real ||
+            refuse("$name[$index]", "a real number, which is infinite for no bound", repr(entry))
+    end
     entries = entries_like(name, bound, shape)
     # Total variation is faster with one pair of bounds.
     return all(==(first(entries)), entries) ? first(entries) : entries

@@ -55,6 +55,9 @@ end
 function bound = read_bound(bound, none, shape, name)
     if is_absent(bound)
         bound = none;
+    elseif iscell(bound)
+        error('tom:invalidArgument', ['%s must be a numeric array, with %g for an entry that ', ...
+                                      'has no bound, but is a cell'], name, none);
     elseif ~isscalar(bound)
         bound = tom.internal.entries_like(bound, shape, name);
         % Total variation is faster with one pair of bounds.
