@@ -637,11 +637,21 @@ typedef struct tom_iteration {
    * The time so far.
    */
   double seconds;
+  /**
+   * The length of `x`. 0 in a row of the history.
+   */
+  size_t d;
+  /**
+   * The point that tom_solver_result would write now. Right after an iteration `objective` is
+   * about it, unless the option `return_point` is "last". The solver owns it, so copy it to keep
+   * it. NULL in a row of the history.
+   */
+  const double *x;
 } tom_iteration;
 
 /**
- * Called after each outer iteration. `iteration` lasts for the call only. TOM_STOP and TOM_FAILED
- * end the solve with the best point so far.
+ * Called after each outer iteration. `iteration` and its `x` last for the call only. TOM_STOP and
+ * TOM_FAILED end the solve with the best point so far.
  */
 typedef tom_signal (*tom_progress_callback)(void *user, const struct tom_iteration *iteration);
 
@@ -2007,6 +2017,14 @@ void tom_options_free(struct tom_options *options);
 size_t tom_option_count(void);
 
 /**
+ * Writes the index of the option with this name, for tom_option_describe. `index` may be NULL. Any
+ * other name is TOM_ERROR_UNKNOWN_OPTION, as in the setters, so a binding can refuse a name before it
+ * converts the value.
+ */
+tom_error tom_option_find(const char *name,
+                          size_t *index);
+
+/**
  * Describes the option at `index`, which is below tom_option_count(). The order may change
  * between releases.
  */
@@ -2149,9 +2167,9 @@ tom_error tom_solver_tell(struct tom_solver *solver, const struct tom_answer *an
 tom_error tom_solver_stop(struct tom_solver *solver, tom_signal reason);
 
 /**
- * Changes the option "tolerance", "relative_tolerance", "max_iterations", "max_work", "time_limit"
- * or "patience". Limits count from the very start. After the solve has ended, call
- * tom_solver_resume too.
+ * Changes the option "tolerance", "relative_tolerance", "gradient_tolerance", "max_iterations",
+ * "max_work", "time_limit" or "patience". Limits count from the very start. After the solve has
+ * ended, call tom_solver_resume too.
  */
 tom_error tom_solver_set_limit(struct tom_solver *solver, const char *name, double value);
 
@@ -2171,13 +2189,25 @@ tom_error tom_solver_result(struct tom_solver *solver,
                             struct tom_report *report);
 
 /**
- * Writes the state after the last complete iteration.
+ * Writes the gradient of f at the point of tom_solver_result, as it was answered, to the problem's d
+ * numbers `gradient`, and 1 to `*is_known`. It leaves out the prox's term, and evaluates nothing. If
+ * the solve holds no gradient there, it only writes 0 to `*is_known`. `gradient` may be NULL.
+ */
+tom_error tom_solver_gradient(struct tom_solver *solver,
+                              size_t d,
+                              double *gradient,
+                              int32_t *is_known);
+
+/**
+ * Writes the state after the last complete iteration. Its `x` lasts until the solver is next asked,
+ * run, told, stopped, resumed or freed.
  */
 tom_error tom_solver_progress(struct tom_solver *solver, struct tom_iteration *iteration);
 
 /**
  * Writes the state after iteration `index` + 1. The option `history` must be on, and `index`
  * below the count of iterations. In a one-call solve, the progress callback gets the same records.
+ * The history keeps no points, so `x` is NULL.
  */
 tom_error tom_solver_history(struct tom_solver *solver,
                              size_t index,

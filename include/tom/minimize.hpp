@@ -7,8 +7,12 @@
 
 namespace tom {
 
-/// A Result whose `x` is an Eigen array of the start's shape. Result::x has it in storage order.
-template <class Point> struct ShapedResult : Result { Point x; };
+/// A Result whose `x` and `gradient` are Eigen arrays of the start's shape. Result::x and
+/// Result::gradient have them in storage order.
+template <class Point> struct ShapedResult : Result {
+    Point x;
+    Point gradient = {}; ///< If the solve holds none, it is empty, or NaN where its size is fixed.
+};
 
 namespace detail {
 
@@ -49,7 +53,11 @@ template <class Function, class Start, class Point = detail::EigenPoint<Start>>
     Result result = detail::solve_with(Problem::from_function(x, std::move(function)), prox,
                                        options, detail::entries_of(x));
     std::copy(result.x.begin(), result.x.end(), x.data());
-    return {std::move(result), std::move(x)};
+    Point gradient;
+    if (!result.gradient.empty()) gradient.resizeLike(x);
+    gradient.setConstant(detail::not_a_number);
+    std::copy(result.gradient.begin(), result.gradient.end(), gradient.data());
+    return {std::move(result), std::move(x), std::move(gradient)};
 }
 
 } // namespace tom

@@ -39,6 +39,7 @@ private:
     }
 
     tom_error set_in(tom_options *options) const {
+        if (const tom_error unknown = tom_option_find(name_.c_str(), nullptr)) return unknown;
         if (const auto *number = std::get_if<double>(&value_))
             return tom_options_set_number(options, name_.c_str(), *number);
         if (const auto *text = std::get_if<std::string>(&value_))

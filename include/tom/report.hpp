@@ -67,6 +67,9 @@ struct Iteration {
     double work = 0;       ///< Of this step.
     double inner_work = 0; ///< So far.
     double lipschitz = 0, seconds = 0;
+    /// A copy of the point that the result would have now, in the start's storage order. Empty in
+    /// a history.
+    std::vector<double> x = {};
 };
 
 /// A point and the report on it, as in tom_report.
@@ -83,6 +86,8 @@ struct Result {
     double seconds = 0;
     std::string message;            ///< The status in words. After a check, the evidence.
     std::vector<Iteration> history; ///< Empty unless the option `history` is on.
+    /// That of the smooth part at x. Empty if the solve holds none there.
+    std::vector<double> gradient = {};
 };
 
 namespace detail {
@@ -100,6 +105,7 @@ inline Iteration from_c(const tom_iteration &record) {
     state.inner_work = record.inner_work;
     state.lipschitz = record.lipschitz;
     state.seconds = record.seconds;
+    if (record.x) state.x.assign(record.x, record.x + record.d);
     return state;
 }
 

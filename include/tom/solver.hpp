@@ -47,7 +47,7 @@ public:
         using Clock = std::chrono::steady_clock;
         const Busy busy(is_busy_);
         const auto began = Clock::now();
-        const std::uint64_t first = progress().iteration;
+        const std::uint64_t first = last_record().iteration;
         if (!is_asking_) notify();
         std::uint64_t iterations_left = iterations;
         double seconds_left = seconds;
@@ -64,7 +64,7 @@ public:
             }
             notify();
             if (next.kind == TOM_REQUEST_FINISHED) break;
-            const std::uint64_t done = progress().iteration - first;
+            const std::uint64_t done = last_record().iteration - first;
             iterations_left = done < iterations ? iterations - done : 0;
             seconds_left = seconds - std::chrono::duration<double>(Clock::now() - began).count();
         } while (iterations_left > 0 && seconds_left > 0);
@@ -83,8 +83,8 @@ public:
         is_asking_ = false;
     }
 
-    /// Changes "tolerance", "relative_tolerance", "max_iterations", "max_work", "time_limit" or
-    /// "patience". Limits count from the very start.
+    /// Changes "tolerance", "relative_tolerance", "gradient_tolerance", "max_iterations",
+    /// "max_work", "time_limit" or "patience". Limits count from the very start.
     void set_limit(const detail::Text &name, double value) {
         detail::throw_if_refused(tom_solver_set_limit(handle_.get(), name.string.c_str(), value));
     }
@@ -95,17 +95,17 @@ public:
     [[nodiscard]] bool is_running() const { return report(nullptr).status == TOM_STATUS_RUNNING; }
 
     /// The state after the last complete iteration.
-    [[nodiscard]] Iteration progress() const {
-        auto record = TOM_INIT(tom_iteration);
-        detail::throw_if_refused(tom_solver_progress(handle_.get(), &record));
-        return detail::from_c(record);
-    }
+    [[nodiscard]] Iteration progress() const { return detail::from_c(last_record()); }
 
     /// The best point so far, at any time.
     [[nodiscard]] Result result() const {
         std::vector<double> x(dimension_);
         const tom_report facts = report(x.data());
         Result found = detail::from_c(facts, std::move(x));
+        if (read_gradient(nullptr)) {
+            found.gradient.resize(dimension_);
+            read_gradient(found.gradient.data());
+        }
         auto record = TOM_INIT(tom_iteration);
         // With the option `history` off, the first record is refused.
         while (found.history.size() < found.iterations &&
@@ -154,6 +154,20 @@ private:
         return facts;
     }
 
+    /// Whether the solve holds one.
+    bool read_gradient(double *gradient) const {
+        std::int32_t is_known = 0;
+        detail::throw_if_refused(
+            tom_solver_gradient(handle_.get(), dimension_, gradient, &is_known));
+        return is_known != 0;
+    }
+
+    tom_iteration last_record() const {
+        auto record = TOM_INIT(tom_iteration);
+        detail::throw_if_refused(tom_solver_progress(handle_.get(), &record));
+        return record;
+    }
+
     void open(const tom_request &next) {
         is_asking_ = true;
         request_.kind = static_cast<RequestKind>(next.kind);
@@ -199,9 +213,8 @@ private:
 
     void notify() {
         write_log();
-        if (!progress_) return;
+        if (!progress_ || last_record().iteration == last_notified_) return;
         const Iteration state = progress();
-        if (state.iteration == last_notified_) return;
         last_notified_ = state.iteration;
         obey([&] { return progress_(state); });
         write_log();

@@ -109,10 +109,10 @@ impl Attended {
 
     fn report_progress(&mut self) {
         if let (Some(progress), user) = self.watchers.progress {
-            // SAFETY: the function and its `user` are the caller's pair, and the record outlives the call.
-            self.solver.stop(signal(unsafe {
-                progress(user, &tom_iteration::from(self.solver.progress()))
-            }));
+            let record = tom_iteration::latest(&self.solver);
+            // SAFETY: the function and its `user` are the caller's pair. The record outlives the call,
+            // and so does its point, since a callback cannot reach its own solver.
+            self.solver.stop(signal(unsafe { progress(user, &record) }));
         }
     }
 

@@ -3,12 +3,12 @@
 use super::boundary::{c_string, guard};
 use super::pointers::{self, SizedStruct, StructOut};
 use super::{tom_error, tom_iteration, tom_signal};
-use crate::{Error, Options, validate};
+use crate::{Error, Options, Result, validate};
 use libc::{c_char, c_void};
 use std::ptr::null_mut;
 
-/// Called after each outer iteration. `iteration` lasts for the call only. TOM_STOP and TOM_FAILED
-/// end the solve with the best point so far.
+/// Called after each outer iteration. `iteration` and its `x` last for the call only. TOM_STOP and
+/// TOM_FAILED end the solve with the best point so far.
 pub type tom_progress_callback =
     Option<unsafe extern "C" fn(user: *mut c_void, iteration: *const tom_iteration) -> tom_signal>;
 
@@ -59,6 +59,13 @@ pub struct tom_option_info {
 // SAFETY: it starts with its size, and holds only numbers.
 unsafe impl SizedStruct for tom_option_info {}
 
+/// An unknown name is refused before its value is looked at.
+unsafe fn known_name<'a>(name: *const c_char) -> Result<&'a str> {
+    // SAFETY: the header's contract.
+    let name = unsafe { pointers::text("name", name)? };
+    Options::find(name).map(|_| name)
+}
+
 /// Options with every default.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_options_new(out: *mut *mut tom_options) -> tom_error {
@@ -92,7 +99,7 @@ pub unsafe extern "C" fn tom_options_set_text(
     // SAFETY: the header's contract.
     guard(|| unsafe {
         let options = &mut pointers::handle_mut("options", options)?.options;
-        options.set_text(pointers::text("name", name)?, pointers::text("value", value)?).map(drop)
+        options.set_text(known_name(name)?, pointers::text("value", value)?).map(drop)
     })
 }
 
@@ -109,7 +116,7 @@ pub unsafe extern "C" fn tom_options_set_array(
         let options = &mut pointers::handle_mut("options", options)?.options;
         options
             .set_array(
-                pointers::text("name", name)?,
+                known_name(name)?,
                 pointers::array("values", values, validate::size("n", n)?)?,
             )
             .map(drop)
@@ -157,6 +164,21 @@ pub unsafe extern "C" fn tom_options_free(options: *mut tom_options) {
 #[unsafe(no_mangle)]
 pub extern "C" fn tom_option_count() -> usize {
     Options::describe().len()
+}
+
+/// Writes the index of the option with this name, for tom_option_describe. `index` may be NULL. Any
+/// other name is TOM_ERROR_UNKNOWN_OPTION, as in the setters, so a binding can refuse a name before it
+/// converts the value.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_option_find(name: *const c_char, index: *mut usize) -> tom_error {
+    // SAFETY: the header's contract.
+    guard(|| unsafe {
+        let found = Options::find(pointers::text("name", name)?)?;
+        if !index.is_null() {
+            *pointers::handle_mut("index", index)? = found;
+        }
+        Ok(())
+    })
 }
 
 /// Describes the option at `index`, which is below tom_option_count(). The order may change

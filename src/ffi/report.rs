@@ -2,7 +2,7 @@
 
 use super::boundary::c_string;
 use super::pointers::SizedStruct;
-use crate::{Iteration, Measure, Report, Status};
+use crate::{Iteration, Measure, Report, Solver, Status};
 use libc::c_char;
 
 /// How a solve, or a check of an oracle, ended. Later releases may add values.
@@ -123,11 +123,17 @@ pub struct tom_iteration {
     pub lipschitz: f64,
     /// The time so far.
     pub seconds: f64,
+    /// The length of `x`. 0 in a row of the history.
+    pub d: usize,
+    /// The point that tom_solver_result would write now. Right after an iteration `objective` is
+    /// about it, unless the option `return_point` is "last". The solver owns it, so copy it to keep
+    /// it. NULL in a row of the history.
+    pub x: *const f64,
 }
 
 // SAFETY: it starts with its size, and holds only numbers.
 unsafe impl SizedStruct for tom_report {}
-// SAFETY: it starts with its size, and holds only numbers.
+// SAFETY: it starts with its size, and holds only numbers and a raw pointer.
 unsafe impl SizedStruct for tom_iteration {}
 
 impl From<&Report> for tom_report {
@@ -166,7 +172,17 @@ impl From<&Iteration> for tom_iteration {
             inner_work: record.inner_work,
             lipschitz: record.lipschitz,
             seconds: record.seconds,
+            d: 0,
+            x: std::ptr::null(),
         }
+    }
+}
+
+impl tom_iteration {
+    /// The last iteration, with a loan of the solver's point.
+    pub(super) fn latest(solver: &Solver) -> Self {
+        let x = solver.point();
+        Self { d: x.len(), x: x.as_ptr(), ..solver.progress().into() }
     }
 }
 

@@ -159,9 +159,9 @@ pub unsafe extern "C" fn tom_solver_stop(solver: *mut tom_solver, reason: tom_si
     unsafe { with_solver(solver, stop) }
 }
 
-/// Changes the option "tolerance", "relative_tolerance", "max_iterations", "max_work", "time_limit"
-/// or "patience". Limits count from the very start. After the solve has ended, call
-/// tom_solver_resume too.
+/// Changes the option "tolerance", "relative_tolerance", "gradient_tolerance", "max_iterations",
+/// "max_work", "time_limit" or "patience". Limits count from the very start. After the solve has
+/// ended, call tom_solver_resume too.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_solver_set_limit(
     solver: *mut tom_solver,
@@ -211,7 +211,35 @@ pub unsafe extern "C" fn tom_solver_result(
     }
 }
 
-/// Writes the state after the last complete iteration.
+/// Writes the gradient of f at the point of tom_solver_result, as it was answered, to the problem's d
+/// numbers `gradient`, and 1 to `*is_known`. It leaves out the prox's term, and evaluates nothing. If
+/// the solve holds no gradient there, it only writes 0 to `*is_known`. `gradient` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_solver_gradient(
+    solver: *mut tom_solver,
+    d: usize,
+    gradient: *mut f64,
+    is_known: *mut i32,
+) -> tom_error {
+    // SAFETY: the header's contract.
+    unsafe {
+        with_solver(solver, |inner| {
+            let solver = &inner.attended.solver;
+            pointers::check_dimension(d, solver.point().len())?;
+            let is_known = pointers::handle_mut("is_known", is_known)?;
+            let out = (!gradient.is_null()).then(|| pointers::array_mut("gradient", gradient, d));
+            let held = solver.gradient();
+            if let (Some(out), Some(held)) = (out.transpose()?, held) {
+                out.copy_from_slice(held);
+            }
+            *is_known = held.is_some().into();
+            Ok(())
+        })
+    }
+}
+
+/// Writes the state after the last complete iteration. Its `x` lasts until the solver is next asked,
+/// run, told, stopped, resumed or freed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_solver_progress(
     solver: *mut tom_solver,
@@ -221,13 +249,14 @@ pub unsafe extern "C" fn tom_solver_progress(
     unsafe {
         with_solver(solver, |inner| {
             StructOut::required("iteration", iteration)
-                .map(|out| out.write(inner.attended.solver.progress().into()))
+                .map(|out| out.write(tom_iteration::latest(&inner.attended.solver)))
         })
     }
 }
 
 /// Writes the state after iteration `index` + 1. The option `history` must be on, and `index`
 /// below the count of iterations. In a one-call solve, the progress callback gets the same records.
+/// The history keeps no points, so `x` is NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_solver_history(
     solver: *mut tom_solver,

@@ -2,13 +2,14 @@
 
 mod setting;
 mod table;
+mod unknown;
 
 pub(crate) use setting::{Control, CostModel, InnerSolver, MethodName, PolicyName, ReturnPoint};
 pub use table::Options;
 
 use crate::linalg::Threads;
 use crate::validate::{self, Range};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, Result};
 use setting::{Offer, Setting};
 
 /// One row of the option table.
@@ -31,6 +32,11 @@ impl Options {
         Self::default()
     }
 
+    /// Where [`Self::describe`] lists the option of this name.
+    pub(crate) fn find(name: &str) -> Result<usize> {
+        Self::NAMES.iter().position(|&known| known == name).ok_or_else(|| unknown::refusal(name))
+    }
+
     /// Sets an option that takes a number. A switch takes 1 or 0.
     pub fn set_number(&mut self, name: &str, value: f64) -> Result<&mut Self> {
         self.set(name, Offer::Number(value))
@@ -47,7 +53,7 @@ impl Options {
     }
 
     fn set(&mut self, name: &str, offer: Offer<'_>) -> Result<&mut Self> {
-        self.assign(name, offer).unwrap_or_else(|| Err(unknown(name)))?;
+        self.assign(name, offer).unwrap_or_else(|| Err(unknown::refusal(name)))?;
         Ok(self)
     }
 
@@ -90,15 +96,4 @@ fn read<T: Setting>(name: &str, offer: Offer<'_>, range: Range) -> Result<T> {
         range.check_all(name, entries)?;
     }
     Ok(value)
-}
-
-fn unknown(name: &str) -> Error {
-    let shown: String = name.chars().take(80).collect();
-    let wanted = shown.to_lowercase();
-    let likeness = |known: &&&str| (1e6 * strsim::jaro_winkler(known, &wanted)) as u32;
-    let nearest = Options::NAMES.iter().max_by_key(likeness).unwrap_or(&"");
-    Error::new(
-        ErrorKind::UnknownOption,
-        format!("name \"{shown}\" is no option; did you mean \"{nearest}\"?"),
-    )
 }

@@ -196,3 +196,64 @@ TEST_CASE("check finds a floor in a function's inner solver") {
     CHECK(status(0) == tom::Status::check_passed);
     CHECK(status(1e-2) == tom::Status::false_accuracy);
 }
+
+TEST_CASE("progress has the point, and the result its gradient") {
+    std::vector<tom::Iteration> seen;
+    tom::Options options{{"history", true}};
+    options.set_progress([&](const tom::Iteration &state) { seen.push_back(state); });
+    const auto problem = tom::Problem::least_squares({{1, 2}, {0, 3}, {4, 1}}, {3, 0.1, 1}, 0.5);
+    tom::Solver solver(tom::Method::fgm, problem, options);
+    CHECK(solver.result().gradient.empty());
+    solver.set_limit("max_iterations", 3);
+    const auto result = solver.solve();
+    REQUIRE(seen.size() == 3);
+    for (const auto &state : seen) CHECK(problem.evaluate(state.x).value == near(state.objective));
+    CHECK(result.history.back().x.empty());
+    const auto there = problem.evaluate(result.x);
+    CHECK(distance(result.gradient, Vector(there.gradient.begin(), there.gradient.end())) < 1e-12);
+}
+
+TEST_CASE("a gradient has an Eigen start's shape") {
+    const MatrixXd target = (MatrixXd(2, 3) << 1, 2, 3, 4, 5, 6).finished();
+    const auto function = [&](const auto &x, double) {
+        return std::pair((x - target).squaredNorm() / 2, MatrixXd(x - target));
+    };
+    const auto box = tom::Prox::box(0, 2);
+    const auto held = tom::minimize(function, MatrixXd::Zero(2, 3), box, {{"method", "fgm"}});
+    REQUIRE(held.gradient.rows() == 2);
+    CHECK(largest(held.gradient - (held.x - target)) == 0);
+    const tom::Options no_time{{"time_limit", 0}};
+    CHECK(tom::minimize(function, MatrixXd::Zero(2, 3), box, no_time).gradient.size() == 0);
+    using Fixed = Eigen::Matrix<double, 2, 3>;
+    CHECK(tom::minimize(function, Fixed::Zero(), box, no_time).gradient.array().isNaN().all());
+}
+
+TEST_CASE("minimize obeys its limits, and keeps its gradient") {
+    Vector accepted, steps, tolerances;
+    const auto descend = [&](tom::Options options) {
+        accepted = {-1.2, 1};
+        steps = tolerances = {};
+        options.set_progress([&](const tom::Iteration &state) { accepted = state.x; });
+        const auto function = [&](const Vector &x, double tolerance) {
+            steps.push_back(distance(x, accepted));
+            tolerances.push_back(tolerance);
+            return valley(x, tolerance);
+        };
+        return tom::minimize(function, {-1.2, 1}, tom::Prox::none(), options);
+    };
+    CHECK(descend({{"max_step", 0.05}}).status == tom::Status::converged);
+    CHECK(*std::max_element(steps.begin(), steps.end()) <= 0.05 + 1e-12);
+
+    CHECK(descend({{"min_accuracy", 1e-6}, {"max_accuracy", 1e-4}}).oracle_calls > 10);
+    CHECK(*std::min_element(tolerances.begin(), tolerances.end()) >= 1e-6);
+    CHECK(*std::max_element(tolerances.begin(), tolerances.end()) <= 1e-4);
+
+    const auto iterations_to = [&](double tolerance) {
+        const auto result = descend({{"gradient_tolerance", tolerance}});
+        CHECK(result.status == tom::Status::converged);
+        CHECK(distance(result.gradient, valley(result.x, 0).second) < 1e-12);
+        CHECK(distance(result.gradient, {0, 0}) <= tolerance);
+        return result.iterations;
+    };
+    CHECK(iterations_to(1e-2) < iterations_to(1e-8));
+}

@@ -53,6 +53,7 @@ TEST_CASE("a bad option is refused at once, and changes nothing") {
     tom::Options options{{"max_iterations", 3}};
     const char *null = nullptr;
     CHECK_REFUSED(unknown_option, "\"tolerance\"", options.set({"tolerence", 1e-3}));
+    CHECK_REFUSED(unknown_option, "\"max_iterations\"", options.set({"maxiter", Vector{}}));
     CHECK_REFUSED(invalid_argument, "max_iterations", options.set({"max_iterations", -1}));
     CHECK_REFUSED(invalid_argument, "policy", options.set({"policy", "best"}));
     CHECK_REFUSED(invalid_argument, "null", options.set({"policy", null}));

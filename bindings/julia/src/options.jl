@@ -5,11 +5,17 @@ set_option(options, name, value::AbstractVector) =
     tom_options_set_array(options, name, length(value), some_numbers(name, value))
 set_option(options, name, value) = refuse(name, "a number, a word or a vector", "a $(typeof(value))")
 
+"The name for C. An unknown one is refused here, whatever its value is."
+function option_name(name::Symbol)
+    succeed(tom_option_find(name, C_NULL))
+    return String(name)
+end
+
 "Calls `body` with the library's options for the given keywords, which only the library knows."
 function with_options(body, keywords::Vector{Pair{Symbol,Any}})
     return closing(create(tom_options, tom_options_new)) do options
         for (name, value) in keywords
-            succeed(set_option(options, String(name), value))
+            succeed(set_option(options, option_name(name), value))
         end
         body(options)
     end

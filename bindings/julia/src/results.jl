@@ -1,3 +1,5 @@
+const Point = Union{Array{Float64},Array{ComplexF64}}
+
 """
     Iteration
 
@@ -7,6 +9,8 @@ The state after outer iteration number `iteration`.
 - `accuracy_asked`, `accuracy_achieved`, `work`, `lipschitz`: those of this step.
 - `accumulated_error`: the inexactness term of the method's guarantee since the last restart.
 - `inner_work`, `seconds`: the totals so far.
+- `x`: a copy of the point that the result would have now, of the start's size. It is `nothing` in a history,
+  and plays no part in `==`.
 """
 struct Iteration
     iteration::Int
@@ -20,13 +24,26 @@ struct Iteration
     inner_work::Float64
     lipschitz::Float64
     seconds::Float64
+    x::Union{Point,Nothing}
 end
 
-Iteration(record::tom_iteration) = Iteration(
+const COLUMNS = fieldnames(Iteration)[1:end-1]
+
+Iteration(columns::Vararg{Any,length(COLUMNS)}) = Iteration(columns..., nothing)
+
+Iteration(record::tom_iteration, x = nothing) = Iteration(
     record.iteration, record.objective, record.gap, record.measure_value, record.accuracy_asked,
     record.accuracy_achieved, record.accumulated_error, record.work, record.inner_work,
-    record.lipschitz, record.seconds,
+    record.lipschitz, record.seconds, x,
 )
+
+column_values(state::Iteration) = map(name -> getfield(state, name), COLUMNS)
+Base.:(==)(a::Iteration, b::Iteration) = isequal(column_values(a), column_values(b))
+Base.hash(state::Iteration, seed::UInt) = hash(column_values(state), seed)
+
+# A table that is made of a history takes its columns from these.
+Base.propertynames(state::Iteration, private::Bool = false) =
+    state.x === nothing && !private ? COLUMNS : fieldnames(Iteration)
 
 """
     Result
@@ -41,9 +58,10 @@ variation may be a picture.
 - `iterations`, `oracle_calls`, `inner_work`, `restarts`, `polish_steps`, `seconds`: the totals.
 - `missed_accuracies`: how many steps were less accurate than asked.
 - `history`: an [`Iteration`](@ref) for each step with the option `history = true`, and empty without.
+- `gradient`: that of the smooth part at `x`, of its size, or `nothing` if the solve holds none there.
 """
 struct Result
-    x::Union{Array{Float64},Array{ComplexF64}}
+    x::Point
     status::Symbol
     measure::Symbol
     objective::Float64
@@ -58,12 +76,31 @@ struct Result
     seconds::Float64
     message::String
     history::Vector{Iteration}
+    gradient::Union{Point,Nothing}
 end
 
-function read_progress(solver::Handle{tom_solver})
+Result(fields::Vararg{Any,fieldcount(Result) - 1}) = Result(fields..., nothing)
+
+as_point(parts, shape, in_pairs) = reshape(in_pairs ? collect(reinterpret(ComplexF64, parts)) : parts, shape)
+
+function last_record(solver::Handle{tom_solver})
     record = tom_iteration()
     succeed(tom_solver_progress(solver, record))
-    return Iteration(record)
+    return record
+end
+
+function read_progress(solver::Handle{tom_solver}, shape, in_pairs)
+    record = last_record(solver)
+    return Iteration(record, as_point(borrowed(solver, record.x, record.d), shape, in_pairs))
+end
+
+function read_gradient(solver::Handle{tom_solver}, shape, in_pairs)
+    d, is_known = prod(shape) * (1 + in_pairs), Ref(Int32(0))
+    succeed(tom_solver_gradient(solver, d, C_NULL, is_known))
+    is_known[] == 0 && return nothing
+    parts = Vector{Float64}(undef, d)
+    succeed(tom_solver_gradient(solver, d, parts, is_known))
+    return as_point(parts, shape, in_pairs)
 end
 
 function read_history(solver::Handle{tom_solver})
@@ -78,12 +115,13 @@ end
 function read_result(solver::Handle{tom_solver}, shape, in_pairs)
     parts, report = Vector{Float64}(undef, prod(shape) * (1 + in_pairs)), tom_report()
     succeed(tom_solver_result(solver, length(parts), parts, report))
-    x = reshape(in_pairs ? collect(reinterpret(ComplexF64, parts)) : parts, shape)
+    x = as_point(parts, shape, in_pairs)
     status = Symbol(unsafe_string(tom_status_name(report.status)))
     measure = Symbol(unsafe_string(tom_measure_name(report.measure)))
     return Result(
         x, status, measure, report.objective, report.gap, report.measure_value, report.iterations,
         report.oracle_calls, report.inner_work, report.missed_accuracies, report.restarts,
         report.polish_steps, report.seconds, text_of(report, :message), read_history(solver),
+        read_gradient(solver, shape, in_pairs),
     )
 end

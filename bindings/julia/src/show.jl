@@ -45,7 +45,7 @@ function Base.show(io::IO, problem::Problem)
 end
 
 function Base.show(io::IO, solver::Solver)
-    state = isopen(solver) ? ", iterations = $(solver.progress.iteration)" : closed_note(solver)
+    state = isopen(solver) ? ", iterations = $(iterations_done(solver))" : closed_note(solver)
     print(io, "Solver(", repr(solver.method), ", d = ", solver.d, state, ")")
 end
 
@@ -62,7 +62,7 @@ Base.show(io::IO, option::OptionInfo) = show_line(io, option, (:name, :default_v
 
 for Record in (Request, Iteration, Plan, CostFit)
     @eval Base.show(io::IO, ::MIME"text/plain", record::$Record) =
-        show_table(io, nameof($Record), rows_of(record, fieldnames($Record)))
+        show_table(io, nameof($Record), rows_of(record, propertynames(record)))
 end
 
 function Base.show(io::IO, ::MIME"text/plain", result::Result)

@@ -33,7 +33,7 @@ exception goes on to the caller, `solver.result` has the best point, and [`resum
 solve!(solver::Solver; progress = nothing) = run_to_end!(solver, progress)
 
 function run_to_end!(solver::Solver, @nospecialize(progress))
-    seen = solver.progress.iteration
+    seen = iterations_done(solver)
     iterations = progress === nothing ? typemax(UInt64) : UInt64(1)
     turn = nothing
     try
@@ -56,9 +56,9 @@ function run_to_end!(solver::Solver, @nospecialize(progress))
 end
 
 function show_progress!(solver::Solver, @nospecialize(progress), seen::Int)
-    progress === nothing && return seen, false
+    (progress === nothing || iterations_done(solver) == seen) && return seen, false
     state = solver.progress
-    is_stopped = state.iteration > seen && progress(state) === :stop
+    is_stopped = progress(state) === :stop
     is_stopped && stop!(solver)
     return state.iteration, is_stopped
 end
@@ -74,7 +74,7 @@ projected if it is infeasible, and is not changed. A limit is not an error, so l
 
 - `options`: see [`describe_options`](@ref). The main ones are `tolerance = 1e-6` (absolute, on the certified
   gap), `max_iterations`, `time_limit`, `history` and `verbose`, whose table goes to `io`.
-- `progress(iteration)` gets each [`Iteration`](@ref), and ends the solve by returning `:stop`.
+- `progress(iteration)` gets each [`Iteration`](@ref), with its point `x`, and ends the solve by returning `:stop`.
 
 Ctrl-C throws an `InterruptException`. To keep the best point, or to go on later, use a [`Solver`](@ref).
 """

@@ -78,12 +78,15 @@ function new_solver(constructor, method, problem, start, io, options)
 end
 
 @inline function Base.getproperty(solver::Solver, name::Symbol)
-    name === :result && return read_result(
-        getfield(solver, :handle), getfield(solver, :shape), has_complex_operator(getfield(solver, :oracle)),
-    )
-    name === :progress && return read_progress(getfield(solver, :handle))
+    name === :result && return read_shaped(read_result, solver)
+    name === :progress && return read_shaped(read_progress, solver)
     return getfield(solver, name)
 end
+
+read_shaped(read, solver::Solver) = read(solver.handle, solver.shape, has_complex_operator(solver.oracle))
+
+"How many iterations are complete. Unlike `solver.progress`, it copies no point."
+iterations_done(solver::Solver) = Int(last_record(solver.handle).iteration)
 
 Base.propertynames(::Solver, private::Bool = false) =
     private ? (:result, :progress, fieldnames(Solver)...) : (:result, :progress, :method, :d)
@@ -193,9 +196,9 @@ end
 """
     resume!(solver; limits...) -> solver
 
-Changes any of `tolerance`, `relative_tolerance`, `max_iterations`, `max_work`, `time_limit` and `patience`,
-and lets an ended solve go on with its momentum and warm starts. Limits count from the very start. It runs
-nothing itself:
+Changes any of `tolerance`, `relative_tolerance`, `gradient_tolerance`, `max_iterations`, `max_work`,
+`time_limit` and `patience`, and lets an ended solve go on with its momentum and warm starts. Limits count
+from the very start. It runs nothing itself:
 
 ```julia
 solver = Solver(:fgm, softmax(randn(50, 10); upsilon = 10); tolerance = 1e-3)
@@ -205,8 +208,9 @@ fine = solve!(resume!(solver; tolerance = 1e-8))
 """
 function resume!(solver::Solver; limits...)
     for (name, value) in listed(limits)
-        value isa Real || refuse(name, "a number", repr(value))
-        succeed(tom_solver_set_limit(solver.handle, name, value))
+        key = option_name(name)
+        value isa Real || refuse(key, "a number", repr(value))
+        succeed(tom_solver_set_limit(solver.handle, key, value))
     end
     succeed(tom_solver_resume(solver.handle))
     return solver

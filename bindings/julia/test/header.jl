@@ -37,7 +37,7 @@ end
     (:Result, tom_report), (:Iteration, tom_iteration), (:Schedule, tom_schedule_report),
     (:Plan, tom_plan_report), (:CostFit, tom_fit_report), (:OptionInfo, tom_option_info),
 ]
-    @test setdiff(fieldnames(report), fieldnames(getfield(TunableOracles, record))) == [:size]
+    @test setdiff(fieldnames(report), fieldnames(getfield(TunableOracles, record))) ⊆ [:size, :d]
 end
 
 @testset "versions agree" begin

@@ -107,6 +107,9 @@ end
     @test refuses(() -> minimize(valley, Float64[]), TomError, "x0 must not be empty")
     @test refuses(() -> minimize(valley, [0, NaN]), TomError, "x0[1]")
     @test refuses(() -> minimize(valley, [0, 0]; lower = zeros(3)), DimensionMismatch, "lower")
+    @test refuses(() -> minimize(valley, [0, 0]; lower = [0, nothing]), ArgumentError, "lower[2] must be")
+    @test refuses(() -> minimize(valley, [0, 0]; upper = [(0, 1), (0, 2)]), ArgumentError, "upper[1] must be")
+    @test refuses(() -> minimize(valley, [0, 0]; bounds = [(0, 1), nothing]), TomError, "lower and upper")
     @test refuses(() -> minimize(valley, [0, 0]; lower = 1, upper = 0), TomError, "lower")
     @test refuses(() -> minimize(valley, [0, 0]; lower = 0, prox = prox_l2_ball(1)), TomError, "prox cannot go")
     @test refuses(() -> minimize(valley, [0, 0]; lower = 0, prox = prox_custom()), ArgumentError, "put them in it")
@@ -143,4 +146,35 @@ end
     @test check(function_problem(springs(), 60; upper = 0.2)).status == :check_passed
     @test check(function_problem(floored(springs()), 60)).status == :false_accuracy
     @test check(function_problem((x, tol) -> (sum(abs2, x), x), (2, 3)), ones(2, 3)).status == :wrong_gradient
+end
+
+@testset "the gradient and the points of $method have the start's size" for method in (:fgm, :lbfgs)
+    target, sizes = randn(2, 3), []
+    progress(step) = push!(sizes, size(step.x))
+    result = minimize(near_to(target), fill(-9, 2, 3); upper = 0, method = method, progress = progress)
+    @test result.gradient == result.x - target && unique(sizes) == [(2, 3)]
+end
+
+"A solve of the valley, each call's distance from the last accepted point, and its tol."
+function descend(; options...)
+    accepted, steps, tols = [-1.2, 1], Float64[], Float64[]
+    result = minimize([-1.2, 1]; progress = step -> accepted .= step.x, options...) do x, tol
+        push!(steps, norm(x - accepted, Inf))
+        push!(tols, tol)
+        valley(x, tol)
+    end
+    return result, steps, tols
+end
+
+@testset "minimize obeys its limits" begin
+    result, steps, _ = descend(max_step = 0.05)
+    @test result.status == :converged && maximum(steps) <= 0.05 + 1e-12
+    _, _, tols = descend(min_accuracy = 1e-6, max_accuracy = 1e-4)
+    @test 1e-6 <= minimum(tols) && maximum(tols) <= 1e-4
+    loose, tight = map((1e-2, 1e-8)) do tolerance
+        found = first(descend(gradient_tolerance = tolerance))
+        @test found.status == :converged && norm(last(valley(found.x, 0)), Inf) <= tolerance
+        found.iterations
+    end
+    @test loose < tight
 end

@@ -18,6 +18,7 @@ end
     result = fgm_solve(least_squares(operator, b; mu = 0.5, weights = weights))
     @test result.status === :converged
     @test result.x ≈ (A' * (weights .* A) + 0.5I) \ (A' * (weights .* b)) rtol = 1e-2
+    @test result.gradient ≈ A' * (weights .* (A * result.x - b)) + 0.5 * result.x atol = 1e-4
     @test operator.calls[] <= 2.6 * result.iterations + 12
     @test check(least_squares(operator, b)).status === :check_passed
 end
@@ -26,7 +27,9 @@ end
     picture = randn(ComplexF64, 4, 3)
     variation = prox_total_variation((4, 3), 0.2)
     problem = least_squares(Hidden(Matrix{ComplexF64}(I, 12, 12)), picture; prox = variation)
-    x = afb_solve(problem, zeros(4, 3); tolerance = 1e-9).x
+    seen = []
+    x = afb_solve(problem, zeros(4, 3); tolerance = 1e-9, progress = step -> push!(seen, step.x)).x
+    @test seen[end] ≈ x atol = 1e-4
     @test x ≈ apply(variation, picture; accuracy = 1e-12).x atol = 1e-4
 end
 

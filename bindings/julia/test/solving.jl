@@ -27,6 +27,9 @@ end
         @test [step.accuracy_asked for step in result.history] == schedule
     end
     @test refuses(() -> fgm_solve(HULL; tolerence = 1), TomError, "did you mean \"tolerance\"")
+    @test refuses(() -> fgm_solve(HULL; callback = identity), TomError, "is no option; give the solve a progress")
+    @test refuses(() -> fgm_solve(HULL; g_tol = nothing), TomError, "did you mean \"gradient_tolerance\"")
+    @test refuses(() -> resume!(Solver(:fgm, HULL); iterations = :all), TomError, "\"max_iterations\"")
     @test refuses(() -> fgm_solve(HULL; tolerance = -1), TomError, "tolerance must be")
     @test refuses(() -> fgm_solve(HULL; tolerance = nothing), ArgumentError, "tolerance must be")
     @test refuses(() -> custom_problem(2; tolerance = 1), ArgumentError, "options go to the solve")
@@ -41,6 +44,22 @@ end
         @test seen == result.history
         @test occursin(r"iter +objective.*\n +1 .*converged"s, String(take!(io)))
         @test isempty(fgm_solve(problem; io = io).history) && position(io) == 0
+    end
+end
+
+@testset "progress has the point, and the result its gradient" begin
+    seen = []
+    result = fgm_solve(bowl_problem(); progress = step -> push!(seen, step), history = true)
+    @test [first(bowl(step.x)) for step in seen] ≈ [step.objective for step in seen]
+    @test result.gradient == last(bowl(result.x))
+    @test Solver(:fgm, bowl_problem()).result.gradient === nothing
+
+    row = result.history[1]
+    @test row.x === nothing && propertynames(seen[1]) == (propertynames(row)..., :x)
+    @test hash(row) == hash(seen[1]) && row != seen[2]
+    for record in (row, result)
+        fields = [getfield(record, k) for k in 1:nfields(record)-1]
+        @test getfield(typeof(record)(fields...), nfields(record)) === nothing
     end
 end
 

@@ -163,8 +163,8 @@ classdef Solver < tom.internal.Handle
         function set_limit(obj, varargin)
             %SET_LIMIT Changes the tolerance or a limit.
             %   SOLVER.SET_LIMIT(Name, Value, ...) sets 'tolerance', 'relative_tolerance',
-            %   'max_iterations', 'max_work', 'time_limit' or 'patience'. Limits count from the
-            %   very start.
+            %   'gradient_tolerance', 'max_iterations', 'max_work', 'time_limit' or 'patience'.
+            %   Limits count from the very start.
             [names, values] = tom.internal.pairs(varargin, {});
             for k = 1:numel(names)
                 tom.internal.libtom('solver_set_limit', obj.id, names{k}, values{k});
@@ -182,11 +182,16 @@ classdef Solver < tom.internal.Handle
             %RESULT The best point so far and the report on it, as tom.fgm_solve returns them.
             outcome = tom.internal.libtom('solver_result', obj.id);
             outcome.x = tom.internal.from_numbers(outcome.x, obj.is_complex, obj.shape);
+            if ~isempty(outcome.gradient)
+                outcome.gradient = tom.internal.from_numbers(outcome.gradient, obj.is_complex, ...
+                                                             obj.shape);
+            end
         end
 
         function state = progress(obj)
             %PROGRESS The state after the last iteration, as a progress function is given it.
             state = tom.internal.libtom('solver_progress', obj.id);
+            state.x = tom.internal.from_numbers(state.x, obj.is_complex, obj.shape);
         end
 
     end

@@ -4,8 +4,8 @@ function result = fgm_solve(problem, varargin)
     %   X0 may be left out or [], for zeros. A struct may stand for name-value pairs.
     %   tom.describe_options() lists the options; the main ones are 'tolerance', 'max_iterations',
     %   'time_limit', 'verbose' and 'history'. Beside those:
-    %     'progress'  a function that is given the state after each iteration, and may return true
-    %                 to stop the solve with the best point so far
+    %     'progress'  a function that is given the state after each iteration, with the point in
+    %                 its field x, and may return true to stop the solve with the best point so far
     %
     %   Reaching a limit is no error, so read RESULT.status. RESULT has the fields:
     %     x                       the best point, as a column
@@ -14,7 +14,8 @@ function result = fgm_solve(problem, varargin)
     %     gap                     a true bound on objective - F*, or Inf if there is none
     %     measure, measure_value  what the tolerance was compared with
     %     iterations, oracle_calls, inner_work, missed_accuracies, restarts, polish_steps, seconds
-    %     history                 the states, as columns; empty unless 'history' is true
+    %     history                 the states without x, as columns; empty unless 'history' is true
+    %     gradient                that of the smooth part at x, or [] if the solve holds none there
     %
     %   Example:
     %     result = tom.fgm_solve(tom.softmax(randn(50, 10), 5, 0.1), 'tolerance', 1e-8);

@@ -16,10 +16,17 @@ static void options_new(mxArray **out, const mxArray **in) {
     adopt(empty, OPTIONS, options, 0);
 }
 
+/* An unknown name is refused here, whatever its value is. */
+static const char *read_option_name(const mxArray *array) {
+    const char *name = read_text(array, "an option's name");
+    require_ok(tom_option_find(name, NULL));
+    return name;
+}
+
 static void options_set(mxArray **out, const mxArray **in) {
     (void)out;
     tom_options *options = entry_of(in[0], OPTIONS)->object;
-    const char *name = read_text(in[1], "an option's name");
+    const char *name = read_option_name(in[1]);
     if (mxIsChar(in[2])) {
         require_ok(tom_options_set_text(options, name, read_text(in[2], name)));
     } else if (mxGetNumberOfElements(in[2]) == 1) {
@@ -170,7 +177,7 @@ static void solver_stop(mxArray **out, const mxArray **in) {
 
 static void solver_set_limit(mxArray **out, const mxArray **in) {
     (void)out;
-    const char *name = read_text(in[1], "a limit's name");
+    const char *name = read_option_name(in[1]);
     require_ok(
         tom_solver_set_limit(entry_of(in[0], SOLVER)->object, name, read_number(in[2], name)));
 }
@@ -180,7 +187,7 @@ static void solver_resume(mxArray **out, const mxArray **in) {
     require_ok(tom_solver_resume(entry_of(in[0], SOLVER)->object));
 }
 
-/* A struct with a column for each field of the records. */
+/* A struct with a column for each figure of the records. */
 static mxArray *iteration_columns(const tom_iteration *records, size_t count) {
     mxArray *columns = new_struct();
 #define COLUMN(field)                                                                              \
@@ -209,6 +216,7 @@ static void solver_progress(mxArray **out, const mxArray **in) {
     tom_iteration record = TOM_INIT(tom_iteration);
     require_ok(tom_solver_progress(entry_of(in[0], SOLVER)->object, &record));
     out[0] = iteration_columns(&record, 1);
+    put(out[0], "x", copied_column(record.x, record.d));
 }
 
 static mxArray *history(tom_solver *solver, size_t iterations) {
@@ -221,6 +229,16 @@ static mxArray *history(tom_solver *solver, size_t iterations) {
         require_ok(tom_solver_history(solver, k, &records[k]));
     }
     return iteration_columns(records, iterations);
+}
+
+/* [] if the solve holds none. */
+static mxArray *gradient(const entry *solver) {
+    int32_t is_known;
+    require_ok(tom_solver_gradient(solver->object, solver->length, NULL, &is_known));
+    if (!is_known) return mxCreateDoubleMatrix(0, 0, mxREAL);
+    mxArray *column = new_column(solver->length);
+    require_ok(tom_solver_gradient(solver->object, solver->length, mxGetPr(column), &is_known));
+    return column;
 }
 
 static void solver_result(mxArray **out, const mxArray **in) {
@@ -244,6 +262,7 @@ static void solver_result(mxArray **out, const mxArray **in) {
     PUT(out[0], report, polish_steps);
     PUT(out[0], report, seconds);
     put(out[0], "history", history(solver->object, (size_t)report.iterations));
+    put(out[0], "gradient", gradient(solver));
 }
 
 const command solver_commands[] = {

@@ -159,6 +159,9 @@ function test_refusals_name_the_argument()
     assert_invalid(@() tom.minimize(@valley, [0, 0], zeros(1, 3)), 'lower');
     assert_invalid(@() tom.minimize(@valley, zeros(2, 3), [], ones(3, 2)), 'upper');
     assert_invalid(@() tom.minimize(@valley, [0, 0], 1, 0), 'lower');
+    assert_invalid(@() tom.minimize(@valley, [0, 0], {0, []}), 'lower must be a numeric array');
+    assert_invalid(@() tom.minimize(@valley, [0, 0], [], [1, NaN]), 'upper[1]');
+    assert_invalid(@() tom.minimize(@valley, [0, 0], [0, 1; 0, 2]), 'lower');
     assert_invalid(@() tom.minimize(@valley, [0, 0], 'outputs', 5), 'outputs');
     assert_invalid(@() tom.minimize(@valley, [0, 0], 0, 'prox', tom.prox.l2_ball(1)), 'cannot go');
     assert_invalid(@() tom.minimize(@valley, [0, 0], 0, 'prox', @max), 'put them in it');
@@ -219,4 +222,75 @@ function test_check_finds_a_floor_and_a_wrong_gradient()
         result = tom.check(tom.function_problem(60, cases{k, 1}, 'upper', 0.2));
         assert_equal(result.status, cases{k, 2});
     end
+end
+
+function test_an_unknown_name_is_called_unknown_whatever_its_value()
+    cases = {'OutputFcn', @disp, 'progress'
+             'Display', '', '"verbose"'
+             'MaxIter', [], '"max_iterations"'
+             'OptimalityTolerance', {1}, '"gradient_tolerance"'
+             'options', struct('TolFun', 1), 'own name'};
+    solver = tom.Solver('auto', tom.function_problem(2, @valley));
+    for k = 1:size(cases, 1)
+        given = cases(k, 1:2);
+        assert_error(@() tom.minimize(@valley, [0, 0], given{:}), 'tom:unknownOption', cases{k, 3});
+        assert_error(@() solver.set_limit(given{:}), 'tom:unknownOption', cases{k, 3});
+    end
+    assert_error(@() tom.minimize(@valley, [0, 0], optimset('TolFun', 1e-3)), ...
+                 'tom:unknownOption', 'is no option');
+end
+
+function check_gradient_and_points(method)
+    fun = near_to(waves(2, 3));
+    states = Tally();
+    result = tom.minimize(fun, -9 * ones(2, 3), [], 0, 'method', method, 'history', true, ...
+                          'progress', @(s) states.add(s) < 0);
+    assert(~isempty(states.seen) && ~isfield(result.history, 'x'));
+    for state = [states.seen{:}]
+        [value, ~] = fun(state.x, 0);
+        assert_close(value, state.objective, 0, 1e-6);
+    end
+    assert_equal(result.gradient, result.x - waves(2, 3));
+    result = tom.minimize(fun, zeros(2, 3), 'method', method, 'time_limit', 0);
+    assert_equal(result.gradient, []);
+end
+
+function test_the_gradient_and_the_points_of_fgm()
+    check_gradient_and_points('fgm');
+end
+
+function test_the_gradient_and_the_points_of_lbfgs()
+    check_gradient_and_points('lbfgs');
+end
+
+function [value, gradient] = watched_valley(x, tol, accepted, calls)
+    calls.add([norm(x - accepted.seen{end}, Inf); tol]);
+    [value, gradient] = valley(x, tol);
+end
+
+function [result, steps, tols] = descend(varargin)
+    % A solve of the valley, each call's distance from the last accepted point, and its tol.
+    accepted = Tally();
+    accepted.add([-1.2; 1]);
+    calls = Tally();
+    result = tom.minimize(@(x, tol) watched_valley(x, tol, accepted, calls), [-1.2; 1], ...
+                          'outputs', 2, 'progress', @(s) accepted.add(s.x) < 0, varargin{:});
+    seen = [calls.seen{:}];
+    steps = seen(1, :);
+    tols = seen(2, :);
+end
+
+function iterations = iterations_to(tolerance)
+    result = descend('gradient_tolerance', tolerance);
+    [~, gradient] = valley(result.x);
+    assert(strcmp(result.status, 'converged') && norm(gradient, Inf) <= tolerance);
+    iterations = result.iterations;
+end
+
+function test_minimize_obeys_its_limits()
+    [result, steps] = descend('max_step', 0.05);
+    assert(strcmp(result.status, 'converged') && max(steps) <= 0.05 + 1e-12);
+    [~, ~, tols] = descend('min_accuracy', 1e-6, 'max_accuracy', 1e-4);
+    assert(min(tols) >= 1e-6 && max(tols) <= 1e-4);
+    assert(iterations_to(1e-2) < iterations_to(1e-8));
 end

@@ -26,9 +26,19 @@ function test_a_complex_picture_keeps_its_size()
     fourier = {@(x) fft2(x) / sqrt(24), @(y) ifft2(y) * sqrt(24)};
     variation = tom.prox.total_variation([4, 6], 'weight', 0.2);
     problem = tom.least_squares(fourier, fourier{1}(picture), 'prox', variation);
-    result = tom.afb_solve(problem, picture, 'tolerance', 1e-9);
+    points = Tally();
+    result = tom.afb_solve(problem, picture, 'tolerance', 1e-9, ...
+                           'progress', @(s) points.add(s.x) < 0);
+    assert_close(points.seen{end}, result.x, 1e-3);
     assert_equal(size(result.x), [4, 6]);
     assert(norm(result.x - variation.apply(picture, 1, 'accuracy', 1e-12)) < 1e-3);
+end
+
+function test_a_complex_gradient_is_complex()
+    A = waves(6, 4) + 1i * eye(6, 4);
+    b = (1:6)' + 1i;
+    result = tom.fgm_solve(tom.least_squares({@(x) A * x, @(y) A' * y}, b), 'max_iterations', 3);
+    assert_close(result.gradient, A' * (A * result.x - b), 1e-12);
 end
 
 function test_the_checker_tests_the_adjoint()

@@ -1,6 +1,8 @@
 """`minimize`, `function_problem` and `solve`, against closed forms and SciPy."""
 
+import functools
 import pickle
+import re
 import runpy
 import signal
 
@@ -64,6 +66,7 @@ def test_an_inner_cg(returns, bounds):
     ("target", "bounds", "expected"),
     [
         ([-5, 0.5, 5], (0, 1), [0, 0.5, 1]),
+        ([-5, 0.5, 5], (np.array(0), np.array(1)), [0, 0.5, 1]),
         ([-5, 0.5, 5], (None, 1), [-5, 0.5, 1]),
         ([-5, 0.5, 5], (None, None), [-5, 0.5, 5]),
         ([-5, 0.5, 5], ([-1, None, 0], np.array([1, 0, 3])), [-1, 0, 3]),
@@ -80,6 +83,7 @@ def test_an_inner_cg(returns, bounds):
         ([[5], [-5]], (np.array([[0], [1]]), np.array([[2], [3]])), [[2], [1]]),
         ([-5, 5], (0, 1), [0, 1]),
         ([-5, 5], (0, [1, 2]), [0, 2]),
+        ([-5, -5], [(0, 1), None], [0, 1]),
         ([5, -5], scipy.optimize.Bounds([0, 1], [2, 3]), [2, 1]),
         ([[-5, 5], [5, 5]], (np.zeros((2, 2)), np.array([[1, 2], [3, 4]])), [[0, 2], [3, 4]]),
         ([[-5, 5], [5, 5]], (0, np.asfortranarray([[1, 2], [3, 4]])), [[0, 2], [3, 4]]),
@@ -185,6 +189,86 @@ def test_a_bad_return_is_named(returned, error, words):
 def test_a_bad_argument_is_named(arguments, words):
     with pytest.raises(tom.InvalidArgumentError, match=words):
         tom.minimize(**{"fun": valley, "x0": [0, 0], **arguments})
+
+
+@pytest.mark.parametrize(
+    ("bounds", "words"),
+    [
+        *(
+            ([(0, 1), item, (0, 2)], "bounds[1] must be a pair")
+            for item in (None, 1, (0,), (0, 1, 2), "01", {0, 1}, np.array(1))
+        ),
+        ([(0, 1), (0, "1"), (0, 2)], "bounds[1][1] must be real"),
+        ([(0, 1), (0, 1), ([0, 1], 2)], "bounds[2][0] must be a number or None"),
+        (([0, 0, 1j], 1), "bounds[0][2] must be real"),
+        ([(0, 1), (np.nan, 1), (0, 2)], "lower[1]"),
+        ([(0, 1), (3, 1), (0, 2)], "lower[1]"),
+        (5, "but is 5"),
+    ],
+)
+def test_a_malformed_bound_is_named(bounds, words):
+    with pytest.raises((TypeError, tom.InvalidArgumentError), match=re.escape(words)):
+        tom.minimize(valley, np.zeros(3), bounds)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "words"),
+    [
+        ("callback", lambda x: None, "progress"),
+        ("jac", True, "gradient"),
+        ("args", (), "closure"),
+        ("options", {"maxiter": 5}, "own name"),
+        ("hess", None, "Hessian"),
+        ("gtol", "\0", "gradient_tolerance"),
+        ("tolerence", np.eye(2), '"tolerance"'),
+    ],
+)
+def test_an_unknown_keyword_is_called_unknown_whatever_its_value(name, value, words):
+    solver = tom.Solver("auto", tom.function_problem(2, valley))
+    for call in functools.partial(tom.minimize, valley, [0, 0]), solver.set_limit:
+        with pytest.raises(tom.UnknownOptionError, match=f'"{name}" is no option; .*{words}'):
+            call(**{name: value})
+
+
+@pytest.mark.parametrize("method", ["fgm", "lbfgs"])
+@pytest.mark.parametrize("shape", [(), (2, 3)])
+def test_the_gradient_and_the_points_of_progress_have_the_starts_shape(method, shape):
+    target, seen = np.random.default_rng(0).normal(size=shape) + 3, []
+
+    def fun(x, tol):
+        return np.sum(np.cosh(x - target)), np.sinh(x - target)
+
+    result = tom.minimize(fun, np.zeros(shape), (0, 3), method=method, progress=seen.append)
+    assert result.gradient.shape == shape
+    assert np.array_equal(result.gradient, fun(result.x, 0)[1])
+    assert seen and all(state.x.shape == shape for state in seen)
+    assert [fun(state.x, 0)[0] for state in seen] == pytest.approx([s.objective for s in seen])
+    assert tom.minimize(fun, np.zeros(shape), method=method, time_limit=0).gradient is None
+
+
+def descend(**options):
+    """A solve of the valley, each call's distance from the last accepted point, and its tol."""
+    accepted, steps, tols = [np.array([-1.2, 1])], [], []
+
+    def fun(x, tol):
+        steps.append(abs(x - accepted[-1]).max())
+        tols.append(tol)
+        return valley(x, tol)
+
+    result = tom.minimize(fun, accepted[0], progress=lambda s: accepted.append(s.x), **options)
+    return result, steps, tols
+
+
+def test_minimize_obeys_its_limits():
+    result, steps, _ = descend(max_step=0.05)
+    assert result.status == "converged" and max(steps) <= 0.05 + 1e-12
+    _, _, tols = descend(min_accuracy=1e-6, max_accuracy=1e-4)
+    assert min(tols) >= 1e-6 and max(tols) <= 1e-4
+    solver = tom.Solver("auto", tom.function_problem(2, valley), [-1.2, 1], gradient_tolerance=1e-2)
+    loose, tight = solver.solve(), solver.resume(gradient_tolerance=1e-8).solve()
+    for result, tolerance in (loose, 1e-2), (tight, 1e-8):
+        assert result.status == "converged" and abs(valley(result.x, 0)[1]).max() <= tolerance
+    assert loose.iterations < tight.iterations
 
 
 @pytest.fixture

@@ -113,8 +113,26 @@ def test_a_complex_picture_keeps_its_shape():
     )
     variation = tom.prox.total_variation((6, 8), weight=0.3)
     problem = tom.least_squares(fourier, np.fft.fft2(picture, norm="ortho")).set_prox(variation)
-    x = tom.afb_solve(problem, np.zeros((6, 8)), tolerance=1e-8).x
+    seen = []
+    x = tom.afb_solve(problem, np.zeros((6, 8)), tolerance=1e-8, progress=seen.append).x
+    np.testing.assert_allclose(seen[-1].x, x, atol=1e-3)
     np.testing.assert_allclose(x, variation.apply(picture, accuracy=1e-12).x, atol=1e-3)
+
+
+@pytest.mark.parametrize("method", ["auto", "gm", "fgm", "afb"])
+@pytest.mark.parametrize("loss", [tom.least_squares, tom.logistic])
+def test_a_results_gradient_is_the_one_at_its_point_or_none(loss, method):
+    problem = loss(normal(0, (30, 8)), np.sign(normal(1, (30,))), 0.1)
+    result = tom.solve(problem, method=method, max_iterations=4)
+    if result.gradient is not None or loss is tom.least_squares:
+        np.testing.assert_allclose(result.gradient, problem.evaluate(result.x).gradient, atol=1e-10)
+
+
+def test_a_complex_gradient_is_complex():
+    a, b = normal(0, (9, 4), complex), normal(1, (9,), complex)
+    operator = LinearOperator(a.shape, lambda x: a @ x, lambda y: a.conj().T @ y, dtype=complex)
+    result = tom.fgm_solve(tom.least_squares(operator, b), max_iterations=3)
+    np.testing.assert_allclose(result.gradient, a.conj().T @ (a @ result.x - b), atol=1e-12)
 
 
 @pytest.mark.parametrize(("error", "in_a_solve"), [(1e-7, "converged"), (0.1, "inconsistent")])

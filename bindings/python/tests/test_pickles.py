@@ -141,6 +141,19 @@ def test_an_older_record_gets_the_fields_added_since():
     )
 
 
+@pytest.mark.parametrize(("part", "field"), [("result", "gradient"), ("progress", "x")])
+def test_a_solves_records_are_made_and_opened_without_their_last_field(part, field):
+    solver = tom.Solver("fgm", bowl_problem())
+    solver.solve()
+    record = getattr(solver, part)()
+    assert getattr(reopened(record), field).tolist() == getattr(record, field).tolist()
+    kind, older = type(record), record.__getstate__()[:-1]
+    opened = kind.__new__(kind)
+    opened.__setstate__(older)
+    for each in opened, kind(*older):
+        assert (each.seconds, getattr(each, field)) == (record.seconds, None)
+
+
 @pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, pickle.dumps])
 def test_work_under_way_is_not_duplicated_but_results_are(duplicate):
     problem = tom.softmax(A, 1)

@@ -120,8 +120,10 @@ def test_progress_and_history_have_every_iteration(problem):
     seen = []
     result = tom.fgm_solve(problem, progress=seen.append, history=True)
     assert [state.iteration for state in seen] == list(range(1, result.iterations + 1))
-    assert result.history.dtype.names == tuple(dataclasses.asdict(seen[0]))
+    assert result.history.dtype.names == tuple(dataclasses.asdict(seen[0]))[:-1]  # All but x.
     assert_array_equal(result.history.gap, [state.gap for state in seen])
+    assert seen == [tom.Iteration(*row) for row in result.history.tolist()]
+    assert len(set(seen)) == len(seen)
     quiet = tom.fgm_solve(problem, history=False)
     assert len(quiet.history) == 0
     assert_array_equal(quiet.x, result.x)

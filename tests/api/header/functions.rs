@@ -94,6 +94,7 @@ functions! {
     tom_options_set_log("options": "tom_options*", "log": "tom_log_callback", "user": "void*");
     tom_options_free("options": "tom_options*");
     tom_option_count();
+    tom_option_find("name": "char*", "index": "size_t*");
     tom_option_describe("index": "size_t", "info": "tom_option_info*");
     tom_minimize("function": "tom_oracle_callback", "user": "void*", "prox": "tom_prox*", "options": "tom_options*", "d": "size_t", "x": "double*", "report": "tom_report*");
     tom_solve("problem": "tom_problem*", "options": "tom_options*", "d": "size_t", "x": "double*", "report": "tom_report*");
@@ -111,6 +112,7 @@ functions! {
     tom_solver_set_limit("solver": "tom_solver*", "name": "char*", "value": "double");
     tom_solver_resume("solver": "tom_solver*");
     tom_solver_result("solver": "tom_solver*", "d": "size_t", "x": "double*", "report": "tom_report*");
+    tom_solver_gradient("solver": "tom_solver*", "d": "size_t", "gradient": "double*", "is_known": "int32_t*");
     tom_solver_progress("solver": "tom_solver*", "iteration": "tom_iteration*");
     tom_solver_history("solver": "tom_solver*", "index": "size_t", "iteration": "tom_iteration*");
     tom_solver_take_log("solver": "tom_solver*", "text": "char**");

@@ -402,6 +402,7 @@ pub fn table() -> Vec<Row> {
         tom_options_set_text: (options, text(b"policy"), text(b"gap").called(&["policy"]));
         tom_options_set_array: (options, text(b"schedule"), size, positives.called(&["schedule"]));
         tom_options_set_progress | tom_options_set_log: (options, function(watch as _).or(NULL), none);
+        tom_option_find: (text(b"tolerance"), out.or(NULL));
         tom_option_describe: (whole(0, &[-1, 1000]), filled::<tom_option_info>());
         tom_minimize: (function(oracle as _), none, prox.or(NULL), options.or(NULL), size, vector, report.or(NULL));
         tom_solve | tom_fgm_solve | tom_gm_solve | tom_afb_solve: (problem, options.or(NULL), same_size, vector, report.or(NULL));
@@ -416,6 +417,7 @@ pub fn table() -> Vec<Row> {
         tom_solver_set_limit: (solver, text(b"tolerance"), non_negative.called(&["tolerance"]));
         tom_solver_resume: (solver);
         tom_solver_result: (solver, same_size, outputs.or(NULL), report.or(NULL));
+        tom_solver_gradient: (prepared("tom_solver_new", take_a_step), same_size, outputs.or(NULL), out);
         tom_solver_progress: (solver, record);
         tom_solver_history: (prepared("tom_solver_new", take_a_step), whole(0, &[-1, 1]), record);
         tom_solver_take_log: (solver, out);

@@ -1,11 +1,12 @@
-//! Every option refuses bad values by name, and survives its most extreme good ones.
+//! Every option refuses bad values by name, and survives its most extreme good ones. Unknown names
+//! get a pointer, and `minimize` obeys its limits.
 
 use super::assert_all;
 use super::case::options;
 use super::planted::planted;
 use crate::heap::rationed;
 use fastrand::Rng;
-use tom::{ErrorKind, Method, Options, Solver, Status};
+use tom::{ErrorKind, Method, Options, Problem, Solver, Status};
 
 const INF: f64 = f64::INFINITY;
 const NUMBERS: [f64; 18] = [
@@ -155,4 +156,70 @@ fn every_extreme_value_gives_a_true_short_solve_or_names_an_option() {
     }
     assert_all(failures);
     assert!(2 * solves > attempts, "only {solves} of {attempts} settings were accepted");
+}
+
+#[test]
+fn another_optimisers_name_gets_a_pointer() {
+    for (name, words) in [
+        ("maxiter", "\"max_iterations\"?"),
+        ("MaxIter", "\"max_iterations\"?"),
+        ("MaxIterations", "\"max_iterations\"?"),
+        ("g_tol", "\"gradient_tolerance\"?"),
+        ("OptimalityTolerance", "\"gradient_tolerance\"?"),
+        ("ftol_abs", "\"tolerance\"?"),
+        ("maxcor", "\"memory\"?"),
+        ("Display", "\"verbose\"?"),
+        ("tol", "\"relative_tolerance\""),
+        ("maxfun", "\"max_work\""),
+        ("OutputFcn", "progress"),
+        ("jac", "(value, gradient)"),
+    ] {
+        let error = Options::new().set_array(name, &[]).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::UnknownOption);
+        let (refusal, help) = error.message().split_once(';').unwrap();
+        assert!(refusal.contains(name) && help.contains(words), "{error}");
+    }
+}
+
+/// Rosenbrock's function.
+fn valley(x: &[f64]) -> (f64, [f64; 2]) {
+    let (bend, slack) = (x[1] - x[0] * x[0], 1.0 - x[0]);
+    (100.0 * bend * bend + slack * slack, [-400.0 * x[0] * bend - 2.0 * slack, 200.0 * bend])
+}
+
+/// A solve of the valley, and for each call its `tol` and its distance from the solver's point.
+fn descend(settings: &str) -> (Solver, Vec<(f64, f64)>) {
+    let problem = Problem::from_function(2).unwrap();
+    let mut solver = Solver::new(Method::Auto, &problem, &options(settings), &[-1.2, 1.0]).unwrap();
+    let mut calls = Vec::new();
+    while let Some((request, answer)) = solver.ask().unwrap() {
+        let (x, tol) = (request.point.to_vec(), request.effort.accuracy);
+        let (value, gradient) = valley(&x);
+        answer.value = value;
+        answer.gradient().copy_from_slice(&gradient);
+        let moves = x.iter().zip(solver.point()).map(|(to, from)| (to - from).abs());
+        calls.push((tol, moves.fold(0.0, f64::max)));
+        solver.tell().unwrap();
+    }
+    (solver, calls)
+}
+
+#[test]
+fn minimize_obeys_its_limits_and_keeps_its_gradient() {
+    let (solver, calls) = descend("max_step=0.05");
+    assert_eq!(solver.report().status, Status::Converged);
+    assert!(calls.iter().all(|&(_, step)| step <= 0.05 + 1e-12));
+
+    let (_, calls) = descend("min_accuracy=1e-6 max_accuracy=1e-4");
+    assert!(calls.len() > 10 && calls.iter().all(|(tol, _)| (1e-6..=1e-4).contains(tol)));
+
+    let [loose, tight] = [1e-2, 1e-8].map(|tolerance| {
+        let (solver, _) = descend(&format!("gradient_tolerance={tolerance}"));
+        let (_, gradient) = valley(solver.point());
+        assert_eq!(solver.report().status, Status::Converged);
+        assert_eq!(solver.gradient(), Some(&gradient[..]));
+        assert!(gradient.iter().all(|slope| slope.abs() <= tolerance));
+        solver.report().iterations
+    });
+    assert!(loose < tight);
 }

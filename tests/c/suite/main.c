@@ -53,9 +53,12 @@ int main(void) {
     test_older_and_newer_structs();
     test_older_answer();
     test_minimize();
+    test_point_and_gradient();
+    test_finding_an_option();
     CHECK(threads_started() == 0); /* small problems need none */
     test_solving_again();
     test_eight_threads();
+    test_minimize_obeys_its_limits();
     test_no_signal_has_a_handler();
     return EXIT_SUCCESS;
 }

@@ -14,6 +14,9 @@ void test_older_answer(void);
 void test_solving_again(void);
 void test_eight_threads(void);
 void test_minimize(void);
+void test_point_and_gradient(void);
+void test_finding_an_option(void);
+void test_minimize_obeys_its_limits(void);
 
 /* How many threads anything in this process has started. */
 int threads_started(void);

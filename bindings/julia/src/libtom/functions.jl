@@ -94,6 +94,7 @@
     tom_options_set_log(options::Ptr{tom_options}, log::tom_log_callback, user::Ptr{Cvoid})::tom_error
     tom_options_free(options::Ptr{tom_options})::Cvoid
     tom_option_count()::Csize_t
+    tom_option_find(name::Cstring, index::Ptr{Csize_t})::tom_error
     tom_option_describe(index::Csize_t, info::Ptr{tom_option_info})::tom_error
     tom_minimize(var"function"::tom_oracle_callback, user::Ptr{Cvoid}, prox::Ptr{tom_prox}, options::Ptr{tom_options}, d::Csize_t, x::Ptr{Cdouble}, report::Ptr{tom_report})::tom_error
     tom_solve(problem::Ptr{tom_problem}, options::Ptr{tom_options}, d::Csize_t, x::Ptr{Cdouble}, report::Ptr{tom_report})::tom_error
@@ -111,6 +112,7 @@
     tom_solver_set_limit(solver::Ptr{tom_solver}, name::Cstring, value::Cdouble)::tom_error
     tom_solver_resume(solver::Ptr{tom_solver})::tom_error
     tom_solver_result(solver::Ptr{tom_solver}, d::Csize_t, x::Ptr{Cdouble}, report::Ptr{tom_report})::tom_error
+    tom_solver_gradient(solver::Ptr{tom_solver}, d::Csize_t, gradient::Ptr{Cdouble}, is_known::Ptr{Int32})::tom_error
     tom_solver_progress(solver::Ptr{tom_solver}, iteration::Ptr{tom_iteration})::tom_error
     tom_solver_history(solver::Ptr{tom_solver}, index::Csize_t, iteration::Ptr{tom_iteration})::tom_error
     tom_solver_take_log(solver::Ptr{tom_solver}, text::Ptr{Cstring})::tom_error

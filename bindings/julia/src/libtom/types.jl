@@ -159,6 +159,8 @@ mutable struct tom_iteration <: Sized
     inner_work::Cdouble
     lipschitz::Cdouble
     seconds::Cdouble
+    d::Csize_t
+    x::Ptr{Cdouble}
     tom_iteration() = initialised(new())
 end
 

@@ -239,6 +239,8 @@ class Iteration(Struct):
         ("inner_work", f64),
         ("lipschitz", f64),
         ("seconds", f64),
+        ("d", size),
+        ("x", ptr),
     )
 
 
@@ -366,6 +368,7 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "tom_options_set_log": (i32, ptr, ptr, ptr),
     "tom_options_free": (None, ptr),
     "tom_option_count": (size,),
+    "tom_option_find": (i32, text, ptr),
     "tom_option_describe": (i32, size, ptr),
     "tom_minimize": (i32, ptr, ptr, ptr, ptr, size, ptr, ptr),
     "tom_solve": (i32, ptr, ptr, size, ptr, ptr),
@@ -383,6 +386,7 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "tom_solver_set_limit": (i32, ptr, text, f64),
     "tom_solver_resume": (i32, ptr),
     "tom_solver_result": (i32, ptr, size, ptr, ptr),
+    "tom_solver_gradient": (i32, ptr, size, ptr, ptr),
     "tom_solver_progress": (i32, ptr, ptr),
     "tom_solver_history": (i32, ptr, size, ptr),
     "tom_solver_take_log": (i32, ptr, ptr),

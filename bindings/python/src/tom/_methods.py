@@ -35,8 +35,9 @@ def fgm_solve(
     """Minimises by the fast gradient method: a tunable gradient and an exact prox.
 
     The start `x0` defaults to zeros, and is projected if infeasible. `progress` is called with an
-    `Iteration` after each one, and may return STOP. `describe_options` lists the other keywords,
-    such as `tolerance`, `relative_tolerance`, `max_iterations`, `time_limit` and `verbose`.
+    `Iteration` after each one, which has the point `x`, and may return STOP. `describe_options`
+    lists the other keywords, such as `tolerance`, `relative_tolerance`, `max_iterations`,
+    `time_limit` and `verbose`.
 
     With total variation `x0` may be a picture, and the result's `x` then has its shape.
 

@@ -35,12 +35,19 @@ def describe_options() -> dict[str, OptionInfo]:
     return table
 
 
+def option_name(name: str) -> bytes:
+    """The name for C. An unknown one is refused here, whatever its value is."""
+    key = text("an option's name", name)
+    call(lib.tom_option_find, key, None)
+    return key
+
+
 def make_options(keywords: Mapping[str, Option]) -> Handle | None:
     if not keywords:
         return None
     options = create(lib.tom_options_new, lib.tom_options_free)
     for name, value in keywords.items():
-        key = text("an option's name", name)
+        key = option_name(name)
         if isinstance(value, str):
             call(lib.tom_options_set_text, options, key, text(name, value))
         elif type(value) is float:

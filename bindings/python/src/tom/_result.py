@@ -7,23 +7,27 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from . import _abi
-from ._convert import Array
+from ._convert import Array, copied
 from ._library import Handle, call, lib
+from ._pickling import with_new_fields
+from ._pictures import Shape
 
 History: TypeAlias = np.recarray[Any, np.dtype[np.record]]
 
 _RECORD = np.dtype(_abi.Iteration)
-_COLUMNS = np.dtype(list(_abi.Iteration._fields_[1:]))
+_COLUMNS = np.dtype([each for each in _abi.Iteration._fields_ if each[0] not in ("size", "d", "x")])
 NO_HISTORY: History = np.recarray(0, _COLUMNS)
 
 
+@with_new_fields
 @dataclass(frozen=True, slots=True)
 class Iteration:
     """The state after an outer iteration, counted from 1.
 
     `objective`, `gap` and `measure_value` are about the best point so far. `work` is this step's,
     and `inner_work` the total. `accumulated_error` is the inexactness term of the method's
-    guarantee since the last restart.
+    guarantee since the last restart. `x` is a copy of the point that the result would have now, in
+    the start's shape. It plays no part in `==`.
     """
 
     iteration: int
@@ -37,15 +41,19 @@ class Iteration:
     inner_work: float
     lipschitz: float
     seconds: float
+    x: Array | None = field(default=None, repr=False, compare=False)
 
 
+@with_new_fields
 @dataclass(frozen=True, slots=True, eq=False)
 class Result:
     """How a solve ended, and the point `x` that the figures are about.
 
     `status` is "converged", or says what else happened, and `message` explains it. `gap` is a true
     bound on `objective` - F*, or infinite. `measure` names what the tolerance was compared with.
-    With the option `history`, `history` has a row an iteration, and the fields of `Iteration`.
+    With the option `history`, `history` has a row an iteration, and the numbers of `Iteration`.
+
+    `gradient` is that of the smooth part at `x`, in its shape, or None if the solve holds none.
     """
 
     x: Array = field(repr=False)
@@ -63,6 +71,21 @@ class Result:
     seconds: float
     message: str
     history: History = field(repr=False)
+    gradient: Array | None = field(default=None, repr=False)
+
+
+def read_progress(solver: Handle, shape: Shape, is_complex: bool) -> Iteration:
+    raw = _abi.Iteration()
+    call(lib.tom_solver_progress, solver, ctypes.byref(raw))
+    x = copied(raw.x, raw.d).view(complex if is_complex else float).reshape(shape)
+    return Iteration(**{name: getattr(raw, name) for name in _COLUMNS.names or ()}, x=x)
+
+
+def read_gradient(solver: Handle, x: Array) -> Array | None:
+    gradient, is_known = np.empty_like(x), ctypes.c_int32()
+    numbers = gradient.view(np.float64)
+    call(lib.tom_solver_gradient, solver, numbers.size, numbers, ctypes.byref(is_known))
+    return gradient if is_known.value else None
 
 
 def read_history(solver: Handle, iterations: int) -> History:
@@ -75,9 +98,7 @@ def read_history(solver: Handle, iterations: int) -> History:
     return records[list(_COLUMNS.names or ())].astype(_COLUMNS).view(np.recarray)
 
 
-def read_result(
-    solver: Handle, shape: tuple[int, ...], with_history: bool, is_complex: bool
-) -> Result:
+def read_result(solver: Handle, shape: Shape, with_history: bool, is_complex: bool) -> Result:
     x, report = np.empty(shape, complex if is_complex else float), _abi.Report()
     numbers = x.view(np.float64)
     call(lib.tom_solver_result, solver, numbers.size, numbers, ctypes.byref(report))
@@ -86,4 +107,4 @@ def read_result(
     members["measure"] = lib.tom_measure_name(report.measure).decode()
     members["message"] = report.message.decode(errors="replace")
     history = read_history(solver, report.iterations) if with_history else NO_HISTORY
-    return Result(x=x, history=history, **members)
+    return Result(x=x, history=history, gradient=read_gradient(solver, x), **members)

@@ -11,14 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _abi
-from ._convert import choice, count, number, reals, require_callable, shaped, text
+from ._convert import choice, count, number, reals, require_callable, shaped
 from ._errors import InvalidArgumentError, known_as
 from ._library import SLICE_SECONDS, Owner, call, create, lib
-from ._options import Option, make_options
+from ._options import Option, make_options, option_name
 from ._oracle import FAILED, STOP, Answer, Request, Signal, read_request, write_answer
 from ._pictures import flattened, flattened_pairs, is_complex
 from ._problem import Problem
-from ._result import Iteration, Result, read_result
+from ._result import Iteration, Result, read_progress, read_result
 
 Method: TypeAlias = Literal["gm", "fgm", "afb", "prox_linear"]
 Progress: TypeAlias = Callable[[Iteration], object]
@@ -101,7 +101,7 @@ class Solver(Owner):
             raise InvalidArgumentError("iterations must be at least 1, but is 0")
         if not number("seconds", seconds) > 0:
             raise InvalidArgumentError(f"seconds must be positive, but is {seconds}")
-        last = None if iterations is None else self.progress().iteration + int(iterations)
+        last = None if iterations is None else self._iterations() + int(iterations)
         return self._advance(last, time.monotonic() + float(seconds))
 
     def tell(self, answer: Answer) -> None:
@@ -120,12 +120,12 @@ class Solver(Owner):
     def set_limit(self, **limits: float) -> None:
         """Changes limits, which count from the very start.
 
-        They are `tolerance`, `relative_tolerance`, `max_iterations`, `max_work`, `time_limit` and
-        `patience`.
+        They are `tolerance`, `relative_tolerance`, `gradient_tolerance`, `max_iterations`,
+        `max_work`, `time_limit` and `patience`.
         """
         for name, value in limits.items():
             with self._lock:
-                call(lib.tom_solver_set_limit, self._handle, text(name, name), number(name, value))
+                call(lib.tom_solver_set_limit, self._handle, option_name(name), number(name, value))
 
     def resume(self, **limits: float) -> "Solver":
         """Sets any `limits`, lets an ended solve go on where it was, and returns this solver."""
@@ -141,13 +141,18 @@ class Solver(Owner):
 
     def progress(self) -> Iteration:
         """The state after the last complete iteration."""
+        with self._lock:
+            return read_progress(self._handle, self._shape, self._is_complex)
+
+    def _iterations(self) -> int:
+        """How many are complete. Unlike `progress`, it copies no point."""
         raw = _abi.Iteration()
         with self._lock:
             call(lib.tom_solver_progress, self._handle, byref(raw))
-        return Iteration(**raw.members())
+        return int(raw.iteration)
 
     def _advance(self, last_iteration: int | None, deadline: float) -> Request | None:
-        raw = _abi.Request(iteration=0 if last_iteration is None else self.progress().iteration)
+        raw = _abi.Request(iteration=0 if last_iteration is None else self._iterations())
         try:
             while True:
                 seconds = min(SLICE_SECONDS, max(deadline - time.monotonic(), 1e-9))
@@ -183,8 +188,9 @@ class Solver(Owner):
                 log = lines.value
             if log:
                 print(log.decode(), end="", flush=True)
-        if self._on_progress is None or (state := self.progress()).iteration == self._reported:
+        if self._on_progress is None or self._iterations() == self._reported:
             return False
+        state = self.progress()
         self._reported = state.iteration
         signal = self._on_progress(state)
         if isinstance(signal, Signal):
