@@ -5,26 +5,28 @@
 // A wildcard arm would hide the omission of a new method, policy or request.
 #![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
+mod certified;
 mod coroutine;
 mod effort;
+mod engine;
 mod error;
 #[allow(unsafe_code)]
 pub mod ffi;
 #[allow(unsafe_code)]
 mod linalg;
 mod memory;
-mod method;
 mod options;
 mod oracle;
-mod policy;
 pub mod problem;
 pub mod prox;
 pub mod schedule;
 mod shared;
-mod solve;
+mod solver;
 mod validate;
 
 pub use effort::Effort;
+pub use engine::journal::Iteration;
+pub use engine::report::{Measure, Report, Status};
 pub use error::{Error, ErrorKind, Result};
 pub use linalg::Matrix;
 pub use memory::MAX_LENGTH;
@@ -34,7 +36,7 @@ pub use oracle::{Answer, Composite, Loss, Request, RequestKind, Signal};
 pub use problem::{DataLoss, Evaluation, Operator, Problem};
 pub use prox::Prox;
 pub use schedule::Method;
-pub use solve::{Iteration, Measure, Report, Slice, Solver, Status, Turn, minimize, solve};
+pub use solver::{Slice, Solver, Turn, minimize, solve};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/rust.md")]

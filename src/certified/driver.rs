@@ -1,0 +1,521 @@
+//! The one loop: it resumes the method, routes each request, and judges the progress.
+//!
+//! Each part owns its own state, and only this file passes anything from one part to another.
+
+mod operator;
+mod outcome;
+mod start;
+
+use super::answers::audit::{Audit, Occasion};
+use super::answers::built_in::{BuiltIn, is_usable};
+use super::answers::caller;
+use super::answers::request::{OpenRequest, Origin, Phase};
+use super::ending::convergence::Ending;
+use super::ending::stopping::{Cause, Stopping};
+use super::finish::{Finish, Situation};
+use super::gap_restart::GapRestart;
+use super::proof::assessment::{Assessment, Local};
+use super::proof::certificate::Certificate;
+use super::setup::{self, Purpose};
+use super::steering::Steering;
+use crate::certified::method::{Event, Grant, Machine, Restart, Role, Settings, Step};
+use crate::engine::journal::Journal;
+use crate::linalg::Metric;
+use crate::shared::Shared;
+use crate::validate::POSITIVE;
+use crate::{Answer, Effort, Method, Options, Problem, Request, RequestKind, Result};
+use crate::{Iteration, Measure, Status};
+
+pub(crate) struct Driver {
+    purpose: Purpose,
+    method: Option<Method>,
+    settings: Settings,
+    phase: Phase,
+    machine: Machine,
+    /// The method's own iterate, which need not be the best point.
+    iterate: (Shared, Assessment),
+    /// Whether it is ones in place of zeros, still to be brought to the data's level.
+    needs_level: bool,
+    built_in: BuiltIn,
+    steering: Steering,
+    certificate: Certificate,
+    audit: Audit,
+    finish: Finish,
+    /// `None` without momentum, or with restarts off.
+    gap_restart: Option<GapRestart>,
+    stopping: Stopping,
+    journal: Journal,
+}
+
+impl Driver {
+    /// With no method, it checks the problem's oracle.
+    pub(crate) fn new(
+        method: Option<Method>,
+        problem: &Problem,
+        options: &Options,
+        start: &[f64],
+    ) -> Result<Self> {
+        let asked = method;
+        let method = asked.map(|method| setup::choose(method, problem, options));
+        let stopping = Stopping::new(options, setup::default_test(method, problem));
+        let metric = method.map_or(Ok(Metric::EUCLIDEAN), |_| problem.metric(options))?;
+        let settings = setup::settings(problem, options, &metric, start)?;
+        let machine = setup::machine(method, problem, settings, &metric)?;
+        let mut iterate = machine.point.pool().vector()?;
+        let needs_level = problem.needs_flat_start(start);
+        if needs_level {
+            iterate.renew().fill(1.0)
+        } else {
+            iterate.start_at(start)
+        }
+        let mut driver = Self {
+            purpose: Purpose::new(method, problem, options),
+            method,
+            needs_level,
+            settings,
+            phase: Phase::BetweenSteps,
+            machine,
+            steering: Steering::new(
+                setup::policy(method, problem, options, &settings)?,
+                setup::magnitude(problem, start),
+            ),
+            built_in: BuiltIn::new(method, problem, options, &metric, &iterate.pool())?,
+            certificate: Certificate::new(problem, &metric, &iterate, settings.lipschitz)?,
+            iterate: (iterate, Assessment::unknown(f64::INFINITY)),
+            audit: Audit::new(problem)?,
+            finish: Finish::new(asked, method, problem, options),
+            gap_restart: (settings.restart && method.is_some_and(Method::has_momentum))
+                .then(GapRestart::default),
+            stopping,
+            journal: Journal::new(options),
+        };
+        driver.certificate.learn_curvature(driver.built_in.strong_convexity());
+        if method.is_some() && problem.prox().is_some_and(|prox| !prox.is_exact()) {
+            driver.stopping.follow_trend();
+        }
+        driver.make_start_feasible();
+        Ok(driver)
+    }
+
+    /// Whether [`Self::advance`] may be called: the solve is running, and owed no answer.
+    pub(crate) fn can_advance(&self) -> bool {
+        self.stopping.is_running() && !matches!(self.phase, Phase::Asked { .. })
+    }
+
+    /// Does one small thing.
+    pub(crate) fn advance(&mut self) -> Result<()> {
+        match self.phase {
+            Phase::BetweenSteps if std::mem::take(&mut self.needs_level) => {
+                self.phase = Phase::Open(self.ask_for_level());
+            }
+            Phase::BetweenSteps => self.begin_step()?,
+            Phase::WithinStep => self.resume_method(),
+            Phase::Open(request) | Phase::Asked { request, .. } => self.serve(request),
+        }
+        Ok(())
+    }
+
+    fn begin_step(&mut self) -> Result<()> {
+        let counts = self.journal.counts();
+        let may_step = !self.stopping.is_out_of_iterations(counts.iterations);
+        self.journal.reserve()?;
+        if self.settings.has_own_tolerance && self.symptoms().has_escaped() {
+            self.end(Status::Unbounded, Cause::Plain);
+        } else if let Some(ending) = self.stopping.judge(&mut self.certificate, counts.iterations) {
+            if ending == Ending::Converged && may_step && self.finish.doubts(counts.iterations) {
+                self.certificate.forget();
+                self.stopping.forget_measure();
+                (self.machine.restart, self.phase) =
+                    (Some(Restart::Confirmation), Phase::WithinStep);
+                return Ok(());
+            }
+            let may_improve = may_step && ending.is_near_solution();
+            let request = may_improve.then(|| self.last_improvement(ending)).flatten();
+            match request.or_else(|| self.open_audit(Occasion::of(ending.status()))) {
+                Some(request) => self.phase = Phase::Open(request),
+                None => self.conclude(ending),
+            }
+        } else if !may_step && self.purpose != Purpose::Check {
+            match self.closing().or_else(|| self.open_audit(Occasion::Certifying)) {
+                Some(request) => self.phase = Phase::Open(request),
+                None => self.end(Status::IterationLimit, Cause::Plain),
+            }
+        } else if let Some(status) = self.stopping.spent_limit(counts.inner_work) {
+            self.end(status, Cause::Plain);
+        } else {
+            let (finish, audit, _, mut now) = self.situation();
+            let request = finish.routine_audit(audit, &mut now);
+            let may_propose =
+                request.is_none() && (self.machine.restart.is_none() || self.built_in.has_sequel());
+            let request = request.or_else(|| may_propose.then(|| self.proposal(false)).flatten());
+            self.phase = request.map_or(Phase::WithinStep, Phase::Open);
+        }
+        Ok(())
+    }
+
+    fn situation(&mut self) -> (&mut Finish, &mut Audit, &mut BuiltIn, Situation<'_>) {
+        let now = Situation {
+            target: self.stopping.target(&self.certificate),
+            deadline: self.stopping.deadline(),
+            certificate: &mut self.certificate,
+            steering: &self.steering,
+            exchange: &mut self.machine,
+        };
+        (&mut self.finish, &mut self.audit, &mut self.built_in, now)
+    }
+
+    fn proposal(&mut self, is_last_chance: bool) -> Option<OpenRequest> {
+        let (finish, _, built_in, mut now) = self.situation();
+        let (request, newton_steps) = finish.proposal(built_in, &mut now, is_last_chance)?;
+        self.journal.count_polish(newton_steps);
+        Some(request)
+    }
+
+    /// A solve that ends at a solution may still confirm a local measure, and make its zeros exact.
+    fn last_improvement(&mut self, ending: Ending) -> Option<OpenRequest> {
+        let is_certified = self.certificate.measure() == Measure::CertifiedGap
+            && matches!(ending, Ending::Converged | Ending::ConvergedRelatively);
+        (!is_certified).then(|| self.proposal(true)).flatten().or_else(|| {
+            let (finish, _, built_in, mut now) = self.situation();
+            // The zeros of a working set's point are exact already.
+            if built_in.has_sequel() { None } else { finish.snap(&mut now) }
+        })
+    }
+
+    fn open_audit(&mut self, occasion: Occasion) -> Option<OpenRequest> {
+        let (_, audit, _, mut now) = self.situation();
+        let has_no_gap = occasion == Occasion::Certifying && !now.certificate.goes_by_certificate();
+        if has_no_gap { None } else { Finish::audit(audit, occasion, &mut now) }
+    }
+
+    /// The request that evaluates the last iterate at the iteration limit, if that is of use.
+    fn closing(&mut self) -> Option<OpenRequest> {
+        let (point, Assessment { estimate, psi, .. }) = &self.iterate;
+        (self.purpose.evaluates_last() && estimate.is_nan() && psi.is_finite()).then(|| {
+            self.machine.put_point(point, *psi);
+            OpenRequest::gradient(Origin::Closing, self.steering.gradient_effort())
+        })
+    }
+
+    fn resume_method(&mut self) {
+        if self.machine.restart.is_some() {
+            let (best, of_best) = (self.certificate.best(), self.certificate.of_best());
+            self.machine.put_point(best, of_best.psi);
+            self.iterate.0.set(best);
+            self.iterate.1 = of_best;
+        }
+        if let Some(finding) = self.machine.resume() {
+            return match finding {
+                Some((flaw, evidence)) => self.end(flaw.into(), Cause::Text(evidence)),
+                None => self.end(Status::CheckPassed, Cause::Plain),
+            };
+        }
+        let own_work = std::mem::take(&mut self.machine.own_work);
+        self.journal.count_work(own_work);
+        self.steering.count_own_work(own_work);
+        match self.machine.event.take() {
+            Some(Event::Plan { impact, objective }) => {
+                self.certificate.begin_trial();
+                let (gap, tolerance) =
+                    (self.certificate.gap(), self.stopping.target(&self.certificate));
+                let calibrated =
+                    self.audit.calibrated_accuracy(gap.max(tolerance), impact.objective_unit);
+                self.steering.allow_error(self.stopping.negligible_error(&self.certificate));
+                self.machine.grant = Grant {
+                    effort: self.steering.grant(impact, objective, (gap, tolerance), calibrated),
+                    work_left: self.stopping.work_left(self.journal.counts().inner_work),
+                    tolerance,
+                };
+            }
+            Some(Event::Ask { kind, role, step, effort }) => {
+                let origin = Origin::Method(kind, role);
+                self.phase = Phase::Open(OpenRequest { origin, step, effort });
+            }
+            Some(Event::Calibrated { role, effort, cost_exponent }) => {
+                let request =
+                    OpenRequest::gradient(Origin::Method(RequestKind::Gradient, role), effort);
+                self.steering.count_calibrated(&self.machine, cost_exponent);
+                self.certificate.observe(&request, &self.machine);
+            }
+            Some(Event::Stepped(step)) => self.finish_step(step),
+            None => {}
+        }
+    }
+
+    /// Has the request answered by what is built in, or hands it to the caller.
+    fn serve(&mut self, request: OpenRequest) {
+        let inner_work = self.journal.counts().inner_work;
+        // An exact request costs no work, so the step that the last work bought is completed.
+        let is_free = |status: &Status| request.is_exact() && *status == Status::WorkLimit;
+        let limit = self.stopping.spent_limit(inner_work).filter(|status| !is_free(status));
+        // A polish that the deadline cut short is still judged.
+        if let Some(status) = limit.filter(|_| request.origin != Origin::Proposal) {
+            return self.end(status, Cause::Plain);
+        }
+        let has_step = request.kind() != RequestKind::Prox || (POSITIVE.contains)(request.step);
+        if !self.machine.point.is_finite() || !has_step {
+            return self.set_back(request);
+        }
+        let mut allowed = Effort { deadline: self.stopping.deadline(), ..request.effort };
+        if !request.is_exact() {
+            allowed.max_work = allowed.max_work.min(self.stopping.work_left(inner_work));
+        }
+        if self.built_in.answer(&request, allowed, &mut self.machine) {
+            self.accept(request);
+            self.test_adjoint();
+        } else {
+            // Even an exact answer may come from a loop, which must end.
+            if allowed.max_work.is_infinite() && request.kind() != RequestKind::Residual {
+                allowed.max_work = self.steering.max_inner_work();
+            }
+            self.phase = Phase::Asked { request, allowed };
+        }
+    }
+
+    /// The request that waits for the caller's answer.
+    pub(crate) fn pending(&mut self) -> Option<(Request<'_>, &mut Answer)> {
+        let Phase::Asked { request, allowed } = self.phase else { return None };
+        let exchange = &mut *self.machine;
+        let of_operator = self.built_in.evaluator().and_then(|own| own.question(&exchange.point));
+        let (kind, point, answer) =
+            of_operator.unwrap_or((request.kind(), &exchange.point, &mut exchange.answer));
+        let question = Request {
+            kind,
+            point,
+            step: request.step,
+            effort: allowed,
+            iteration: self.journal.counts().iterations,
+        };
+        Some((question, answer))
+    }
+
+    /// Takes the caller's answer. `None` if no request is pending.
+    pub(crate) fn tell(&mut self) -> Option<Result<()>> {
+        let Phase::Asked { request, .. } = self.phase else { return None };
+        if let Some(outcome) = self.tell_operator(request) {
+            return Some(outcome);
+        }
+        Some(caller::check(&self.machine.answer).map(|()| {
+            let exchange = &mut *self.machine;
+            let stated = exchange.answer.accuracy;
+            if request.role() == Role::Uncalibrated {
+                return self.accept(request);
+            }
+            caller::complete(&request, exchange, self.certificate.landscape());
+            let is_audited = self.purpose != Purpose::Check && !self.certificate.is_stochastic();
+            if is_audited
+                && !self.settings.has_own_tolerance
+                && is_usable(request.kind(), &exchange.answer)
+            {
+                self.audit.note(&request, exchange, stated);
+                self.certificate.set_trust(self.audit.is_trusted());
+            }
+            self.accept(request);
+        }))
+    }
+
+    fn accept(&mut self, request: OpenRequest) {
+        let (kind, exchange) = (request.kind(), &mut *self.machine);
+        if kind != RequestKind::Prox || !request.is_exact() {
+            self.journal.count_call();
+        }
+        self.journal.count_work(exchange.answer.work);
+        self.steering.count_call(&exchange.answer, matches!(request.origin, Origin::Method(..)));
+        let is_finite = is_usable(kind, &exchange.answer);
+        if kind == RequestKind::Gradient {
+            self.stopping
+                .note_gradient(is_finite, || exchange.point[..] == self.certificate.best()[..]);
+        }
+        if !is_finite {
+            return self.set_back(request);
+        }
+        if request.origin == Origin::Level {
+            // Ones may be orders of magnitude off, and would mislead about the problem's scale.
+        } else if self.purpose == Purpose::Check {
+            self.certificate.survey(kind, exchange, false);
+        } else if !matches!(
+            request.origin,
+            Origin::Audit(_) | Origin::Method(_, Role::Uncalibrated)
+        ) {
+            self.certificate.observe(&request, exchange);
+        }
+        if let Some(trend) = self.stopping.trend().filter(|_| kind == RequestKind::Prox) {
+            trend.prox_error = self.machine.answer.accuracy / request.step;
+        }
+        self.phase = Phase::BetweenSteps;
+        match request.origin {
+            Origin::Method(..) => self.phase = Phase::WithinStep,
+            Origin::Start => {
+                self.iterate.0.set(&self.machine.answer.vector);
+                self.start_at_iterate(self.machine.answer.value);
+            }
+            Origin::Level => self.move_to_level(),
+            Origin::Snap => {
+                let request = Finish::snapped(&mut self.situation().3);
+                self.phase = request.map_or(Phase::BetweenSteps, Phase::Open);
+            }
+            Origin::Proposal => self.finish_proposal(&request),
+            Origin::Closing => {
+                self.assess();
+                self.iterate.1 = self.certificate.of_latest();
+            }
+            Origin::Audit(_) => self.finish_audit(&request),
+        }
+    }
+
+    fn assess(&mut self) {
+        self.certificate.assess(self.stopping.target(&self.certificate), false);
+    }
+
+    /// A number was not finite. The method goes back to the best point, with a shorter step.
+    fn set_back(&mut self, request: OpenRequest) {
+        self.assess();
+        match request.origin {
+            Origin::Method(..) => {
+                self.machine.restart = Some(Restart::Setback);
+                self.phase = Phase::WithinStep;
+            }
+            Origin::Level | Origin::Snap | Origin::Proposal | Origin::Audit(_) => {
+                self.phase = Phase::BetweenSteps
+            }
+            Origin::Closing => {
+                self.phase = Phase::BetweenSteps;
+                return self.end(Status::IterationLimit, Cause::Plain);
+            }
+            Origin::Start => self.phase = Phase::Open(request),
+        }
+        if self.stopping.is_one_setback_too_many(self.settings.has_own_tolerance) {
+            self.end(self.symptoms().status(Status::NotFinite), Cause::NotFinite);
+        }
+    }
+
+    fn finish_step(&mut self, mut step: Step) {
+        self.phase = Phase::BetweenSteps;
+        let (tolerance, psi) = (self.stopping.target(&self.certificate), self.machine.psi);
+        let (point, of_point) = &mut self.iterate;
+        if let Some(descent) = step.descent {
+            let local = Local {
+                gap: descent.model_decrease,
+                unit_gap: descent.unit_decrease,
+                by_slope: descent.model_decrease,
+                rounding: 0.0,
+                noise: descent.noise,
+                second_order: (descent.model_decrease - descent.noise).max(0.0),
+            };
+            let before = Assessment::exact(descent.objective_before, local, of_point.psi);
+            self.certificate.offer(point, before, tolerance);
+            *of_point = Assessment::exact(descent.objective_after, Local::UNKNOWN, psi);
+        } else if let Some(judgement) = step.judgement {
+            *of_point = self.certificate.adopt(&self.machine.point, psi, judgement);
+        } else {
+            self.certificate.finish_step(&step, tolerance);
+            *of_point = Assessment::unknown(psi);
+        }
+        point.set(&self.machine.point);
+        self.finish.note_step();
+        self.stopping.note_step(step.is_stuck);
+        if let Some(trend) = self.stopping.trend() {
+            trend.observe(self.certificate.of_best().objective());
+        }
+
+        let gap = self.certificate.gap();
+        if self.gap_restart.as_mut().is_some_and(|rule| rule.is_due(step.impact.share, gap)) {
+            (self.machine.restart, step.restarted) = (Some(Restart::GapShrunk), true);
+        }
+        let counts = self.journal.count_iteration(step.restarted);
+        let row = self.steering.finish_step(
+            &step,
+            &self.certificate,
+            counts.iterations,
+            counts.inner_work,
+        );
+        self.record(row);
+    }
+
+    /// A proposal counts as an iteration, so that the history ends where the solve does.
+    fn finish_proposal(&mut self, request: &OpenRequest) {
+        if self.certificate.assess(self.stopping.target(&self.certificate), true) {
+            self.machine.restart = Some(Restart::BetterPoint);
+        }
+        self.journal.count_iteration(false);
+        self.record(Iteration {
+            accuracy_asked: request.effort.accuracy,
+            accuracy_achieved: self.machine.answer.accuracy,
+            work: self.machine.answer.work,
+            ..*self.journal.last()
+        });
+    }
+
+    /// An answer that has changed takes the place of all that was believed. If the change
+    /// exceeds the measure, the method starts again from it.
+    fn finish_audit(&mut self, request: &OpenRequest) {
+        let (kind, target) = (request.kind(), self.stopping.target(&self.certificate));
+        let Some(error) = self.audit.judge(kind, &self.certificate, &self.machine.answer) else {
+            return;
+        };
+        let gap = Some(self.certificate.gap()).filter(|gap| gap.is_finite()).unwrap_or(0.0);
+        self.certificate.correct(request, &self.machine, target);
+        self.audit.note_gap(self.certificate.gap());
+        self.stopping.forget_measure();
+        if error > target.max(gap) {
+            if kind == RequestKind::Gradient {
+                self.certificate.retreat();
+            }
+            self.steering.demand_more_work();
+            self.machine.restart = Some(Restart::FalseAnswers);
+        }
+        if self.audit.gives_up() {
+            self.conclude(Ending::Unrepeatable);
+        }
+    }
+
+    fn conclude(&mut self, ending: Ending) {
+        if ending.status() == Status::Stalled && self.stopping.has_setbacks() {
+            self.end(self.symptoms().status(Status::NotFinite), Cause::NotFinite);
+        } else {
+            self.end(self.symptoms().status_of(ending), Cause::Found(ending));
+        }
+    }
+
+    /// Completes a row of the history with the state of the solve.
+    fn record(&mut self, row: Iteration) {
+        let of_best = self.certificate.of_best();
+        let (_, measure_value, gap) = self.certificate.statement(&of_best);
+        let (objective, seconds) = (of_best.objective(), self.stopping.seconds());
+        self.journal.record(Iteration { objective, gap, measure_value, seconds, ..row });
+    }
+
+    pub(crate) fn end(&mut self, status: Status, cause: Cause) {
+        if let Phase::Asked { request, .. } = self.phase {
+            self.phase = Phase::Open(request);
+        }
+        self.assess();
+        self.stopping.end(status, cause);
+        if self.journal.is_verbose() {
+            self.journal.write_summary(&self.report());
+        }
+    }
+
+    /// Lets an ended solve go on. A check that is over stays over.
+    pub(crate) fn resume(&mut self) {
+        if !self.machine.has_returned() {
+            self.stopping.resume(self.journal.counts().iterations);
+        }
+    }
+
+    pub(crate) fn stopping(&self) -> &Stopping {
+        &self.stopping
+    }
+
+    pub(crate) fn set_limit(&mut self, name: &str, value: f64) -> Result<()> {
+        self.stopping.set_limit(name, value)
+    }
+
+    pub(crate) fn journal(&self) -> &Journal {
+        &self.journal
+    }
+
+    pub(crate) fn journal_mut(&mut self) -> &mut Journal {
+        &mut self.journal
+    }
+}

@@ -1,0 +1,7 @@
+//! When and why a solve ends.
+
+pub(super) mod convergence;
+pub(super) mod diagnosis;
+pub(super) mod stopping;
+pub(super) mod tolerance;
+pub(super) mod trend;

@@ -1,0 +1,113 @@
+//! The measure at which a solve has converged.
+
+use crate::Measure;
+use crate::certified::proof::certificate::{Basis, Certificate};
+
+/// Both tolerances, where neither is set.
+pub(crate) const DEFAULT: f64 = 1e-6;
+/// The relative tolerance of a problem with an operator.
+const OF_OPERATOR: f64 = 1e-5;
+/// An objective that may be 0 has this fraction of its range as its scale.
+const ZERO_SCALE: f64 = 1e-6;
+
+/// An estimate of second order is held to this fraction of the objective, or of its fall if that is less.
+const OF_ESTIMATE: f64 = 1e-8;
+
+/// What converged means where neither tolerance is set.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum DefaultTest {
+    AbsoluteAndRelative,
+    Relative,
+    /// The same, but looser, since an operator's data are noisy and its steps are dear.
+    Operator,
+    /// A relative test of a quasi-Newton method's own estimate.
+    Estimate,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tolerances {
+    pub(crate) default: DefaultTest,
+    pub(crate) absolute: Option<f64>,
+    pub(crate) relative: Option<f64>,
+}
+
+impl Tolerances {
+    pub(crate) fn are_default(self) -> bool {
+        self.absolute.is_none() && self.relative.is_none()
+    }
+
+    fn has_default_absolute(self) -> bool {
+        self.are_default() && self.default == DefaultTest::AbsoluteAndRelative
+    }
+
+    /// Whether a quasi-Newton method that can go no further has done well enough.
+    pub(crate) fn accepts_stuck(self, certificate: &Certificate) -> bool {
+        let size = certificate.of_best().objective().abs().max(certificate.range());
+        self.are_default() && certificate.gap() <= DEFAULT * size
+    }
+
+    /// The relative tolerance times the objective's scale. `None` if there is no relative test.
+    ///
+    /// The scale is the objective's magnitude, unless that is itself within the tolerance of 0.
+    pub(crate) fn relative_target(self, certificate: &Certificate) -> Option<f64> {
+        if self.are_default() && self.default == DefaultTest::Estimate {
+            return Some(OF_ESTIMATE * estimate_scale(certificate));
+        }
+        let default = if self.default == DefaultTest::Operator { OF_OPERATOR } else { DEFAULT };
+        let relative = if self.are_default() { default } else { self.relative? };
+        let objective = certificate.of_best().objective().abs();
+        let of_zero = relative * ZERO_SCALE * certificate.range();
+        let target = if objective <= of_zero { of_zero } else { relative * objective };
+        Some(if target.is_finite() { target } else { 0.0 })
+    }
+
+    /// The same, if the relative test is enough by itself.
+    pub(crate) fn estimate_target(self, certificate: &Certificate) -> Option<f64> {
+        self.relative_target(certificate).filter(|_| !self.has_default_absolute())
+    }
+
+    /// Whether the default gives up its absolute test, which rounding puts out of reach.
+    pub(crate) fn is_relative_alone(self, certificate: &Certificate) -> bool {
+        self.has_default_absolute()
+            && certificate.basis() != Basis::SecondOrder
+            && certificate.gap() > default_absolute(certificate)
+    }
+
+    pub(crate) fn target(self, certificate: &Certificate) -> f64 {
+        let relative = self.relative_target(certificate).unwrap_or(0.0);
+        match (certificate.basis(), self.absolute) {
+            // An estimate that leaves rounding out serves the relative test alone.
+            (Basis::SecondOrder, _) => relative,
+            (Basis::Tightest | Basis::Local, Some(absolute)) => absolute.max(relative),
+            (Basis::Tightest | Basis::Local, None) if !self.has_default_absolute() => relative,
+            (Basis::Tightest | Basis::Local, None) => {
+                let absolute = default_absolute(certificate);
+                if certificate.floor() > absolute {
+                    // After a distant start any objective looks like 0, while the floor is still falling.
+                    let objective = certificate.of_best().objective().abs();
+                    relative.min((certificate.floor() / DEFAULT).max(DEFAULT * objective))
+                } else {
+                    relative.min(absolute.max(certificate.jitter()))
+                }
+            }
+        }
+    }
+}
+
+/// Neither a large constant in the objective nor a distant start loosens the test, while an optimum of
+/// 0 and a start that is optimal still have a scale.
+fn estimate_scale(certificate: &Certificate) -> f64 {
+    let (objective, range) = (certificate.of_best().objective().abs(), certificate.range());
+    let of_zero =
+        if objective <= OF_ESTIMATE * ZERO_SCALE * range { ZERO_SCALE * range } else { 0.0 };
+    let scale = objective.min(range).max(ZERO_SCALE * objective).max(of_zero);
+    if objective.is_finite() { scale } else { 0.0 }
+}
+
+/// The default holds a local measure to 1e-6 within a distance of 1 too, which guards against
+/// variables whose sizes differ too much for one length to describe.
+fn default_absolute(certificate: &Certificate) -> f64 {
+    let local = certificate.of_best().local();
+    let is_local = certificate.measure() != Measure::CertifiedGap && local.unit_gap > local.gap;
+    if is_local { DEFAULT * (local.gap / local.unit_gap) } else { DEFAULT }
+}

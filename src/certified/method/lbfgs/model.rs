@@ -1,0 +1,229 @@
+//! The step: about the minimiser of `<g, z - x> + <z - x, B (z - x)> / 2 + Psi(z)`.
+//!
+//! Each round takes a proximal gradient step on the model. Where the prox describes the face that this
+//! lands on, a Newton step on that face follows, and a prox takes it back into the domain. For bounds
+//! that is L-BFGS-B's Cauchy point and subspace step. Other proxes get many more of the first kind.
+
+use super::pairs::Pairs;
+use crate::certified::method::exchange::{Channel, Outcome};
+use crate::certified::method::faces::Faces;
+use crate::linalg::{Metric, add_scaled, dot, dot_difference, scale, squared_distance, step_along};
+use crate::{Prox, Result, memory};
+use std::mem::swap;
+
+/// The most rounds, with Newton steps and without.
+const ROUNDS: (usize, usize) = (3, 200);
+/// The model is solved once a round gains less than this share of what all have.
+const SMALL_GAIN: (f64, f64) = (0.05, 1e-4);
+/// It is also solved once bounds and kinks leave a Newton step this share of the gain that it promised.
+const ENOUGH_GAIN: f64 = 0.7;
+const MAX_BACKTRACKS: usize = 30;
+const MAX_NEWTON_TRIALS: usize = 4;
+
+/// A feasible point, with what the model says of it.
+struct Candidate {
+    z: Vec<f64>,
+    psi: f64,
+    /// `B (z - x)`.
+    bend: Vec<f64>,
+    /// The model's value, less that at `x`.
+    value: f64,
+}
+
+pub(super) struct Model {
+    best: Candidate,
+    trial: Candidate,
+    prox: Option<Prox>,
+    metric: Metric,
+    faces: Option<Faces>,
+    /// The subgradient of `Psi` that the last proximal gradient step found, and that step.
+    normal: Vec<f64>,
+    normal_step: f64,
+    direction: Vec<f64>,
+    scratch: Vec<f64>,
+}
+
+/// Where the model is built.
+#[derive(Clone, Copy)]
+pub(super) struct Center<'a> {
+    pub(super) x: &'a [f64],
+    pub(super) psi: f64,
+    pub(super) gradient: &'a [f64],
+    /// What the last bits of `x` do to `f` and to `Psi`.
+    pub(super) rounding: f64,
+}
+
+impl Model {
+    pub(super) fn new(dimension: usize, prox: Option<&Prox>, metric: &Metric) -> Result<Self> {
+        let vector = || memory::zeros(dimension);
+        let point = || Ok(Candidate { z: vector()?, psi: 0.0, bend: vector()?, value: 0.0 });
+        Ok(Self {
+            best: point()?,
+            trial: point()?,
+            prox: prox.cloned(),
+            metric: metric.clone(),
+            faces: Faces::new(prox, metric, dimension)?,
+            normal: vector()?,
+            normal_step: 0.0,
+            direction: vector()?,
+            scratch: vector()?,
+        })
+    }
+
+    /// Writes the step to `direction`, and returns `Psi` at its end, which is [`Self::end`].
+    pub(super) async fn minimize(
+        &mut self,
+        channel: &mut Channel,
+        pairs: &mut Pairs,
+        center: Center<'_>,
+        direction: &mut [f64],
+    ) -> Outcome<f64> {
+        self.best.z.copy_from_slice(center.x);
+        self.best.bend.fill(0.0);
+        (self.best.psi, self.best.value) = (center.psi, 0.0);
+        let has_faces = self.faces.is_some();
+        let (rounds, small_gain) =
+            if has_faces { (ROUNDS.0, SMALL_GAIN.0) } else { (ROUNDS.1, SMALL_GAIN.1) };
+        let (mut step, mut slow_rounds) = (pairs.theta.recip(), 0);
+        for round in 0..rounds {
+            let before = self.best.value;
+            let Some(next_step) = self.descend(channel, pairs, center, step).await? else { break };
+            let is_small = |value: f64| before - value <= -small_gain * value;
+            if has_faces {
+                if (round > 0 && is_small(self.best.value))
+                    || self.step_on_face(channel, pairs, center).await?
+                {
+                    break;
+                }
+            } else {
+                // A step of Barzilai and Borwein's length is often short, so one small gain says little.
+                slow_rounds = if is_small(self.best.value) { slow_rounds + 1 } else { 0 };
+                step = next_step;
+            }
+            if slow_rounds > 3 || pairs.is_empty() {
+                break;
+            }
+        }
+        step_along(direction, &self.best.z, -1.0, center.x);
+        Ok(self.best.psi)
+    }
+
+    pub(super) fn end(&self) -> &[f64] {
+        &self.best.z
+    }
+
+    pub(super) fn normal(&self) -> &[f64] {
+        &self.normal
+    }
+
+    /// `Psi` at a feasible point, if the prox is built in.
+    pub(super) fn value(&mut self, point: &[f64]) -> Option<f64> {
+        self.scratch.copy_from_slice(point);
+        self.metric.multiply(&mut self.scratch);
+        Some(self.prox.as_ref()?.function().value(&self.scratch))
+    }
+
+    /// Makes `point` feasible, so that it stays on the step's face wherever it can. Returns `Psi` there.
+    pub(super) async fn retract(
+        &mut self,
+        channel: &mut Channel,
+        point: &mut Vec<f64>,
+    ) -> Outcome<f64> {
+        step_along(channel.prox_point(), point, self.normal_step, &self.normal);
+        let prox = channel.exact_prox(self.normal_step).await?;
+        swap(point, &mut prox.vector);
+        Ok(prox.value)
+    }
+
+    /// Completes `trial`, and keeps it if it lowers the model beyond the rounding of `Psi`.
+    fn keeps_trial(&mut self, pairs: &mut Pairs, center: Center<'_>) -> bool {
+        let Self { trial, best, scratch, .. } = self;
+        step_along(scratch, &trial.z, -1.0, center.x);
+        pairs.multiply(scratch, &mut trial.bend);
+        let (of_f, of_psi) = center.slopes(&trial.z, trial.psi, Some(&self.normal));
+        trial.value = (of_f + of_psi) + 0.5 * dot(&trial.bend, scratch);
+        let is_better = trial.value < best.value;
+        if is_better {
+            swap(best, trial);
+        }
+        is_better
+    }
+
+    /// A proximal gradient step, shortened until it gains. Returns the length that its curvature suggests.
+    async fn descend(
+        &mut self,
+        channel: &mut Channel,
+        pairs: &mut Pairs,
+        center: Center<'_>,
+        mut step: f64,
+    ) -> Outcome<Option<f64>> {
+        for _ in 0..MAX_BACKTRACKS {
+            step_along(&mut self.direction, center.gradient, 1.0, &self.best.bend);
+            step_along(channel.prox_point(), &self.best.z, -step, &self.direction);
+            let prox = channel.exact_prox(step).await?;
+            swap(&mut self.trial.z, &mut prox.vector);
+            swap(&mut self.normal, &mut prox.dual);
+            (self.trial.psi, self.normal_step) = (prox.value, step);
+            let square = squared_distance(&self.trial.z, &self.best.z);
+            if square == 0.0 {
+                break;
+            }
+            let is_kept = self.keeps_trial(pairs, center);
+            step_along(&mut self.scratch, &self.best.bend, -1.0, &self.trial.bend);
+            let suggested = square / dot_difference(&self.scratch, &self.best.z, &self.trial.z);
+            if is_kept {
+                return Ok(Some(if suggested > 0.0 { suggested } else { step }));
+            } else if !(suggested > 0.0 && suggested < step) {
+                break;
+            }
+            step = suggested.min(0.5 * step);
+        }
+        Ok(None)
+    }
+
+    /// The Newton step on the face of the best point. True if that leaves nothing to gain by another round.
+    async fn step_on_face(
+        &mut self,
+        channel: &mut Channel,
+        pairs: &mut Pairs,
+        center: Center<'_>,
+    ) -> Outcome<bool> {
+        let Some(faces) = &mut self.faces else { return Ok(false) };
+        let face = faces.at(&self.best.z, &self.normal, pairs.theta.recip());
+        step_along(&mut self.direction, center.gradient, 1.0, &self.normal);
+        add_scaled(&mut self.direction, 1.0, &self.best.bend);
+        self.trial.bend.copy_from_slice(&self.direction);
+        if !pairs.solve_on(face, &mut self.direction, &mut self.scratch) {
+            return Ok(true);
+        }
+        let hoped_for =
+            self.best.value - 0.5 * ENOUGH_GAIN * dot(&self.trial.bend, &self.direction);
+        for _ in 0..MAX_NEWTON_TRIALS {
+            let mut point = std::mem::take(&mut self.trial.z);
+            step_along(&mut point, &self.best.z, -1.0, &self.direction);
+            let psi = self.retract(channel, &mut point).await;
+            self.trial.z = point;
+            self.trial.psi = psi?;
+            if self.keeps_trial(pairs, center) {
+                break;
+            }
+            scale(&mut self.direction, 0.3);
+        }
+        Ok(self.best.value <= hoped_for)
+    }
+}
+
+impl Center<'_> {
+    /// `<g, z - x>` and `Psi(z) - Psi(x)`, where `normal` is a subgradient of `Psi` near `z`.
+    ///
+    /// Near a solution the two cancel, and leave only their rounding, or that of a constraint. The
+    /// subgradient then stands in for `Psi`, and cancels the same errors.
+    pub(super) fn slopes(&self, z: &[f64], psi: f64, normal: Option<&[f64]>) -> (f64, f64) {
+        let (of_f, of_psi) = (dot_difference(self.gradient, z, self.x), psi - self.psi);
+        let is_noise = (of_f + of_psi).abs() <= 1e3 * self.rounding;
+        (
+            of_f,
+            normal.filter(|_| is_noise).map_or(of_psi, |normal| dot_difference(normal, z, self.x)),
+        )
+    }
+}

@@ -1,8 +1,0 @@
-//! When and why a solve ends.
-
-pub(super) mod clock;
-pub(super) mod convergence;
-pub(super) mod diagnosis;
-pub(super) mod stopping;
-pub(super) mod tolerance;
-pub(super) mod trend;
