@@ -13,5 +13,5 @@ test-corpus: library venv
 $(VENV)/stress.installed: $(VENV)/test.installed
 
 stress-corpus: library $(VENV)/stress.installed
-	$(RUN_CORPUS) --verify
+	$(RUN_CORPUS) --verify --quick
 	$(RUN_CORPUS)

@@ -3,7 +3,8 @@
 S2MPJ is Gratton and Toint's translation to Python. It includes the nonlinear regressions of
 NIST's Statistical Reference Datasets. Each problem has its default size. One is left out if it has
 more than MOST_VARIABLES, if it has more than MOST_PIECES groups and elements and is not NIST's,
-or if its gradient fails a test by differences.
+if it has no minimum, or if its gradient fails a test by differences. Both solvers get BUDGET
+evaluations of a group or an element, within the range CALLS.
 """
 
 import csv
@@ -20,6 +21,8 @@ from trial import Problem
 from verify import slope_error
 
 MOST_VARIABLES, MOST_PIECES = 50, 200
+BUDGET, CALLS = 50_000, (400, 2000)
+UNBOUNDED = ["INDEF"]
 NIST = [
     *("BENNETT5LS", "BOXBODLS", "CHWIRUT1LS", "CHWIRUT2LS", "DANIWOODLS", "ECKERLE4LS", "ENSOLS"),
     *("GAUSS1LS", "GAUSS2LS", "GAUSS3LS", "HAHN1LS", "KIRBY2LS", "LANCZOS1LS", "LANCZOS2LS"),
@@ -43,7 +46,7 @@ def others():
     with open(folder() / "probinfo_python.csv") as table:
         rows = [row for row in csv.DictReader(table) if row["ptype"] in ("u", "b")]
     small = (row["problem_name"] for row in rows if int(row["dim"]) <= MOST_VARIABLES)
-    return [name for name in small if name not in NIST]
+    return [name for name in small if name not in NIST + UNBOUNDED]
 
 
 def entry(source, name, index, default):
@@ -98,12 +101,14 @@ def load(name):
     folder()
     source = getattr(importlib.import_module(name), name)()
     parts = list(groups(source))
-    if name not in NIST and sum(1 + len(part[-1]) for part in parts) > MOST_PIECES:
+    pieces = 1 + sum(1 + len(part[-1]) for part in parts)
+    if name not in NIST and pieces > MOST_PIECES:
         return None
     lower, upper = (np.ravel(side).astype(float) for side in (source.xlower, source.xupper))
     lower[lower <= -1e20], upper[upper >= 1e20] = -np.inf, np.inf
     term = Box(lower, upper) if np.isfinite([lower, upper]).any() else Term()
     problem = Problem(np.ravel(source.x0).astype(float), evaluator(source, parts), term=term)
+    problem.most_calls = int(np.clip(BUDGET // pieces, *CALLS))
 
     rng, start = np.random.default_rng(0), term.project(problem.x0)
     x = start + 0.01 * rng.uniform(0.5, 1, len(start)) * (np.abs(start) + 1e-4)

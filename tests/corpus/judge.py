@@ -39,7 +39,7 @@ def level(problem, units, x):
     An optimum of 0 is reached at ZERO in the problem's natural unit, or with x right to
     ZERO_DIGITS. Neither allowance depends on the start.
     """
-    best, least = polish(problem.exact, problem.term, x)
+    best, least = polish(problem.exact, problem.term, x, problem.most_calls)
     if problem.anchor is not None and not least <= problem.optimum[1]:
         best, least = problem.optimum
     size = abs(least + units.value_shift / units.value)

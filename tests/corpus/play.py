@@ -49,7 +49,7 @@ def recorded(trial, calls):
     problem, units, inner = trial.problem, trial.units, trial.problem.function()
 
     def fun(point, tol):
-        if len(calls) >= trial.most_calls:
+        if len(calls) >= problem.most_calls:
             raise CutOff
         calls.append(Call(point.copy(), tol))
         # A change of unit can round a point to just outside its bound.
@@ -91,7 +91,7 @@ def play(trial):
         result = tom.minimize(recorded(trial, calls), start, time_limit=TIME_LIMIT, **arguments)
         status, message = result.status, result.message
     except CutOff:
-        status, message = "cut_off", f"still going after {trial.most_calls} calls"
+        status, message = "cut_off", f"still going after {problem.most_calls} calls"
     except Exception as error:
         status, message = "raised", f"{type(error).__name__}: {error}"
 

@@ -15,8 +15,7 @@ from trial import Family, Rival, Trial, Units, checksum
 
 HERE = Path(__file__).parent
 CACHE = HERE.parent.parent / "build" / "corpus"
-MOST_CALLS = 2000
-TIGHT = {"ftol": 0, "gtol": 1e-14, "maxfun": 2 * MOST_CALLS, "maxiter": MOST_CALLS}
+TIGHT = {"ftol": 0, "gtol": 1e-14}
 
 
 def lbfgsb(problem, options):
@@ -24,7 +23,7 @@ def lbfgsb(problem, options):
     points, values = [], []
 
     def fun(x):
-        if len(values) >= MOST_CALLS:
+        if len(values) >= problem.most_calls:
             raise CutOff
         value, gradient = problem.exact(x)
         points.append(x.copy())
@@ -63,7 +62,10 @@ def starts(problem):
     distant = project(10 * standard if standard.any() else standard + 10)
     if not np.array_equal(distant, standard):
         add("distant", distant)
-    add("solution", polish(problem.exact, problem.term, end)[0])
+    best, least = polish(problem.exact, problem.term, end, problem.most_calls)
+    # Down some valleys no search comes to an end, so there is no solution to start from.
+    if judge.level(replace(problem, x0=best), Units(), best).error(least) <= judge.WELL:
+        add("solution", best)
     add("handed_over", lbfgsb(replace(problem, x0=standard), {})[0])
     return found
 
@@ -89,7 +91,7 @@ def family(name, group, load, keys):
             CACHE.mkdir(parents=True, exist_ok=True)
             path.write_text(json.dumps(kept))
         return {
-            label: Trial(replace(problem, x0=np.array(x)), most_calls=MOST_CALLS, rival=Rival(**r))
+            label: Trial(replace(problem, x0=np.array(x)), rival=Rival(**r))
             for label, (x, r) in kept["starts"].items()
         }
 

@@ -14,6 +14,10 @@ FIRST_STEP, REACH = 1e-5, 0.1
 ROUNDS = 40
 NEWTON_SIZE, NEWTON_STEPS = 12, 12
 NO_GAIN = 1e-14
+# The least curvature, of a Hessian scaled to a diagonal of 1, that differences can be trusted for.
+REGULAR = 1e-7
+# A symmetric start can lead to a saddle, which no gradient reveals. It counts as a minimum.
+SADDLE_DISTANCE, SADDLE_FALL = 1e-4, 1e-7
 
 
 class Spent(Exception):
@@ -75,7 +79,7 @@ def hessian(search, free):
 
 
 def newton(search):
-    """Follows valleys too narrow for L-BFGS-B. Returns whether it stands at a strict minimum."""
+    """Follows valleys too narrow for L-BFGS-B. Returns whether it is at a stationary point."""
     for _ in range(NEWTON_STEPS):
         x, value, gradient, free = search.x, search.value, search.gradient, search.free()
         if not free.any():
@@ -88,8 +92,13 @@ def newton(search):
             return False
         curvatures, axes = np.linalg.eigh(matrix)
         slopes = gradient[free] / unit @ axes
-        is_strict = curvatures[0] > 1e-7
+        is_strict = curvatures[0] > REGULAR
         if is_strict and slopes @ (slopes / curvatures) <= NO_GAIN * abs(value) + 1e-30:
+            return True
+        step = axes @ (slopes / curvatures) / unit
+        is_near = np.all(np.abs(step) <= SADDLE_DISTANCE * np.maximum(np.abs(x[free]), 1))
+        is_saddle = curvatures[0] < 0 and np.abs(curvatures).min() > REGULAR and is_near
+        if is_saddle and slopes @ (slopes / np.abs(curvatures)) <= SADDLE_FALL * abs(value):
             return True
         for damping in 10.0 ** np.arange(-14, 3, 2):
             step = np.zeros(len(x))

@@ -23,7 +23,7 @@ from rivalry import rival_table
 from targets import targets
 from verify import flaws
 
-QUICK_SEEDS, SEEDS = 4, 20
+QUICK_SEEDS, SEEDS = 5, 20
 SOURCES = families, habits, awkward, properties, formulas, cutest
 FAMILIES = {f.name: f for module in SOURCES for f in module.FAMILIES}
 

@@ -27,6 +27,8 @@ class Problem:
     can_converge: bool = True
     is_faithful: bool = True
     """Whether `fresh` agrees with `exact` at a tight tolerance."""
+    most_calls: int = 3000
+    """For tom, for a rival, and for each search of a reference."""
     note: str = ""
 
     def objective(self, x):
@@ -69,7 +71,6 @@ class Trial:
     problem: Problem
     units: Units = field(default_factory=Units)
     returns: int = 2
-    most_calls: int = 3000
     rival: Rival | None = None
     twin: str | None = None
     """The label of an earlier trial, which `relation` compares this one with."""
