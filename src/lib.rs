@@ -5,6 +5,7 @@
 // A wildcard arm would hide the omission of a new method, policy or request.
 #![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
+mod accuracy;
 mod certified;
 mod coroutine;
 mod effort;
@@ -14,6 +15,7 @@ mod error;
 pub mod ffi;
 #[allow(unsafe_code)]
 mod linalg;
+mod local;
 mod memory;
 mod options;
 mod oracle;
@@ -22,6 +24,7 @@ pub mod prox;
 pub mod schedule;
 mod shared;
 mod solver;
+mod tuning;
 mod validate;
 
 pub use effort::Effort;

@@ -99,6 +99,12 @@ impl Answer {
         (self.slope_noise, self.divergence) = (0.0, None);
     }
 
+    /// Whatever the caller then leaves unwritten shows as not finite, never as a stale answer.
+    pub(crate) fn clear_for(&mut self, kind: RequestKind) {
+        self.reset();
+        self.outputs_mut(kind).into_iter().for_each(|output| output.fill(f64::NAN));
+    }
+
     /// The arrays that a request of this kind fills.
     pub(crate) fn outputs_mut(&mut self, kind: RequestKind) -> [&mut [f64]; 2] {
         match kind {

@@ -2,6 +2,7 @@
 //!
 //! Each part owns its own state, and only this file passes anything from one part to another.
 
+mod estimates;
 mod operator;
 mod outcome;
 mod start;
@@ -14,17 +15,18 @@ use super::ending::convergence::Ending;
 use super::ending::stopping::{Cause, Stopping};
 use super::finish::{Finish, Situation};
 use super::gap_restart::GapRestart;
+use super::policy::Policy;
 use super::proof::assessment::{Assessment, Local};
 use super::proof::certificate::Certificate;
 use super::setup::{self, Purpose};
 use super::steering::Steering;
 use crate::certified::method::{Event, Grant, Machine, Restart, Role, Settings, Step};
-use crate::engine::journal::Journal;
+use crate::engine::{self, Engine, journal::Journal, run::Run};
 use crate::linalg::Metric;
 use crate::shared::Shared;
 use crate::validate::POSITIVE;
 use crate::{Answer, Effort, Method, Options, Problem, Request, RequestKind, Result};
-use crate::{Iteration, Measure, Status};
+use crate::{Iteration, Measure, Report, Status};
 
 pub(crate) struct Driver {
     purpose: Purpose,
@@ -48,18 +50,19 @@ pub(crate) struct Driver {
 }
 
 impl Driver {
-    /// With no method, it checks the problem's oracle.
+    /// `asked` is the caller's method, and `method` the one that runs. With none, it checks the problem's oracle.
     pub(crate) fn new(
-        method: Option<Method>,
+        (asked, method): (Option<Method>, Option<Method>),
         problem: &Problem,
         options: &Options,
         start: &[f64],
     ) -> Result<Self> {
-        let asked = method;
-        let method = asked.map(|method| setup::choose(method, problem, options));
-        let stopping = Stopping::new(options, setup::default_test(method, problem));
+        if method.is_some() {
+            setup::refuse_local_options(options)?;
+        }
+        let stopping = Stopping::new(options, setup::default_test(problem));
         let metric = method.map_or(Ok(Metric::EUCLIDEAN), |_| problem.metric(options))?;
-        let settings = setup::settings(problem, options, &metric, start)?;
+        let settings = setup::settings(problem, options, &metric)?;
         let machine = setup::machine(method, problem, settings, &metric)?;
         let mut iterate = machine.point.pool().vector()?;
         let needs_level = problem.needs_flat_start(start);
@@ -76,7 +79,12 @@ impl Driver {
             phase: Phase::BetweenSteps,
             machine,
             steering: Steering::new(
-                setup::policy(method, problem, options, &settings)?,
+                Policy::new(
+                    options,
+                    method.unwrap_or(Method::Fgm),
+                    &settings,
+                    &problem.properties(),
+                )?,
                 setup::magnitude(problem, start),
             ),
             built_in: BuiltIn::new(method, problem, options, &metric, &iterate.pool())?,
@@ -97,38 +105,11 @@ impl Driver {
         Ok(driver)
     }
 
-    /// Whether [`Self::advance`] may be called: the solve is running, and owed no answer.
-    pub(crate) fn can_advance(&self) -> bool {
-        self.stopping.is_running() && !matches!(self.phase, Phase::Asked { .. })
-    }
-
-    /// Does one small thing.
-    pub(crate) fn advance(&mut self) -> Result<()> {
-        match self.phase {
-            Phase::BetweenSteps if std::mem::take(&mut self.needs_level) => {
-                self.phase = Phase::Open(self.ask_for_level());
-            }
-            Phase::BetweenSteps => self.begin_step()?,
-            Phase::WithinStep => self.resume_method(),
-            Phase::Open(request) | Phase::Asked { request, .. } => self.serve(request),
-        }
-        Ok(())
-    }
-
     fn begin_step(&mut self) -> Result<()> {
         let counts = self.journal.counts();
-        let may_step = !self.stopping.is_out_of_iterations(counts.iterations);
+        let may_step = !self.stopping.run.is_out_of_iterations(counts.iterations);
         self.journal.reserve()?;
-        if self.settings.has_own_tolerance && self.symptoms().has_escaped() {
-            self.end(Status::Unbounded, Cause::Plain);
-        } else if let Some(ending) = self.stopping.judge(&mut self.certificate, counts.iterations) {
-            if ending == Ending::Converged && may_step && self.finish.doubts(counts.iterations) {
-                self.certificate.forget();
-                self.stopping.forget_measure();
-                (self.machine.restart, self.phase) =
-                    (Some(Restart::Confirmation), Phase::WithinStep);
-                return Ok(());
-            }
+        if let Some(ending) = self.stopping.judge(&mut self.certificate, counts.iterations) {
             let may_improve = may_step && ending.is_near_solution();
             let request = may_improve.then(|| self.last_improvement(ending)).flatten();
             match request.or_else(|| self.open_audit(Occasion::of(ending.status()))) {
@@ -140,7 +121,7 @@ impl Driver {
                 Some(request) => self.phase = Phase::Open(request),
                 None => self.end(Status::IterationLimit, Cause::Plain),
             }
-        } else if let Some(status) = self.stopping.spent_limit(counts.inner_work) {
+        } else if let Some(status) = self.stopping.run.spent_limit(counts.inner_work) {
             self.end(status, Cause::Plain);
         } else {
             let (finish, audit, _, mut now) = self.situation();
@@ -156,7 +137,7 @@ impl Driver {
     fn situation(&mut self) -> (&mut Finish, &mut Audit, &mut BuiltIn, Situation<'_>) {
         let now = Situation {
             target: self.stopping.target(&self.certificate),
-            deadline: self.stopping.deadline(),
+            deadline: self.stopping.run.deadline(),
             certificate: &mut self.certificate,
             steering: &self.steering,
             exchange: &mut self.machine,
@@ -223,19 +204,12 @@ impl Driver {
                 self.steering.allow_error(self.stopping.negligible_error(&self.certificate));
                 self.machine.grant = Grant {
                     effort: self.steering.grant(impact, objective, (gap, tolerance), calibrated),
-                    work_left: self.stopping.work_left(self.journal.counts().inner_work),
-                    tolerance,
+                    work_left: self.stopping.run.work_left(self.journal.counts().inner_work),
                 };
             }
             Some(Event::Ask { kind, role, step, effort }) => {
                 let origin = Origin::Method(kind, role);
                 self.phase = Phase::Open(OpenRequest { origin, step, effort });
-            }
-            Some(Event::Calibrated { role, effort, cost_exponent }) => {
-                let request =
-                    OpenRequest::gradient(Origin::Method(RequestKind::Gradient, role), effort);
-                self.steering.count_calibrated(&self.machine, cost_exponent);
-                self.certificate.observe(&request, &self.machine);
             }
             Some(Event::Stepped(step)) => self.finish_step(step),
             None => {}
@@ -247,7 +221,7 @@ impl Driver {
         let inner_work = self.journal.counts().inner_work;
         // An exact request costs no work, so the step that the last work bought is completed.
         let is_free = |status: &Status| request.is_exact() && *status == Status::WorkLimit;
-        let limit = self.stopping.spent_limit(inner_work).filter(|status| !is_free(status));
+        let limit = self.stopping.run.spent_limit(inner_work).filter(|status| !is_free(status));
         // A polish that the deadline cut short is still judged.
         if let Some(status) = limit.filter(|_| request.origin != Origin::Proposal) {
             return self.end(status, Cause::Plain);
@@ -256,9 +230,9 @@ impl Driver {
         if !self.machine.point.is_finite() || !has_step {
             return self.set_back(request);
         }
-        let mut allowed = Effort { deadline: self.stopping.deadline(), ..request.effort };
+        let mut allowed = Effort { deadline: self.stopping.run.deadline(), ..request.effort };
         if !request.is_exact() {
-            allowed.max_work = allowed.max_work.min(self.stopping.work_left(inner_work));
+            allowed.max_work = allowed.max_work.min(self.stopping.run.work_left(inner_work));
         }
         if self.built_in.answer(&request, allowed, &mut self.machine) {
             self.accept(request);
@@ -272,48 +246,6 @@ impl Driver {
         }
     }
 
-    /// The request that waits for the caller's answer.
-    pub(crate) fn pending(&mut self) -> Option<(Request<'_>, &mut Answer)> {
-        let Phase::Asked { request, allowed } = self.phase else { return None };
-        let exchange = &mut *self.machine;
-        let of_operator = self.built_in.evaluator().and_then(|own| own.question(&exchange.point));
-        let (kind, point, answer) =
-            of_operator.unwrap_or((request.kind(), &exchange.point, &mut exchange.answer));
-        let question = Request {
-            kind,
-            point,
-            step: request.step,
-            effort: allowed,
-            iteration: self.journal.counts().iterations,
-        };
-        Some((question, answer))
-    }
-
-    /// Takes the caller's answer. `None` if no request is pending.
-    pub(crate) fn tell(&mut self) -> Option<Result<()>> {
-        let Phase::Asked { request, .. } = self.phase else { return None };
-        if let Some(outcome) = self.tell_operator(request) {
-            return Some(outcome);
-        }
-        Some(caller::check(&self.machine.answer).map(|()| {
-            let exchange = &mut *self.machine;
-            let stated = exchange.answer.accuracy;
-            if request.role() == Role::Uncalibrated {
-                return self.accept(request);
-            }
-            caller::complete(&request, exchange, self.certificate.landscape());
-            let is_audited = self.purpose != Purpose::Check && !self.certificate.is_stochastic();
-            if is_audited
-                && !self.settings.has_own_tolerance
-                && is_usable(request.kind(), &exchange.answer)
-            {
-                self.audit.note(&request, exchange, stated);
-                self.certificate.set_trust(self.audit.is_trusted());
-            }
-            self.accept(request);
-        }))
-    }
-
     fn accept(&mut self, request: OpenRequest) {
         let (kind, exchange) = (request.kind(), &mut *self.machine);
         if kind != RequestKind::Prox || !request.is_exact() {
@@ -321,22 +253,14 @@ impl Driver {
         }
         self.journal.count_work(exchange.answer.work);
         self.steering.count_call(&exchange.answer, matches!(request.origin, Origin::Method(..)));
-        let is_finite = is_usable(kind, &exchange.answer);
-        if kind == RequestKind::Gradient {
-            self.stopping
-                .note_gradient(is_finite, || exchange.point[..] == self.certificate.best()[..]);
-        }
-        if !is_finite {
+        if !is_usable(kind, &exchange.answer) {
             return self.set_back(request);
         }
         if request.origin == Origin::Level {
             // Ones may be orders of magnitude off, and would mislead about the problem's scale.
         } else if self.purpose == Purpose::Check {
             self.certificate.survey(kind, exchange, false);
-        } else if !matches!(
-            request.origin,
-            Origin::Audit(_) | Origin::Method(_, Role::Uncalibrated)
-        ) {
+        } else if !matches!(request.origin, Origin::Audit(_)) {
             self.certificate.observe(&request, exchange);
         }
         if let Some(trend) = self.stopping.trend().filter(|_| kind == RequestKind::Prox) {
@@ -384,8 +308,8 @@ impl Driver {
             }
             Origin::Start => self.phase = Phase::Open(request),
         }
-        if self.stopping.is_one_setback_too_many(self.settings.has_own_tolerance) {
-            self.end(self.symptoms().status(Status::NotFinite), Cause::NotFinite);
+        if self.stopping.is_one_setback_too_many() {
+            self.end(Status::NotFinite, Cause::NotFinite);
         }
     }
 
@@ -405,8 +329,6 @@ impl Driver {
             let before = Assessment::exact(descent.objective_before, local, of_point.psi);
             self.certificate.offer(point, before, tolerance);
             *of_point = Assessment::exact(descent.objective_after, Local::UNKNOWN, psi);
-        } else if let Some(judgement) = step.judgement {
-            *of_point = self.certificate.adopt(&self.machine.point, psi, judgement);
         } else {
             self.certificate.finish_step(&step, tolerance);
             *of_point = Assessment::unknown(psi);
@@ -471,9 +393,9 @@ impl Driver {
 
     fn conclude(&mut self, ending: Ending) {
         if ending.status() == Status::Stalled && self.stopping.has_setbacks() {
-            self.end(self.symptoms().status(Status::NotFinite), Cause::NotFinite);
+            self.end(Status::NotFinite, Cause::NotFinite);
         } else {
-            self.end(self.symptoms().status_of(ending), Cause::Found(ending));
+            self.end(ending.status(), Cause::Found(ending));
         }
     }
 
@@ -481,7 +403,7 @@ impl Driver {
     fn record(&mut self, row: Iteration) {
         let of_best = self.certificate.of_best();
         let (_, measure_value, gap) = self.certificate.statement(&of_best);
-        let (objective, seconds) = (of_best.objective(), self.stopping.seconds());
+        let (objective, seconds) = (of_best.objective(), self.stopping.run.seconds());
         self.journal.record(Iteration { objective, gap, measure_value, seconds, ..row });
     }
 
@@ -491,31 +413,106 @@ impl Driver {
         }
         self.assess();
         self.stopping.end(status, cause);
-        if self.journal.is_verbose() {
-            self.journal.write_summary(&self.report());
-        }
+    }
+}
+
+impl Engine for Driver {
+    fn run(&self) -> &Run {
+        &self.stopping.run
     }
 
-    /// Lets an ended solve go on. A check that is over stays over.
-    pub(crate) fn resume(&mut self) {
+    fn journal(&self) -> &Journal {
+        &self.journal
+    }
+
+    fn journal_mut(&mut self) -> &mut Journal {
+        &mut self.journal
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        match self.phase {
+            Phase::BetweenSteps if std::mem::take(&mut self.needs_level) => {
+                self.phase = Phase::Open(self.ask_for_level());
+            }
+            Phase::BetweenSteps => self.begin_step()?,
+            Phase::WithinStep => self.resume_method(),
+            Phase::Open(request) | Phase::Asked { request, .. } => self.serve(request),
+        }
+        Ok(())
+    }
+
+    fn is_waiting(&self) -> bool {
+        matches!(self.phase, Phase::Asked { .. })
+    }
+
+    fn pending(&mut self) -> Option<(Request<'_>, &mut Answer)> {
+        let Phase::Asked { request, allowed } = self.phase else { return None };
+        let exchange = &mut *self.machine;
+        let of_operator = self.built_in.evaluator().and_then(|own| own.question(&exchange.point));
+        let (kind, point, answer) =
+            of_operator.unwrap_or((request.kind(), &exchange.point, &mut exchange.answer));
+        let question = Request {
+            kind,
+            point,
+            step: request.step,
+            effort: allowed,
+            iteration: self.journal.counts().iterations,
+        };
+        Some((question, answer))
+    }
+
+    fn tell(&mut self) -> Result<()> {
+        let Phase::Asked { request, .. } = self.phase else { return Ok(()) };
+        if let Some(outcome) = self.tell_operator(request) {
+            return outcome;
+        }
+        engine::caller::check(&self.machine.answer)?;
+        let exchange = &mut *self.machine;
+        let stated = exchange.answer.accuracy;
+        if request.role() != Role::Raw {
+            caller::complete(&request, exchange, self.certificate.landscape());
+        }
+        let is_audited = self.purpose != Purpose::Check && !self.certificate.is_stochastic();
+        if is_audited && is_usable(request.kind(), &exchange.answer) {
+            self.audit.note(&request, exchange, stated);
+            self.certificate.set_trust(self.audit.is_trusted());
+        }
+        self.accept(request);
+        Ok(())
+    }
+
+    fn interrupt(&mut self, status: Status, reason: Option<&str>) {
+        self.end(status, reason.map_or(Cause::Plain, |reason| Cause::Text(reason.into())));
+    }
+
+    fn set_limit(&mut self, name: &str, value: f64) -> Result<()> {
+        let limits = self.stopping.run.limits.with(name, value)?;
+        if limits.gradient_tolerance.is_some() {
+            return Err(setup::needs_local_solve("gradient_tolerance"));
+        }
+        self.stopping.run.limits = limits;
+        Ok(())
+    }
+
+    /// A check that is over stays over.
+    fn resume(&mut self) {
         if !self.machine.has_returned() {
             self.stopping.resume(self.journal.counts().iterations);
         }
     }
 
-    pub(crate) fn stopping(&self) -> &Stopping {
-        &self.stopping
+    fn point(&self) -> &[f64] {
+        self.result().0
     }
 
-    pub(crate) fn set_limit(&mut self, name: &str, value: f64) -> Result<()> {
-        self.stopping.set_limit(name, value)
+    fn gradient(&self) -> Option<&[f64]> {
+        let (at_best, (point, assessment)) = (self.certificate.at_best(), self.result());
+        let is_held =
+            at_best.is_known() && !assessment.is_by_tangent && point == &at_best.center[..];
+        is_held.then_some(&at_best.slope[..])
     }
 
-    pub(crate) fn journal(&self) -> &Journal {
-        &self.journal
-    }
-
-    pub(crate) fn journal_mut(&mut self) -> &mut Journal {
-        &mut self.journal
+    fn report(&self) -> Report {
+        self.write_report()
     }
 }

@@ -18,8 +18,6 @@ use std::time::Instant;
 const SNAP_REACHES: [f64; 2] = [1.0, 30.0];
 /// A rounded point may fall short of the tolerance, and the method then goes on from it.
 const MAX_SNAPS: usize = 6;
-/// A confirmation holds for so many steps.
-const CONFIRMED_STEPS: u64 = 5;
 
 /// What such a request is decided from.
 pub(super) struct Situation<'a> {
@@ -40,8 +38,6 @@ pub(super) struct Finish {
     /// accuracies for as long as the solve runs.
     audits_first_step: bool,
     is_method_open: bool,
-    /// From this iteration on, convergence must be confirmed. L-BFGS does that itself.
-    doubts_from: u64,
 }
 
 impl Finish {
@@ -52,24 +48,13 @@ impl Finish {
         problem: &Problem,
         options: &Options,
     ) -> Self {
-        let is_calibrated = problem.has_own_tolerance() && method != Some(Method::Lbfgs);
         Self {
             is_method_open: asked == Some(Method::Auto) && options.method == MethodName::Auto,
             snaps_left: if options.finishes() { MAX_SNAPS } else { 0 },
             averages_own_prox: method == Some(Method::Fgm) && problem.prox().is_none(),
             reaches_tried: 0,
             audits_first_step: options.policy == PolicyName::Auto,
-            doubts_from: if is_calibrated { 0 } else { u64::MAX },
         }
-    }
-
-    /// Whether a solve that would converge at this iteration needs a confirmation, which then begins.
-    pub(super) fn doubts(&mut self, iteration: u64) -> bool {
-        let doubts = iteration >= self.doubts_from;
-        if doubts {
-            self.doubts_from = iteration + CONFIRMED_STEPS + 1;
-        }
-        doubts
     }
 
     pub(super) fn note_step(&mut self) {

@@ -1,15 +1,11 @@
 //! Putting a solve together from a problem, a method and options.
 
 use super::ending::tolerance::DefaultTest;
-use crate::certified::method::{self, Machine, Settings};
-use crate::certified::policy::Policy;
+use crate::certified::method::{self, Machine, Settings, Subject};
 use crate::linalg::{Metric, norm};
-use crate::options::{Control, MethodName, PolicyName, ReturnPoint};
-use crate::validate::{self, FINITE};
+use crate::local::descent::pairs_for;
+use crate::options::{PolicyName, ReturnPoint};
 use crate::{Error, Method, Options, Problem, Result};
-
-/// L-BFGS keeps more than 10 pairs while they take no more numbers than this.
-const PAIR_STORAGE: usize = 1 << 20;
 
 /// What a driver is for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -26,9 +22,7 @@ pub(super) enum Purpose {
 impl Purpose {
     pub(super) fn new(method: Option<Method>, problem: &Problem, options: &Options) -> Self {
         method.map_or(Self::Check, |_| Self::Solve {
-            evaluates_last: !problem.is_stochastic()
-                && problem.composite_form().is_none()
-                && !problem.has_own_tolerance(),
+            evaluates_last: !problem.is_stochastic() && problem.composite_form().is_none(),
             returns_last: options.return_point == ReturnPoint::Last || problem.is_stochastic(),
         })
     }
@@ -42,52 +36,20 @@ impl Purpose {
     }
 }
 
-/// More pairs save oracle calls and cost time, which pays for an oracle of the caller's.
-fn pairs_for(problem: &Problem) -> usize {
-    let most = if problem.is_built_in() { 10 } else { 30 };
-    (PAIR_STORAGE / (2 * problem.dimension())).clamp(10, most)
+pub(super) fn needs_local_solve(option: &str) -> Error {
+    Error::invalid(format!(
+        "{option} must be left unset: only a function with the method lbfgs and an exact prox obeys it"
+    ))
 }
 
-fn leaves_accuracy_free(options: &Options) -> bool {
-    options.policy == PolicyName::Auto && options.control == Control::Accuracy
-}
-
-/// Replaces `Method::Auto` by the method that the options name, or that suits the problem.
-pub(super) fn choose(method: Method, problem: &Problem, options: &Options) -> Method {
-    let is_exact = problem.prox().is_some_and(|prox| prox.is_exact());
-    match options.method {
-        _ if method != Method::Auto => method,
-        MethodName::Lbfgs => Method::Lbfgs,
-        MethodName::Fgm => Method::Fgm,
-        MethodName::Gm => Method::Gm,
-        MethodName::Afb => Method::Afb,
-        MethodName::ProxLinear => Method::ProxLinear,
-        MethodName::Auto if problem.composite_form().is_some() => Method::ProxLinear,
-        // A caller's prox may be tunable, except beside a function, where it is said to be exact.
-        MethodName::Auto
-            if !is_exact && (problem.prox().is_some() || !problem.has_own_tolerance()) =>
-        {
-            Method::Afb
-        }
-        MethodName::Auto
-            if problem.is_stochastic()
-                || problem.properties().prefers_fgm
-                || !leaves_accuracy_free(options) =>
-        {
-            Method::Fgm
-        }
-        MethodName::Auto => Method::Lbfgs,
+pub(super) fn refuse_local_options(options: &Options) -> Result<()> {
+    if options.gradient_tolerance.is_some() {
+        return Err(needs_local_solve("gradient_tolerance"));
     }
+    if options.max_step.is_finite() { Err(needs_local_solve("max_step")) } else { Ok(()) }
 }
 
-pub(super) fn settings(
-    problem: &Problem,
-    options: &Options,
-    metric: &Metric,
-    start: &[f64],
-) -> Result<Settings> {
-    validate::length("x", start.len(), problem.dimension())?;
-    FINITE.check_all("x", start)?;
+pub(super) fn settings(problem: &Problem, options: &Options, metric: &Metric) -> Result<Settings> {
     let (properties, is_random) = (problem.properties(), problem.is_stochastic());
     let is_loose = properties.lipschitz_is_loose && options.lipschitz.is_none();
     let line_search = options.line_search.unwrap_or(is_loose);
@@ -119,10 +81,10 @@ pub(super) fn settings(
         foresees: problem.is_linear_model() && options.step_growth.is_none(),
         restart: options.restart && !is_random,
         composite: problem.composite_form(),
-        has_own_tolerance: problem.has_own_tolerance(),
-        chooses_accuracy: leaves_accuracy_free(options),
+        chooses_accuracy: options.leaves_accuracy_free(),
+        accuracy_limits: (options.min_accuracy, options.max_accuracy),
         max_inner_work: options.max_inner_work,
-        memory: options.memory.map_or(pairs_for(problem), |pairs| pairs as usize),
+        memory: pairs_for(problem, options),
     })
 }
 
@@ -137,30 +99,27 @@ pub(super) fn machine(
         if problem.is_stochastic() {
             return Err(Error::invalid("problem is stochastic, so its answers cannot be checked"));
         }
-        return method::checker(settings, problem.prox().is_none());
+        return method::checker(
+            settings,
+            Subject { is_function: problem.is_function(), has_own_prox: problem.prox().is_none() },
+        );
     };
     if method == Method::Lbfgs && problem.is_stochastic() {
         return Err(Error::invalid(
             "problem is stochastic, so L-BFGS cannot solve it: use FGM or GM",
         ));
     }
-    let machine = method::machine(method, settings, problem.prox(), metric)?;
-    if method != Method::Afb && problem.prox().is_some_and(|prox| !prox.is_exact()) {
-        return Err(Error::invalid(
-            "problem has a tunable prox, so only accelerated forward-backward (AFB) solves it",
-        ));
-    }
-    Ok(machine)
+    method::machine(method, settings, problem.prox(), metric)
 }
 
 /// The test of convergence where no tolerance is set.
-pub(super) fn default_test(method: Option<Method>, problem: &Problem) -> DefaultTest {
-    match method {
-        _ if problem.has_operator() => DefaultTest::Operator,
-        _ if problem.is_linear_model() => DefaultTest::Relative,
-        _ if !problem.has_own_tolerance() => DefaultTest::AbsoluteAndRelative,
-        Some(Method::Lbfgs) => DefaultTest::Estimate,
-        Some(_) | None => DefaultTest::Relative,
+pub(super) fn default_test(problem: &Problem) -> DefaultTest {
+    if problem.has_operator() {
+        DefaultTest::Operator
+    } else if problem.is_linear_model() || problem.properties().is_learnt {
+        DefaultTest::Relative
+    } else {
+        DefaultTest::AbsoluteAndRelative
     }
 }
 
@@ -169,23 +128,4 @@ pub(super) fn magnitude(problem: &Problem, start: &[f64]) -> f64 {
     let properties = problem.properties();
     let of_start = properties.lipschitz * norm(start).powi(2);
     [properties.magnitude, of_start].into_iter().find(|size| size.is_normal()).unwrap_or(0.0)
-}
-
-pub(super) fn policy(
-    method: Option<Method>,
-    problem: &Problem,
-    options: &Options,
-    settings: &Settings,
-) -> Result<Policy> {
-    if problem.has_own_tolerance() && options.control == Control::Work {
-        return Err(Error::invalid(
-            "control must be accuracy for a function, which takes a tolerance, but is work",
-        ));
-    }
-    if problem.has_own_tolerance() && method == Some(Method::Lbfgs) && !settings.chooses_accuracy {
-        return Err(Error::invalid(
-            "policy must be auto for L-BFGS on a function: the others need the method fgm or gm",
-        ));
-    }
-    Policy::new(options, method.unwrap_or(Method::Fgm), settings, &problem.properties())
 }

@@ -18,8 +18,6 @@ pub(crate) struct LastStep {
     pub(super) error: f64,
     pub(super) ran_out: bool,
     pub(super) lipschitz: f64,
-    pub(super) floor: Option<f64>,
-    pub(super) has_moved: bool,
 }
 
 pub(super) struct Steering {
@@ -179,8 +177,6 @@ impl Steering {
             achieved: accuracy,
             error: impact.objective_unit * accuracy,
             ran_out: outcome.ran_out,
-            floor: step.floor,
-            has_moved: step.squared_length > 0.0,
             lipschitz,
         };
         // An oracle that is exact up to rounding misses nothing.

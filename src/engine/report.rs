@@ -153,6 +153,9 @@ pub struct Report {
     pub polish_steps: u64,
     /// Wall-clock time, the oracle's included.
     pub seconds: f64,
+    /// The gradient of `f` at that point, from [`crate::minimize`] and [`crate::solve`] where the solve
+    /// holds one. A [`crate::Solver`] lends its own instead.
+    pub gradient: Option<Vec<f64>>,
 }
 
 impl Report {

@@ -48,6 +48,10 @@ impl Metric {
         self.0.as_ref().map(|units| &units.units[..])
     }
 
+    pub(crate) fn unit(&self, entry: usize) -> f64 {
+        self.units().map_or(1.0, |units| units[entry])
+    }
+
     pub(crate) fn smallest_unit(&self) -> f64 {
         self.0.as_ref().map_or(1.0, |units| units.smallest)
     }

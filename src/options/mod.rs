@@ -67,6 +67,11 @@ impl Options {
         self.restart && self.line_search != Some(false)
     }
 
+    /// Whether the method may choose its own accuracies.
+    pub(crate) fn leaves_accuracy_free(&self) -> bool {
+        self.policy == PolicyName::Auto && self.control == Control::Accuracy
+    }
+
     pub(crate) fn equilibrates(&self) -> bool {
         self.equilibrate.unwrap_or(self.is_adaptive() && self.lipschitz.is_none())
     }

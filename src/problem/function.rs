@@ -109,6 +109,8 @@ pub struct Properties {
     pub prefers_fgm: bool,
     /// The `r` of the oracle's cost in theory.
     pub cost_exponent: f64,
+    /// Whether that and the objective's scale are only guesses, for the policy to correct as it goes.
+    pub(crate) is_learnt: bool,
     /// About what an outer step costs, in units of the inner solver's work.
     pub step_cost: f64,
     /// The matrix entries that a gradient multiplies by, which prices it against a tunable prox.
@@ -134,6 +136,7 @@ impl Properties {
             lipschitz_is_rough: false,
             prefers_fgm: false,
             cost_exponent: 0.5,
+            is_learnt: false,
             step_cost: 1.0,
             entries: 0,
             floor: f64::NEG_INFINITY,

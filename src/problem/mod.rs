@@ -198,7 +198,9 @@ impl Problem {
                 ..*properties
             }),
             // Most inner solvers converge linearly, so their cost is logarithmic.
-            Smooth::Function => Properties { cost_exponent: 0.0, ..Properties::new(0.0, 0.0) },
+            Smooth::Function => {
+                Properties { cost_exponent: 0.0, is_learnt: true, ..Properties::new(0.0, 0.0) }
+            }
             Smooth::Composite(form) => Properties {
                 cost_exponent: 2.0 / 3.0,
                 step_cost: 3.0,
@@ -242,7 +244,7 @@ impl Problem {
         matches!(self.smooth, Smooth::BuiltIn(_))
     }
 
-    pub(crate) fn has_own_tolerance(&self) -> bool {
+    pub(crate) fn is_function(&self) -> bool {
         matches!(self.smooth, Smooth::Function)
     }
 

@@ -74,6 +74,19 @@ impl Prox {
         function.downcast().ok()
     }
 
+    /// Sets `x` to a point of the domain of an exact prox near `point`, and returns `Psi` there.
+    pub(crate) fn make_feasible(&self, point: &[f64], x: &mut [f64], scratch: &mut [f64]) -> f64 {
+        let function = self.function();
+        if function.is_finite_everywhere() {
+            x.copy_from_slice(point);
+        } else if !function.project(point, x, scratch)
+            && let Some(exact) = self.as_exact()
+        {
+            return exact.prox(point, 1.0, x, scratch);
+        }
+        function.value(x)
+    }
+
     pub(crate) fn check_dimension(&self, d: usize) -> Result<()> {
         self.function().check_dimension(validate::size("d", d)?)
     }

@@ -3,6 +3,7 @@
 use super::{ExactProx, Prox};
 use crate::linalg::{Metric, add_scaled, all_finite, scale};
 use crate::{Result, memory};
+use std::mem::swap;
 use std::sync::Arc;
 
 /// Takes the prox with the step `step units^2`, and keeps its last result.
@@ -55,6 +56,24 @@ impl ScaledProx {
     pub(crate) fn apply(&mut self, point: &[f64], step: f64) -> Option<f64> {
         self.point.copy_from_slice(point);
         self.finish(step)
+    }
+
+    /// The same without a copy. `point` is left as it was, and the results replace the caller's vectors.
+    pub(crate) fn apply_to(
+        &mut self,
+        point: &mut Vec<f64>,
+        step: f64,
+        (x, dual): (&mut Vec<f64>, &mut Vec<f64>),
+    ) -> Option<f64> {
+        let mut exchange = |own: &mut Self| {
+            swap(&mut own.point, point);
+            swap(&mut own.x, x);
+            swap(&mut own.dual, dual);
+        };
+        exchange(self);
+        let value = self.finish(step);
+        exchange(self);
+        value
     }
 
     fn finish(&mut self, step: f64) -> Option<f64> {

@@ -1,10 +1,12 @@
 //! The public face of the driver: ask and tell.
 
+mod calibrated;
+mod choice;
 mod one_call;
 
 pub use one_call::{minimize, solve};
 
-use crate::certified::{Cause, Driver};
+use crate::engine::Engine;
 use crate::{Answer, Error, ErrorKind, Method, Options, Problem, Request, Result, Signal, linalg};
 use crate::{Iteration, Report, Status};
 
@@ -25,7 +27,7 @@ use crate::{Iteration, Report, Status};
 /// assert!(solver.report().gap <= 1e-6 && (solver.point()[0] - 3.0).abs() < 2e-3);
 /// # Ok::<(), tom::Error>(())
 /// ```
-pub struct Solver(Driver);
+pub struct Solver(Box<dyn Engine>);
 
 /// How long [`Solver::run`] may go on. It pauses between requests only.
 #[derive(Clone, Copy, Debug)]
@@ -61,7 +63,7 @@ impl Solver {
         options: &Options,
         start: &[f64],
     ) -> Result<Self> {
-        Driver::new(Some(method), problem, options, start).map(Self)
+        choice::engine(Some(method), problem, options, start).map(Self)
     }
 
     /// Solves nothing, but tests the problem's oracle around `point` against its own claims. The
@@ -70,7 +72,7 @@ impl Solver {
     /// For a problem of [`Problem::from_function`], it tests that the gradient fits the values, and
     /// that the inner solver obeys its tolerance.
     pub fn checker(problem: &Problem, options: &Options, point: &[f64]) -> Result<Self> {
-        Driver::new(None, problem, options, point).map(Self)
+        choice::engine(None, problem, options, point).map(Self)
     }
 
     /// Runs until it needs an answer, or until the solve ends (`None`).
@@ -86,22 +88,25 @@ impl Solver {
         if self.pending().is_some() {
             return Err(out_of_order("solver is waiting for an answer: tell it, or stop it"));
         }
-        let driver = &mut self.0;
-        let iterations = |driver: &Driver| driver.journal().counts().iterations;
-        let seconds = |driver: &Driver| driver.stopping().seconds();
-        let last_iteration = iterations(driver).saturating_add(slice.iterations);
-        let pause_at = slice.seconds.is_finite().then(|| seconds(driver) + slice.seconds);
+        let (was_running, engine) = (self.is_running(), &mut *self.0);
+        let iterations = |engine: &dyn Engine| engine.journal().counts().iterations;
+        let can_advance = |engine: &dyn Engine| engine.run().is_running() && !engine.is_waiting();
+        let last_iteration = iterations(engine).saturating_add(slice.iterations);
+        let pause_at = slice.seconds.is_finite().then(|| engine.run().seconds() + slice.seconds);
         linalg::keeping_workers(|| {
             let mut is_used_up = false;
-            while driver.can_advance() && !is_used_up {
-                driver.advance()?;
-                is_used_up = iterations(driver) >= last_iteration
-                    || pause_at.is_some_and(|at| seconds(driver) >= at);
+            while can_advance(engine) && !is_used_up {
+                engine.advance()?;
+                is_used_up = iterations(engine) >= last_iteration
+                    || pause_at.is_some_and(|at| engine.run().seconds() >= at);
             }
             Ok::<(), Error>(())
         })?;
-        if driver.can_advance() {
+        if can_advance(engine) {
             return Ok(Turn::Paused);
+        }
+        if was_running {
+            self.log_any_ending();
         }
         Ok(self
             .pending()
@@ -117,7 +122,22 @@ impl Solver {
     ///
     /// After a refusal, [`Self::stop`] and [`Self::resume`] make it ask again.
     pub fn tell(&mut self) -> Result<()> {
-        self.0.tell().unwrap_or_else(|| Err(out_of_order("solver has no open request: ask first")))
+        if !self.0.is_waiting() {
+            return Err(out_of_order("solver has no open request: ask first"));
+        }
+        self.0.tell().map(|()| self.log_any_ending())
+    }
+
+    fn log_any_ending(&mut self) {
+        if !self.is_running() && self.0.journal().is_verbose() {
+            let report = self.report();
+            self.0.journal_mut().write_summary(&report);
+        }
+    }
+
+    fn interrupt(&mut self, status: Status, reason: Option<&str>) {
+        self.0.interrupt(status, reason);
+        self.log_any_ending();
     }
 
     /// Asks `oracle` until the solve ends.
@@ -139,13 +159,13 @@ impl Solver {
         match reason {
             _ if !self.is_running() => {}
             Signal::Continue => {}
-            Signal::Stop => self.0.end(Status::Stopped, Cause::Plain),
-            Signal::Failed => self.0.end(Status::OracleFailed, Cause::Plain),
+            Signal::Stop => self.interrupt(Status::Stopped, None),
+            Signal::Failed => self.interrupt(Status::OracleFailed, None),
         }
     }
 
-    /// Changes `tolerance`, `relative_tolerance`, `max_iterations`, `max_work`, `time_limit` or
-    /// `patience`. Limits count from the very start.
+    /// Changes `tolerance`, `relative_tolerance`, `gradient_tolerance`, `max_iterations`, `max_work`,
+    /// `time_limit` or `patience`. Limits count from the very start.
     pub fn set_limit(&mut self, name: &str, value: f64) -> Result<()> {
         self.0.set_limit(name, value)
     }
@@ -158,7 +178,7 @@ impl Solver {
 
     /// The best point so far, or the last iterate where the option `return_point` says so.
     pub fn point(&self) -> &[f64] {
-        self.0.result().0
+        self.0.point()
     }
 
     /// The gradient of `f` at [`Self::point`], as it was answered. `None` if the solve holds none there.
@@ -188,11 +208,11 @@ impl Solver {
 
     /// Ends the solve as failed, for the given reason.
     pub(crate) fn fail(&mut self, reason: &str) {
-        self.0.end(Status::OracleFailed, Cause::Text(reason.into()));
+        self.interrupt(Status::OracleFailed, Some(reason));
     }
 
     pub(crate) fn is_running(&self) -> bool {
-        self.0.stopping().is_running()
+        self.0.run().is_running()
     }
 
     pub(crate) fn be_verbose(&mut self) {

@@ -1,7 +1,7 @@
 //! Solving in one call.
 
 use super::Solver;
-use crate::{Answer, Method, Options, Problem, Prox, Report, Result, Signal};
+use crate::{Answer, Method, Options, Problem, Prox, Report, Result, Signal, memory};
 
 /// Solves a built-in problem. `x` is the start on entry and the solution on return.
 ///
@@ -29,8 +29,14 @@ pub fn solve(
             "problem has an oracle or prox of your own: answer it through a Solver",
         ));
     }
+    Ok(outcome(&solver, x))
+}
+
+/// A lack of memory for the gradient must not lose the solution.
+fn outcome(solver: &Solver, x: &mut [f64]) -> Report {
     x.copy_from_slice(solver.point());
-    Ok(solver.report())
+    let gradient = solver.gradient().and_then(|gradient| memory::copied(gradient).ok());
+    Report { gradient, ..solver.report() }
 }
 
 /// Minimises a smooth function whose value and gradient may need an inner solve. It need not be convex.
@@ -60,10 +66,9 @@ pub fn minimize(
 ) -> Result<Report> {
     let mut problem = Problem::from_function(x.len())?;
     let mut solver = Solver::new(Method::Auto, problem.set_prox(prox)?, options, x)?;
-    let report = solver.solve_with(|request, answer| {
+    solver.solve_with(|request, answer| {
         function(request.point, request.effort.accuracy, answer);
         Signal::Continue
     })?;
-    x.copy_from_slice(solver.point());
-    Ok(report)
+    Ok(outcome(&solver, x))
 }

@@ -113,8 +113,7 @@ impl BuiltIn {
                 }
             }
             _ => {
-                // Whatever the caller leaves unwritten shows as not finite, never as a stale answer.
-                answer.outputs_mut(kind).into_iter().for_each(|output| output.fill(f64::NAN));
+                answer.clear_for(kind);
                 return false;
             }
         }

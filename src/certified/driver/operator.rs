@@ -3,10 +3,10 @@
 use super::Driver;
 use crate::Result;
 use crate::Status;
-use crate::certified::answers::caller;
 use crate::certified::answers::request::{OpenRequest, Phase};
 use crate::certified::ending::stopping::Cause;
 use crate::certified::setup::Purpose;
+use crate::engine::caller;
 
 /// How far `<A x, u>` and `<x, A' u>` may differ, relative to their terms. A solve bears with an
 /// operator that works in single precision and does not say so.

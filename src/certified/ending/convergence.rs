@@ -31,10 +31,6 @@ pub(crate) enum Ending {
     },
     /// Audits keep finding errors that are as large as the measure.
     Unrepeatable,
-    /// A method that judges its own progress can make no more.
-    Stuck {
-        is_good_enough: bool,
-    },
     /// A lower bound is this far above an upper one.
     Inconsistent(f64),
 }
@@ -50,8 +46,6 @@ impl Ending {
             | Self::ConvergedRelatively
             | Self::ConvergedToRounding(_)
             | Self::Settled(_) => Status::Converged,
-            Self::Stuck { is_good_enough: true } => Status::Converged,
-            Self::Stuck { is_good_enough: false } => Status::Stalled,
             Self::RoundingLimit(_) => Status::RoundingLimit,
             Self::Stalled { .. } | Self::Unrepeatable => Status::Stalled,
             Self::Inconsistent(_) => Status::Inconsistent,

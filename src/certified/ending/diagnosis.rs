@@ -1,26 +1,15 @@
 //! The message of an ending: the one cause that the solver saw, and what to do about it.
 
 use super::convergence::Ending;
+use crate::Measure;
 use crate::certified::proof::certificate::{Basis, Certificate};
 use crate::certified::steering::LastStep;
 use crate::linalg::max_abs;
-use crate::{Measure, Status};
+use crate::tuning::ESCAPE;
 
 /// A solve that fails this many times the start's size away looks unbounded. One that still runs may be
-/// bound for a solution in tiny units, so it is stopped only where no unit could explain the distance.
+/// bound for a solution in tiny units, so it is given until [`ESCAPE`].
 const RUNAWAY: f64 = 1e20;
-const ESCAPE: f64 = 1e50;
-
-/// Why a quasi-Newton method can go no further.
-#[derive(Clone, Copy, PartialEq)]
-enum Hindrance {
-    Floor(f64),
-    UnreportedFloor,
-    Noise,
-    IgnoredTolerance,
-    Scaling,
-    Misfit,
-}
 
 /// What the driver knows when a solve ends.
 pub(crate) struct Symptoms<'a> {
@@ -29,7 +18,6 @@ pub(crate) struct Symptoms<'a> {
     /// The `L` of a fixed step.
     pub(crate) fixed_lipschitz: Option<f64>,
     pub(crate) mu: f64,
-    pub(crate) has_own_tolerance: bool,
     /// The error that the last audit found, or 0.
     pub(crate) discrepancy: f64,
 }
@@ -51,7 +39,6 @@ impl Symptoms<'_> {
                 "The local gap is within the tolerance. It decided in place of the certified gap, which stays at {certified:.1e}."
             ),
             Ending::Converged if measure != Measure::EstimatedGap => return None,
-            Ending::Converged if self.has_own_tolerance => "An estimate of the error is within the tolerance. It is no certificate.".into(),
             Ending::Converged if self.certificate.basis() == Basis::SecondOrder => format!(
                 "{limit} keeps every bound above the tolerance, so the relative test alone decided, on an estimate of the error."
             ),
@@ -66,7 +53,6 @@ impl Symptoms<'_> {
                 self.certificate.of_best().objective()
             ),
             Ending::Stalled { idle_steps } => self.stall(idle_steps),
-            Ending::Stuck { is_good_enough } => self.stuck(is_good_enough),
             Ending::Unrepeatable => self.unrepeatable(),
             Ending::Inconsistent(excess) => self.contradiction(excess),
         })
@@ -99,61 +85,9 @@ impl Symptoms<'_> {
         ))
     }
 
-    /// A function's failures have statuses of their own, where a cause shows.
-    pub(crate) fn status(&self, plain: Status) -> Status {
-        let has_failed = matches!(plain, Status::Stalled | Status::NotFinite);
-        if self.has_own_tolerance && has_failed && self.is_beyond(RUNAWAY) {
-            Status::Unbounded
-        } else {
-            plain
-        }
-    }
-
-    pub(crate) fn status_of(&self, ending: Ending) -> Status {
-        let is_stuck = ending == Ending::Stuck { is_good_enough: false };
-        let is_misfit =
-            is_stuck && self.hindrance() == Hindrance::Misfit && !self.is_beyond(RUNAWAY);
-        if is_misfit { Status::WrongGradient } else { self.status(ending.status()) }
-    }
-
-    fn hindrance(&self) -> Hindrance {
-        let (estimate, objective) =
-            (self.certificate.gap(), self.certificate.of_best().objective().abs());
-        let size = objective.max(self.certificate.range());
-        match self.step.floor {
-            Some(floor) if !floor.is_nan() => Hindrance::Floor(floor),
-            Some(_) if estimate < size && estimate > 1e-14 * size => Hindrance::UnreportedFloor,
-            _ if estimate <= 1e-6 * size => Hindrance::Noise,
-            // Steps within the errors are accepted even uphill, so only a fall shows that the slopes fit.
-            _ if self.step.has_moved && self.certificate.range() > 0.0 => Hindrance::Scaling,
-            _ if estimate <= 1e-3 * size => Hindrance::IgnoredTolerance,
-            _ => Hindrance::Misfit,
-        }
-    }
-
-    fn stuck(&self, is_good_enough: bool) -> String {
-        let estimate = self.certificate.gap();
-        let advice =
-            if is_good_enough { "" } else { " Let it go further, or loosen the tolerance." };
-        match self.hindrance() {
-            Hindrance::Floor(floor) => format!(
-                "The inner solver gets no further than a residual of {floor:.1e}, which leaves an estimated error of {estimate:.1e}.{advice}"
-            ),
-            Hindrance::UnreportedFloor => format!(
-                "The answers no longer change with the tolerance, at an estimated error of {estimate:.1e}, so the inner solver has a limit of its own.{advice}"
-            ),
-            _ if is_good_enough => format!(
-                "The function's own errors allow no more progress. The estimated error is {estimate:.1e}."
-            ),
-            Hindrance::Noise => format!(
-                "The function's own errors allow no more progress, at an estimated error of {estimate:.1e}. Loosen the tolerance."
-            ),
-            Hindrance::IgnoredTolerance => format!(
-                "The values and gradients stop agreeing at an estimated error of {estimate:.1e}, as when an inner solver ignores the tolerance. Run the checker on the function."
-            ),
-            Hindrance::Scaling => "The steps have become too short to lower the value, as happens where variables differ hugely in size. Rescale them.".into(),
-            Hindrance::Misfit => "No step along the gradient lowers the value, so the two do not fit. The gradient is wrong, the function is not smooth, or its inner solver ignores the tolerance. Run the checker on it.".into(),
-        }
+    /// Whether a solve that has failed looks unbounded.
+    pub(crate) fn has_run_away(&self) -> bool {
+        self.is_beyond(RUNAWAY)
     }
 
     fn unrepeatable(&self) -> String {

@@ -10,9 +10,6 @@ const OF_OPERATOR: f64 = 1e-5;
 /// An objective that may be 0 has this fraction of its range as its scale.
 const ZERO_SCALE: f64 = 1e-6;
 
-/// An estimate of second order is held to this fraction of the objective, or of its fall if that is less.
-const OF_ESTIMATE: f64 = 1e-8;
-
 /// What converged means where neither tolerance is set.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum DefaultTest {
@@ -20,8 +17,6 @@ pub(crate) enum DefaultTest {
     Relative,
     /// The same, but looser, since an operator's data are noisy and its steps are dear.
     Operator,
-    /// A relative test of a quasi-Newton method's own estimate.
-    Estimate,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -40,19 +35,10 @@ impl Tolerances {
         self.are_default() && self.default == DefaultTest::AbsoluteAndRelative
     }
 
-    /// Whether a quasi-Newton method that can go no further has done well enough.
-    pub(crate) fn accepts_stuck(self, certificate: &Certificate) -> bool {
-        let size = certificate.of_best().objective().abs().max(certificate.range());
-        self.are_default() && certificate.gap() <= DEFAULT * size
-    }
-
     /// The relative tolerance times the objective's scale. `None` if there is no relative test.
     ///
     /// The scale is the objective's magnitude, unless that is itself within the tolerance of 0.
     pub(crate) fn relative_target(self, certificate: &Certificate) -> Option<f64> {
-        if self.are_default() && self.default == DefaultTest::Estimate {
-            return Some(OF_ESTIMATE * estimate_scale(certificate));
-        }
         let default = if self.default == DefaultTest::Operator { OF_OPERATOR } else { DEFAULT };
         let relative = if self.are_default() { default } else { self.relative? };
         let objective = certificate.of_best().objective().abs();
@@ -92,16 +78,6 @@ impl Tolerances {
             }
         }
     }
-}
-
-/// Neither a large constant in the objective nor a distant start loosens the test, while an optimum of
-/// 0 and a start that is optimal still have a scale.
-fn estimate_scale(certificate: &Certificate) -> f64 {
-    let (objective, range) = (certificate.of_best().objective().abs(), certificate.range());
-    let of_zero =
-        if objective <= OF_ESTIMATE * ZERO_SCALE * range { ZERO_SCALE * range } else { 0.0 };
-    let scale = objective.min(range).max(ZERO_SCALE * objective).max(of_zero);
-    if objective.is_finite() { scale } else { 0.0 }
 }
 
 /// The default holds a local measure to 1e-6 within a distance of 1 too, which guards against

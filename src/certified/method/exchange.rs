@@ -1,9 +1,9 @@
 //! What passes between a method and the driver.
 
 use super::Settings;
-use super::calibrated_oracle::CalibratedOracle;
 use crate::coroutine::Port;
 use crate::linalg::Metric;
+pub(super) use crate::local::descent::{Abandoned, Outcome};
 use crate::schedule::Impact;
 use crate::shared::{Pool, Shareable, Shared};
 use crate::{Answer, Effort, RequestKind, Result};
@@ -23,21 +23,10 @@ pub(crate) struct Step {
     pub(crate) restarted: bool,
     /// From a method that judges its own progress, for want of convexity.
     pub(crate) descent: Option<Descent>,
-    /// From one that also estimates the error at its new point.
-    pub(crate) judgement: Option<Judgement>,
     /// The accuracy asked for, if the method chose it and the policy did not.
     pub(crate) asked: Option<f64>,
     /// Whether the method sees that more steps would gain nothing.
     pub(crate) is_stuck: bool,
-    /// The residual below which a function's inner solver has been seen not to go. NaN if it reports none.
-    pub(crate) floor: Option<f64>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Judgement {
-    pub(crate) first_objective: f64,
-    pub(crate) objective: f64,
-    pub(crate) estimate: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -59,8 +48,8 @@ pub(crate) enum Role {
     Search,
     /// It only judges a point.
     Probe,
-    /// Its accuracy is in the oracle's own unit, so it says nothing until it is calibrated.
-    Uncalibrated,
+    /// The checker takes it as it is, since its accuracy is in the oracle's own unit.
+    Raw,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -69,9 +58,6 @@ pub(crate) enum Event {
     Plan { impact: Impact, objective: Option<f64> },
     /// It wants `answer` filled in for `point`.
     Ask { kind: RequestKind, role: Role, step: f64, effort: Effort },
-    /// `answer` now holds what calibration has made of the last answers, for `point`. The work grows
-    /// as `delta^-cost_exponent`, as far as it has seen.
-    Calibrated { role: Role, effort: Effort, cost_exponent: f64 },
     /// It has made a step, and `point` is its iterate.
     Stepped(Step),
 }
@@ -82,8 +68,6 @@ pub(crate) struct Grant {
     pub(crate) effort: Effort,
     /// What is left of the solve's work limit, for a method that has an inner solver of its own.
     pub(crate) work_left: f64,
-    /// The measure at which the solve would converge.
-    pub(crate) tolerance: f64,
 }
 
 /// Why the driver makes the method start afresh, at the best point.
@@ -128,11 +112,7 @@ impl Exchange {
             own_work: 0.0,
             point: pool.vector()?,
             psi: f64::INFINITY,
-            grant: Grant {
-                effort: Effort::to_accuracy(0.0),
-                work_left: f64::INFINITY,
-                tolerance: 0.0,
-            },
+            grant: Grant { effort: Effort::to_accuracy(0.0), work_left: f64::INFINITY },
             answer: Answer::in_pool(&pool, residuals)?,
             restart: Some(Restart::Start),
         })
@@ -143,10 +123,6 @@ impl Exchange {
         self.psi = psi;
     }
 }
-
-/// The step cannot go on, mostly because a number was not finite and the driver gave no answer.
-pub(super) struct Abandoned;
-pub(super) type Outcome<T> = std::result::Result<T, Abandoned>;
 
 /// A gradient answer that outlives the next request.
 pub(super) struct Evaluation {
@@ -172,17 +148,11 @@ impl Evaluation {
 pub(super) struct Channel {
     port: Port<Exchange>,
     metric: Metric,
-    /// Present where the gradient oracle has a tolerance of its own, and the method needs a `delta`.
-    calibrated: Option<Box<CalibratedOracle>>,
 }
 
 impl Channel {
-    pub(super) fn new(
-        port: Port<Exchange>,
-        metric: Metric,
-        calibrated: Option<Box<CalibratedOracle>>,
-    ) -> Self {
-        Self { port, metric, calibrated }
+    pub(super) fn new(port: Port<Exchange>, metric: Metric) -> Self {
+        Self { port, metric }
     }
 
     /// What the policy grants the coming step.
@@ -199,28 +169,8 @@ impl Channel {
         effort: Effort,
         role: Role,
     ) -> Outcome<&mut Answer> {
-        let Some(mut oracle) = self.calibrated.take() else {
-            self.port.put_point(point, psi);
-            return self.ask(RequestKind::Gradient, role, 0.0, effort).await;
-        };
-        let outcome = oracle.evaluate(self, point.entries(), effort.accuracy).await;
-        let cost_exponent = oracle.cost_exponent();
-        self.calibrated.insert(oracle).write(&mut self.port.answer);
-        outcome?;
         self.port.put_point(point, psi);
-        self.port.event = Some(Event::Calibrated { role, effort, cost_exponent });
-        self.port.suspend().await;
-        Ok(&mut self.port.answer)
-    }
-
-    /// The effort's accuracy is a tolerance in the oracle's own unit, and so is the answer's.
-    pub(super) async fn uncalibrated_gradient(
-        &mut self,
-        point: &[f64],
-        effort: Effort,
-    ) -> Outcome<&mut Answer> {
-        self.port.put_point(point, f64::INFINITY);
-        self.ask(RequestKind::Gradient, Role::Uncalibrated, 0.0, effort).await
+        self.ask(RequestKind::Gradient, role, 0.0, effort).await
     }
 
     /// Where the point of the next prox request goes.
@@ -280,10 +230,9 @@ impl Channel {
 
     pub(super) async fn publish(
         &mut self,
-        mut step: Step,
+        step: Step,
         (iterate, psi): (&(impl Shareable + ?Sized), f64),
     ) {
-        step.is_stuck |= self.calibrated.as_ref().is_some_and(|oracle| oracle.is_stuck());
         self.port.put_point(iterate, psi);
         self.leave_units();
         self.port.event = Some(Event::Stepped(step));
@@ -295,9 +244,7 @@ impl Channel {
     }
 
     pub(super) fn take_restart(&mut self) -> Option<(&[f64], f64)> {
-        if self.port.restart.take()? == Restart::Confirmation {
-            self.calibrated.iter_mut().for_each(|oracle| oracle.confirms_next = true);
-        }
+        self.port.restart.take()?;
         self.metric.divide(&mut self.port.point);
         Some((&self.port.point, self.port.psi))
     }

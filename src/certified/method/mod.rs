@@ -2,12 +2,8 @@
 
 mod afb;
 mod average;
-mod calibrated_oracle;
-mod calibration;
 mod check;
-mod cost_law;
 mod exchange;
-mod faces;
 mod fgm;
 mod first_step;
 mod gm;
@@ -17,15 +13,14 @@ mod step_size;
 mod subproblem;
 
 pub(crate) use crate::schedule::Impact;
-pub(crate) use check::{Finding, SPOILT_WARM_START};
-pub(crate) use exchange::{Event, Exchange, Grant, Judgement, Restart, Role, Step};
+pub(crate) use check::{Finding, Subject};
+pub(crate) use exchange::{Event, Exchange, Grant, Restart, Role, Step};
 
 use crate::coroutine::Coroutine;
 use crate::linalg::Metric;
 use crate::schedule::Method;
 use crate::shared::Shareable;
 use crate::{Composite, Error, Prox, Result, memory};
-use calibrated_oracle::CalibratedOracle;
 use exchange::{Abandoned, Channel};
 use step_size::StepSize;
 
@@ -47,11 +42,11 @@ pub(crate) struct Settings {
     pub(crate) foresees: bool,
     pub(crate) restart: bool,
     pub(crate) composite: Option<Composite>,
-    /// Whether the gradient oracle takes a tolerance in a unit of its own, and `f` need not be convex.
-    pub(crate) has_own_tolerance: bool,
     /// Whether a method that can choose its own accuracies may.
     pub(crate) chooses_accuracy: bool,
     pub(crate) max_inner_work: f64,
+    /// The least and the largest accuracy to ask for.
+    pub(crate) accuracy_limits: (f64, f64),
     /// The pairs that L-BFGS keeps.
     pub(crate) memory: usize,
 }
@@ -86,11 +81,7 @@ pub(crate) fn machine(
     prox: Option<&Prox>,
     metric: &Metric,
 ) -> Result<Machine> {
-    let needs_delta = settings.has_own_tolerance && method != Method::Lbfgs;
-    let calibrated =
-        needs_delta.then(|| CalibratedOracle::new(settings.dimension, settings.max_inner_work));
-    let exchange =
-        (Exchange::new(&settings)?, metric.clone(), calibrated.transpose()?.map(Box::new));
+    let exchange = (Exchange::new(&settings)?, metric.clone());
     let pool = &exchange.0.point.pool();
     Ok(match (method, settings.composite) {
         (Method::Gm, None) => spawn(gm::Gm::new(&settings, pool)?, exchange, &settings),
@@ -127,22 +118,20 @@ pub(crate) fn nominal_log_impacts(
     Ok(log_impacts)
 }
 
-pub(crate) fn checker(settings: Settings, tests_prox: bool) -> Result<Machine> {
+pub(crate) fn checker(settings: Settings, problem: Subject) -> Result<Machine> {
     let exchange = Exchange::new(&settings)?;
-    let checker = check::Checker::new(settings, tests_prox, &exchange.point.pool())?;
-    Ok(Coroutine::new(exchange, move |port| {
-        checker.run(Channel::new(port, Metric::EUCLIDEAN, None))
-    }))
+    let checker = check::Checker::new(settings, problem, &exchange.point.pool())?;
+    Ok(Coroutine::new(exchange, move |port| checker.run(Channel::new(port, Metric::EUCLIDEAN))))
 }
 
 fn spawn(
     mut algorithm: impl Algorithm,
-    (exchange, metric, calibrated): (Exchange, Metric, Option<Box<CalibratedOracle>>),
+    (exchange, metric): (Exchange, Metric),
     settings: &Settings,
 ) -> Machine {
     let mut size = StepSize::new(settings);
     Coroutine::new(exchange, move |port| async move {
-        let mut channel = Channel::new(port, metric, calibrated);
+        let mut channel = Channel::new(port, metric);
         loop {
             if channel.restart_reason() == Some(Restart::FalseAnswers) {
                 size.search_again();

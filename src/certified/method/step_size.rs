@@ -151,10 +151,8 @@ impl StepSize {
             squared_length,
             restarted: false,
             descent: None,
-            judgement: None,
             asked: None,
             is_stuck: false,
-            floor: None,
         }
     }
 

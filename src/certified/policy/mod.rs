@@ -97,8 +97,8 @@ pub(crate) struct Policy {
     reference: f64,
     /// Present where the levels are in units of a reference that follows the problem.
     scale: Option<Scale>,
-    min_accuracy: f64,
-    max_accuracy: f64,
+    /// The least and the largest accuracy.
+    limits: (f64, f64),
     max_inner_work: f64,
     /// Under work control, doubles each time that an answer proves far too rough.
     work_factor: f64,
@@ -152,9 +152,13 @@ impl Policy {
             rule,
             control: options.control,
             reference: if by_work { options.reference_work } else { options.reference_accuracy() },
-            scale: Scale::new(options, settings),
-            min_accuracy: options.min_accuracy,
-            max_accuracy: options.max_accuracy,
+            scale: Scale::new(options, properties),
+            // A function's limits are on its tolerance, which is in another unit.
+            limits: if properties.is_learnt {
+                (f64::MIN_POSITIVE, f64::INFINITY)
+            } else {
+                (options.min_accuracy, options.max_accuracy)
+            },
             max_inner_work: options.max_inner_work,
             work_factor: 1.0,
         })
@@ -212,7 +216,7 @@ impl Policy {
                     .map_or(level, |needed| if is_own { needed } else { needed.min(level) });
                 // Nothing would show that such an oracle's answer had been cut short.
                 let max_work = calibrated.map_or(self.max_work(feedback), |_| self.max_inner_work);
-                let accuracy = level.max(self.min_accuracy).min(self.max_accuracy);
+                let accuracy = level.max(self.limits.0).min(self.limits.1);
                 let least_work =
                     if let Rule::Auto(auto) = &self.rule { auto.least_work() } else { 0.0 };
                 Effort { max_work, least_work, ..Effort::to_accuracy(accuracy) }

@@ -5,8 +5,8 @@
 //! gradient far more accurate than that. Near the end it therefore caps what the schedule asks for.
 
 use super::Feedback;
-use crate::certified::method::Settings;
 use crate::options::PolicyName;
+use crate::problem::Properties;
 use crate::{Answer, Options};
 
 /// Where the tolerance is 0 or not known yet, this fraction of the first value stands in for it.
@@ -28,7 +28,7 @@ pub(super) struct Scale {
 
 impl Scale {
     /// `None` unless the problem is a function, and its policy lacks a reference.
-    pub(super) fn new(options: &Options, settings: &Settings) -> Option<Self> {
+    pub(super) fn new(options: &Options, properties: &Properties) -> Option<Self> {
         let decays = match options.policy {
             PolicyName::Constant | PolicyName::Offline => false,
             PolicyName::Online | PolicyName::Polynomial | PolicyName::Geometric => true,
@@ -36,7 +36,7 @@ impl Scale {
                 return None;
             }
         };
-        (settings.has_own_tolerance && options.reference_accuracy.is_none()).then_some(Self {
+        (properties.is_learnt && options.reference_accuracy.is_none()).then_some(Self {
             decays,
             first_value: f64::INFINITY,
             accuracy: 0.0,

@@ -32,14 +32,9 @@ struct Replanning {
 
 impl Replanning {
     /// `None` unless the problem is a function whose cost the options leave open.
-    fn new(
-        options: &Options,
-        settings: &Settings,
-        properties: &Properties,
-        log_impacts: Vec<f64>,
-    ) -> Option<Self> {
+    fn new(options: &Options, properties: &Properties, log_impacts: Vec<f64>) -> Option<Self> {
         let is_open = options.cost_model == CostModel::Power && options.cost_exponent.is_none();
-        (settings.has_own_tolerance && is_open).then(|| Self {
+        (properties.is_learnt && is_open).then(|| Self {
             log_impacts,
             budget: accuracy_budget(options),
             exponent: properties.cost_exponent,
@@ -120,7 +115,7 @@ pub(super) fn offline(
         schedule::offline(steps, &cost, accuracy_budget(options), &mut levels)?;
         return Ok(Listed {
             levels,
-            replanning: Replanning::new(options, settings, properties, log_impacts),
+            replanning: Replanning::new(options, properties, log_impacts),
         });
     }
     schedule::work(steps, &cost, work_budget(options, levels.len()), &mut levels)?;
@@ -157,7 +152,7 @@ impl Tunable {
             Control::Accuracy => Online::new(steps, &cost, accuracy_budget(options))?,
             Control::Work => Online::for_work(steps, &cost, work_budget(options, horizon))?,
         };
-        let replanning = match Replanning::new(options, settings, properties, log_impacts) {
+        let replanning = match Replanning::new(options, properties, log_impacts) {
             Some(replanning) => Some((replanning, memory::with_capacity(horizon)?)),
             None => None,
         };

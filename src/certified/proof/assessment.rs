@@ -16,6 +16,8 @@ pub(crate) struct Assessment {
     pub(crate) accuracy_floor: f64,
     /// The part of `upper` that no work can remove.
     pub(crate) rounding: f64,
+    /// Whether the answer's slope is that of a tangent from another point.
+    pub(crate) is_by_tangent: bool,
     /// `None` until it is needed.
     pub(crate) local: Option<Local>,
 }
@@ -71,6 +73,7 @@ impl Assessment {
             accuracy: f64::INFINITY,
             accuracy_floor: 0.0,
             rounding: 0.0,
+            is_by_tangent: false,
             local: None,
         }
     }

@@ -11,7 +11,7 @@ use super::landscape::Landscape;
 use super::minorant::Minorant;
 use crate::Measure;
 use crate::certified::answers::request::OpenRequest;
-use crate::certified::method::{Exchange, Judgement, Role, Step};
+use crate::certified::method::{Exchange, Role, Step};
 use crate::linalg::{LARGE_DIMENSION, Metric, SUM_ROUNDING, UNDERFLOW};
 use crate::prox::Prox;
 use crate::shared::Shared;
@@ -81,7 +81,7 @@ impl Certificate {
             is_latest_assessed: true,
             fallback,
             basis: Basis::Tightest,
-            is_trusted: !problem.has_own_tolerance(),
+            is_trusted: true,
             least_upper: f64::INFINITY,
             first_objective: f64::NAN,
             is_built_in: problem.is_built_in(),
@@ -185,6 +185,7 @@ impl Certificate {
             asked: 0.0,
             accuracy_floor: answer.accuracy_floor,
             rounding: rounding + answer.accuracy_floor,
+            is_by_tangent: answer.divergence.is_some(),
             local: None,
         };
         self.is_latest_assessed = false;
@@ -260,17 +261,6 @@ impl Certificate {
         if self.adopts_latest(target, false) {
             self.at_best.center.set(point);
         }
-    }
-
-    /// Takes a point that its method has judged as the best, since noisy values could not rank it.
-    pub(crate) fn adopt(&mut self, point: &Shared, psi: f64, judgement: Judgement) -> Assessment {
-        let Judgement { first_objective, objective, estimate } = judgement;
-        let local =
-            Local { gap: estimate, unit_gap: estimate, second_order: estimate, ..Local::UNKNOWN };
-        self.of_best = Assessment { upper: objective, ..Assessment::exact(objective, local, psi) };
-        (self.of_latest, self.first_objective) = (self.of_best, first_objective);
-        self.at_best.center.set(point);
-        self.of_best
     }
 
     /// Values within rounding of each other cannot rank their points, and the later is likely nearer.

@@ -3,10 +3,8 @@
 use super::Flaw;
 use super::ladder::{Descent, Miss};
 use super::slopes::Chord;
+use crate::local::SPOILT_WARM_START;
 use std::fmt::{Display, Formatter, Result};
-
-/// A solve gives the same diagnosis.
-pub(crate) const SPOILT_WARM_START: &str = "A point whose answer was finite now gives NaN or infinity, as when a failed inner solve is kept as the warm start. Keep the last good state instead.";
 
 /// `stuck` is the residual that the tightest tolerance left, if it is above that.
 #[derive(Clone, Copy)]

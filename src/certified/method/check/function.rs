@@ -9,10 +9,11 @@ use super::Flaw;
 use super::fault::Fault;
 use super::ladder::{Ladder, NotFinite, change, difference, miss, rounding};
 use super::slopes::{Chord, Comparison, INCONCLUSIVE, MAX_STEPS, SHORTENING, Verdict};
+use crate::accuracy::Sample;
 use crate::certified::method::Settings;
-use crate::certified::method::calibration::{LOOSEST, Sample};
 use crate::certified::method::exchange::Channel;
 use crate::linalg::{dot, dot_abs, dot_difference, interpolate, max_abs, scatter, step_along};
+use crate::tuning::LOOSEST;
 use crate::{Result, memory};
 use std::mem::swap;
 
@@ -58,7 +59,7 @@ impl FunctionCheck {
         let d = settings.dimension;
         let vector = || memory::zeros(d);
         Ok(Self {
-            ladder: Ladder::new(d, settings.max_inner_work)?,
+            ladder: Ladder::new(settings)?,
             start: vector()?,
             end: vector()?,
             middle: vector()?,
@@ -149,7 +150,7 @@ impl FunctionCheck {
 
     /// Sets `end` to a feasible point where the function is finite. False if it finds none but `start`.
     async fn find_step(&mut self, channel: &mut Channel) -> Tested<bool> {
-        let (tolerance, at_start) = (self.ladder.best.tolerance, &self.ladder.best);
+        let (tolerance, at_start) = (self.ladder.best.reading.tolerance, &self.ladder.best);
         let ([point, _], [answer, _]) = (&mut self.points, &mut self.answers);
         let (mut reach, mut is_found, mut way) = (FIRST_REACH, false, 0.0);
         for _ in 0..MAX_RESIZINGS {
@@ -188,10 +189,10 @@ impl FunctionCheck {
 
     async fn test_step(&mut self, channel: &mut Channel, goal: f64) -> Tested<()> {
         // The inner solver must come from elsewhere, or it has nothing to do.
-        self.ask(channel, Place::End, self.ladder.best.tolerance).await?;
+        self.ask(channel, Place::End, self.ladder.best.reading.tolerance).await?;
         let seen = self.ladder.descend(channel, (&self.middle, &self.span), goal).await;
         let seen = seen.map_err(|at| of_ladder(at, Fault::NotFiniteBetween))?;
-        let (tolerance, stuck) = (self.ladder.best.tolerance, miss(&self.ladder.best));
+        let (tolerance, stuck) = (self.ladder.best.reading.tolerance, miss(&self.ladder.best));
         let harmful = self.harmful();
         self.heeds_tolerance |= seen.largest_change > 0.0;
 
@@ -281,7 +282,8 @@ impl FunctionCheck {
     }
 
     async fn test_backwards(&mut self, channel: &mut Channel, is_wrong: bool) -> Tested<()> {
-        let fault = Fault::Backwards { tight: self.ladder.best.tolerance, loose: HUGE_TOLERANCE };
+        let fault =
+            Fault::Backwards { tight: self.ladder.best.reading.tolerance, loose: HUGE_TOLERANCE };
         if self.is_backwards(channel, is_wrong).await? { Err(fault) } else { Ok(()) }
     }
 
@@ -289,7 +291,7 @@ impl FunctionCheck {
     /// that the gradient misfits there.
     async fn is_backwards(&mut self, channel: &mut Channel, is_wrong: bool) -> Tested<bool> {
         let harmful = self.harmful();
-        let (tolerance, [tight, huge]) = (self.ladder.best.tolerance, &mut self.answers);
+        let (tolerance, [tight, huge]) = (self.ladder.best.reading.tolerance, &mut self.answers);
         let asked = self.ladder.ask(channel, &self.middle, tolerance, tight).await;
         asked.map_err(|NotFinite| Fault::NotFiniteBetween)?;
         // No function has to serve such a tolerance.
@@ -300,23 +302,23 @@ impl FunctionCheck {
         if apart <= harmful {
             return Ok(false);
         }
-        let (level, work) = (tight.level, tight.work);
+        let (level, work) = (tight.level(), tight.reading.work);
         let asked = self.ladder.ask(channel, &self.middle, tolerance, tight).await;
         asked.map_err(|NotFinite| Fault::NotFiniteBetween)?;
         // A warm start keeps the better answer, and a cold one pays more for it.
         let is_kept = difference(tight, huge, &self.span) < ROUGH * apart;
-        if huge.is_level_reported {
-            return Ok(huge.level < ROUGH * level);
+        if huge.reading.residual.is_some() {
+            return Ok(huge.level() < ROUGH * level);
         }
-        if is_kept || work + huge.work > 0.0 {
-            return Ok(is_kept || huge.work > 2.0 * work);
+        if is_kept || work + huge.reading.work > 0.0 {
+            return Ok(is_kept || huge.reading.work > 2.0 * work);
         }
         if !is_wrong {
             return Ok(false);
         }
         swap(&mut self.ladder.best, huge);
         let verdict = self.compare_slopes(channel, HUGE_TOLERANCE, 0.0).await;
-        self.ladder.best.tolerance = tolerance;
+        self.ladder.best.reading.tolerance = tolerance;
         Ok(matches!(verdict, Ok(Verdict::Fits(misfit)) if misfit < ROUGH))
     }
 

@@ -1,8 +1,10 @@
 //! Asks a function at one point for ever smaller tolerances, which shows how accurate it can be.
 
-use crate::certified::method::calibration::{EXACT_TOLERANCE, LOOSEST, Sample};
+use crate::accuracy::Sample;
 use crate::certified::method::exchange::Channel;
+use crate::certified::method::{Role, Settings};
 use crate::linalg::{dot_abs, norm, sum_of};
+use crate::tuning::{LOOSEST, TIGHTEST};
 use crate::{Effort, Result, memory};
 use std::mem::swap;
 
@@ -50,6 +52,7 @@ impl Descent {
 
 pub(super) struct Ladder {
     max_work: f64,
+    limits: (f64, f64),
     /// The last answer of the last descent, and the one before it.
     pub(super) best: Sample,
     earlier: Sample,
@@ -59,8 +62,8 @@ pub(super) struct Ladder {
 }
 
 pub(super) fn miss(sample: &Sample) -> Option<Miss> {
-    (sample.level > RESIDUAL_SLACK * sample.tolerance)
-        .then_some(Miss { tolerance: sample.tolerance, residual: sample.level })
+    (sample.level() > RESIDUAL_SLACK * sample.reading.tolerance)
+        .then_some(Miss { tolerance: sample.reading.tolerance, residual: sample.level() })
 }
 
 /// What rounding may add to a number, relative to its terms.
@@ -86,9 +89,11 @@ pub(super) fn difference(a: &Sample, b: &Sample, span: &[f64]) -> f64 {
 }
 
 impl Ladder {
-    pub(super) fn new(dimension: usize, max_work: f64) -> Result<Self> {
+    pub(super) fn new(settings: &Settings) -> Result<Self> {
+        let dimension = settings.dimension;
         Ok(Self {
-            max_work,
+            max_work: settings.max_inner_work,
+            limits: settings.accuracy_limits,
             best: Sample::new(dimension)?,
             earlier: Sample::new(dimension)?,
             value_error: 0.0,
@@ -103,7 +108,12 @@ impl Ladder {
         tolerance: f64,
         out: &mut Sample,
     ) -> std::result::Result<(), NotFinite> {
-        ask(channel, point, Effort::to_accuracy(tolerance).with_max_work(self.max_work), out).await
+        ask(channel, point, self.effort(tolerance), out).await
+    }
+
+    fn effort(&self, tolerance: f64) -> Effort {
+        Effort::to_accuracy(tolerance.clamp(self.limits.0, self.limits.1))
+            .with_max_work(self.max_work)
     }
 
     /// Goes down until an answer changes by less than `goal`, or no longer changes. It fails with the
@@ -119,7 +129,7 @@ impl Ladder {
         self.gradient_errors.fill(0.0);
         for rung in 0..MAX_RUNGS {
             swap(&mut self.best, &mut self.earlier);
-            let effort = Effort::to_accuracy(tolerance).with_max_work(self.max_work);
+            let effort = self.effort(tolerance);
             ask(channel, point, effort, &mut self.best).await.map_err(|NotFinite| tolerance)?;
             let (best, earlier) = (&self.best, &self.earlier);
             let change = if rung == 0 { 0.0 } else { difference(best, earlier, span) };
@@ -130,21 +140,23 @@ impl Ladder {
             if change > 0.0 {
                 (seen.largest_change, seen.last_change) = (seen.largest_change.max(change), change);
                 changed_at = Some(tolerance);
-                if best.is_level_reported && best.level < 0.5 * earlier.level {
-                    seen.rate = change / (earlier.level - best.level);
+                if best.reading.residual.is_some() && best.level() < 0.5 * earlier.level() {
+                    seen.rate = change / (earlier.level() - best.level());
                 }
             }
             (seen.is_changing, seen.has_settled) = (change > 0.0, change > 0.0 && change <= goal);
             // A gradient of 0 may only mean that the inner solver has not started.
             let is_silent = match changed_at {
-                _ if best.is_level_reported => rung > 0 && change == 0.0 && miss(best).is_some(),
+                _ if best.reading.residual.is_some() => {
+                    rung > 0 && change == 0.0 && miss(best).is_some()
+                }
                 Some(changed_at) => tolerance <= SILENCE * changed_at,
-                None => tolerance < 2.0 * EXACT_TOLERANCE && norm(&best.gradient) > 0.0,
+                None => tolerance < 2.0 * TIGHTEST && norm(&best.gradient) > 0.0,
             };
             if seen.has_settled || is_silent {
                 break;
             }
-            tolerance = (RUNG * tolerance.min(best.level)).max(f64::MIN_POSITIVE);
+            tolerance = (RUNG * tolerance.min(best.level())).max(f64::MIN_POSITIVE);
         }
         widen(&mut self.value_error, &mut self.gradient_errors, &self.best, &self.earlier);
         Ok(seen)
@@ -169,7 +181,7 @@ async fn ask(
     effort: Effort,
     out: &mut Sample,
 ) -> std::result::Result<(), NotFinite> {
-    let Ok(answer) = channel.uncalibrated_gradient(point, effort).await else {
+    let Ok(answer) = channel.gradient(point, f64::INFINITY, effort, Role::Raw).await else {
         channel.take_restart();
         return Err(NotFinite);
     };

@@ -15,7 +15,6 @@ use super::{Role, Settings};
 use crate::linalg::{dot_difference, interpolate, norm, scatter, squared_distance, step_along};
 use crate::shared::Pool;
 use crate::{Effort, Result, Status, memory};
-pub(crate) use fault::SPOILT_WARM_START;
 use function::FunctionCheck;
 
 const DIRECTIONS: usize = 8;
@@ -62,6 +61,13 @@ impl From<Flaw> for Status {
 
 pub(crate) type Finding = Option<(Flaw, String)>;
 
+/// What of a problem is to be tested beside, or in place of, an oracle's claims.
+#[derive(Clone, Copy)]
+pub(crate) struct Subject {
+    pub(crate) is_function: bool,
+    pub(crate) has_own_prox: bool,
+}
+
 pub(super) struct Checker {
     settings: Settings,
     tests_prox: bool,
@@ -78,12 +84,12 @@ pub(super) struct Checker {
 }
 
 impl Checker {
-    pub(super) fn new(settings: Settings, tests_prox: bool, pool: &Pool) -> Result<Self> {
+    pub(super) fn new(settings: Settings, subject: Subject, pool: &Pool) -> Result<Self> {
         let d = settings.dimension;
         let linearize = |form| Ok((Linearization::new(d, form)?, memory::zeros(form.residuals)?));
         Ok(Self {
             settings,
-            tests_prox,
+            tests_prox: subject.has_own_prox,
             finding: None,
             center: memory::zeros(d)?,
             direction: memory::zeros(d)?,
@@ -93,8 +99,8 @@ impl Checker {
             at_near: Evaluation::new(pool)?,
             rough: Evaluation::new(pool)?,
             linearization: settings.composite.map(linearize).transpose()?,
-            function: settings
-                .has_own_tolerance
+            function: subject
+                .is_function
                 .then(|| FunctionCheck::new(&settings).map(Box::new))
                 .transpose()?,
         })

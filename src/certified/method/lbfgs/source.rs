@@ -1,163 +1,133 @@
-//! Where the quasi-Newton method gets answers whose gradient has about a wanted error.
+//! A `(delta, L)` oracle as the quasi-Newton method sees it. Its gradient is off by about `sqrt(delta L)`.
 
-use crate::certified::method::calibration::{Calibration, Sample};
-use crate::certified::method::exchange::{Channel, Outcome};
+use crate::Effort;
+use crate::accuracy::{Errors, Sample};
+use crate::certified::method::exchange::Channel;
 use crate::certified::method::{Role, Settings};
+use crate::linalg::norm;
+use crate::local::descent::{Outcome, Place, Source};
 use crate::oracle::unknown_as_exact;
-use crate::{Effort, Result};
+use std::mem::swap;
 
-pub(super) enum Source {
-    Calibrated(Calibration),
-    Stated(Stated),
-}
-
-/// A `(delta, L)` oracle. Its gradient is off by about `sqrt(delta L)`.
-pub(super) struct Stated {
+/// Chooses the accuracy of each request.
+pub(super) struct Accuracies {
     /// The largest curvature seen. 0 before the first step.
     curvature: f64,
     /// Whether the method, and not a policy, chooses the accuracy.
     chooses: bool,
-    /// Whether the last answer stated an error beyond its rounding.
+    /// Whether an answer has stated an error beyond its rounding.
     is_inexact: bool,
     granted: Effort,
     max_work: f64,
+    limits: (f64, f64),
 }
 
-impl Source {
-    pub(super) fn new(settings: &Settings) -> Result<Self> {
-        if settings.has_own_tolerance {
-            return Calibration::new(settings.dimension, settings.max_inner_work)
-                .map(Self::Calibrated);
-        }
-        Ok(Self::Stated(Stated {
+impl Accuracies {
+    pub(super) fn new(settings: &Settings) -> Self {
+        Self {
             curvature: 0.0,
             chooses: settings.chooses_accuracy,
             is_inexact: false,
             granted: Effort::to_accuracy(0.0),
             max_work: settings.max_inner_work,
-        }))
+            limits: settings.accuracy_limits,
+        }
     }
 
     /// Takes what the policy grants the coming step, and the curvature so far.
     pub(super) fn begin_step(&mut self, granted: Effort, curvature: f64) {
-        if let Self::Stated(stated) = self {
-            (stated.granted, stated.curvature) = (granted, stated.curvature.max(curvature));
-        }
+        (self.granted, self.curvature) = (granted, self.curvature.max(curvature));
     }
 
-    pub(super) fn is_due(&self, sample: &Sample) -> bool {
-        matches!(self, Self::Calibrated(calibration) if calibration.is_due(sample))
+    fn effort_of(&self, accuracy: f64) -> Effort {
+        Effort::to_accuracy(accuracy.clamp(self.limits.0, self.limits.1))
+            .with_max_work(self.max_work)
     }
 
-    /// Whether the answers come with their errors, which those of an idle inner solver do not.
-    pub(super) fn knows_errors(&self) -> bool {
-        match self {
-            Self::Calibrated(calibration) => calibration.is_heeded(),
-            Self::Stated(_) => true,
-        }
-    }
-
-    pub(super) fn doubt(&mut self) {
-        if let Self::Calibrated(calibration) = self {
-            calibration.doubt();
-        }
-    }
-
-    pub(super) fn floor(&self) -> Option<f64> {
-        match self {
-            Self::Calibrated(calibration) => calibration.floor(),
-            Self::Stated(_) => None,
-        }
-    }
-
-    pub(super) fn can_refine(&self, sample: &Sample) -> bool {
-        match self {
-            Self::Calibrated(calibration) => calibration.can_refine(sample),
-            Self::Stated(stated) => stated.chooses && stated.is_inexact,
-        }
-    }
-
-    /// `psi` bounds `Psi` at the point.
-    pub(super) async fn sample(
-        &mut self,
-        channel: &mut Channel,
-        (point, psi): (&[f64], f64),
-        error: f64,
-        out: &mut Sample,
-    ) -> Outcome<()> {
-        match self {
-            Self::Calibrated(calibration) => {
-                calibration.sample(channel, point, error / calibration.rates().0, out).await
-            }
-            Self::Stated(stated) => {
-                stated.ask(channel, (point, psi), stated.effort(error), out).await
-            }
-        }
-    }
-
-    /// Asks again more accurately, and says whether that helped.
-    pub(super) async fn refine(
-        &mut self,
-        channel: &mut Channel,
-        (point, psi): (&[f64], f64),
-        error: f64,
-        sample: &mut Sample,
-    ) -> Outcome<bool> {
-        match self {
-            Self::Calibrated(calibration) => {
-                calibration.refine(channel, point, error / calibration.rates().0, sample).await
-            }
-            Self::Stated(stated) if stated.chooses && stated.is_inexact => {
-                let before = sample.level;
-                let accuracy = stated.effort(error).accuracy.min(0.01 * before).max(1e-300);
-                stated
-                    .ask(
-                        channel,
-                        (point, psi),
-                        Effort::to_accuracy(accuracy).with_max_work(stated.max_work),
-                        sample,
-                    )
-                    .await?;
-                Ok(sample.level < 0.5 * before)
-            }
-            Self::Stated(_) => Ok(false),
-        }
-    }
-}
-
-impl Stated {
-    fn effort(&self, error: f64) -> Effort {
+    fn effort_for(&self, error: f64) -> Effort {
         let accuracy = error * (error / self.curvature);
         if self.chooses && self.is_inexact && accuracy.is_normal() {
-            Effort::to_accuracy(accuracy).with_max_work(self.max_work)
+            self.effort_of(accuracy)
         } else {
             self.granted
         }
     }
+}
+
+pub(super) struct Stated<'a> {
+    pub(super) channel: &'a mut Channel,
+    pub(super) accuracies: &'a mut Accuracies,
+}
+
+impl Stated<'_> {
+    pub(super) async fn ask_for(
+        &mut self,
+        place: Place<'_>,
+        error: f64,
+        out: &mut Sample,
+    ) -> Outcome<()> {
+        self.ask(place, self.accuracies.effort_for(error), out).await
+    }
 
     async fn ask(
         &mut self,
-        channel: &mut Channel,
-        (point, psi): (&[f64], f64),
+        (point, psi): Place<'_>,
         effort: Effort,
         out: &mut Sample,
     ) -> Outcome<()> {
-        let answer = channel.gradient(point, psi, effort, Role::Search).await?;
-        let accuracy = unknown_as_exact(answer.accuracy);
+        let answer = self.channel.gradient(point, psi, effort, Role::Search).await?;
+        let (accuracy, curvature) = (unknown_as_exact(answer.accuracy), self.accuracies.curvature);
         let (removable, noise) = ((accuracy - answer.accuracy_floor).max(0.0), answer.slope_noise);
-        self.is_inexact |= removable > 0.0;
+        self.accuracies.is_inexact |= removable > 0.0;
         out.keep(answer, effort.accuracy);
-        out.level = removable;
-        (out.value_error, out.gradient_error) =
-            (accuracy, (removable * self.curvature).sqrt() + noise);
+        out.reading.residual = Some(removable);
+        out.errors = Errors { value: accuracy, gradient: (removable * curvature).sqrt() + noise };
         // Before any curvature is known, an error in the value as large as this matters.
-        if self.curvature == 0.0 && removable > 0.0 {
-            let length = Some(crate::linalg::norm(point)).filter(|length| length.is_normal());
-            let slope = crate::linalg::norm(&out.gradient);
-            out.gradient_error = length
+        if curvature == 0.0 && removable > 0.0 {
+            let (length, slope) =
+                (Some(norm(point)).filter(|length| length.is_normal()), norm(&out.gradient));
+            out.errors.gradient = length
                 .map_or(slope * removable / out.value.abs(), |length| removable / length)
                 .min(slope.max(f64::MIN_POSITIVE));
         }
         Ok(())
+    }
+}
+
+impl Source for Stated<'_> {
+    async fn sample(&mut self, place: Place<'_>, error: f64, out: &mut Sample) -> bool {
+        let is_finite = self.ask_for(place, error, out).await.is_ok();
+        if !is_finite {
+            // The point is outside the function's domain, which is no reason to start afresh.
+            self.channel.take_restart();
+        }
+        is_finite
+    }
+
+    async fn refine(
+        &mut self,
+        place: Place<'_>,
+        (error, _): (f64, f64),
+        sample: &mut Sample,
+    ) -> Outcome<bool> {
+        let before = sample.level();
+        let accuracy = self.accuracies.effort_for(error).accuracy.min(0.01 * before);
+        self.ask(place, self.accuracies.effort_of(accuracy), sample).await?;
+        Ok(sample.level() < 0.5 * before)
+    }
+
+    fn can_refine(&self, _: &Sample) -> bool {
+        self.accuracies.chooses && self.accuracies.is_inexact
+    }
+
+    fn prox_point(&mut self) -> &mut [f64] {
+        self.channel.prox_point()
+    }
+
+    async fn prox(&mut self, step: f64, x: &mut Vec<f64>, dual: &mut Vec<f64>) -> Outcome<f64> {
+        let prox = self.channel.exact_prox(step).await?;
+        swap(x, &mut prox.vector);
+        swap(dual, &mut prox.dual);
+        Ok(prox.value)
     }
 }

@@ -16,7 +16,7 @@ use crate::{Result, memory};
 /// The entries of `W` that are gathered at a time.
 const BAND: usize = 512;
 
-pub(super) struct Pairs {
+pub(crate) struct Pairs {
     dimension: usize,
     capacity: usize,
     /// How many have been added since the last clearing. Pair `k` lies in slot `k % capacity`.
@@ -24,7 +24,7 @@ pub(super) struct Pairs {
     /// `W^T`: a row for each `s` and `y`.
     rows: Vec<f64>,
     /// The curvature of `B` across the pairs.
-    pub(super) theta: f64,
+    pub(crate) theta: f64,
     /// `W^T W` with a stride of `2 capacity`. Empty where only the inverse of `B` is needed.
     gram: Vec<f64>,
     /// The factors of `K`, and of the system on a face.
@@ -36,7 +36,7 @@ pub(super) struct Pairs {
 }
 
 impl Pairs {
-    pub(super) fn new(dimension: usize, capacity: usize, is_compact: bool) -> Result<Self> {
+    pub(crate) fn new(dimension: usize, capacity: usize, is_compact: bool) -> Result<Self> {
         linalg::reserve_workspace()?;
         let side = if is_compact { 2 * capacity } else { 0 };
         let square = || memory::zeros(side * side);
@@ -55,16 +55,16 @@ impl Pairs {
         })
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.added == 0
     }
 
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.added = 0;
     }
 
     /// The number of rows in use.
-    pub(super) fn width(&self) -> usize {
+    pub(crate) fn width(&self) -> usize {
         2 * self.added.min(self.capacity)
     }
 
@@ -76,21 +76,46 @@ impl Pairs {
         &self.rows[..self.width() * self.dimension]
     }
 
-    /// Takes a pair with `<s, y> = curvature > 0` in place of the oldest.
-    pub(super) fn add(&mut self, s: &[f64], y: &[f64], curvature: f64) {
+    /// The latest pairs `(s, y)`, from the newest back.
+    pub(crate) fn latest(&self, count: usize) -> impl Iterator<Item = (&[f64], &[f64])> + Clone {
+        let kept = self.added.saturating_sub(count.min(self.capacity))..self.added;
+        kept.rev()
+            .map(|k| k % self.capacity)
+            .map(|slot| (self.row(2 * slot), self.row(2 * slot + 1)))
+    }
+
+    /// Each variable's unit becomes this many times the old one.
+    pub(super) fn change_units(&mut self, ratios: &[f64]) {
+        let (d, width) = (self.dimension, self.width());
+        for pair in self.rows[..width * d].chunks_exact_mut(2 * d) {
+            let (s, y) = pair.split_at_mut(d);
+            s.iter_mut().zip(ratios).for_each(|(s, ratio)| *s /= ratio);
+            linalg::multiply_entries(y, ratios);
+        }
+        self.refresh(0..width);
+    }
+
+    /// Takes a step and the gradients at its ends, with `<s, y> = curvature > 0`, in place of the oldest pair.
+    pub(crate) fn add(&mut self, s: &[f64], (before, after): (&[f64], &[f64]), curvature: f64) {
         let (d, first) = (self.dimension, 2 * (self.added % self.capacity));
         let pair = &mut self.rows[first * d..(first + 2) * d];
         pair[..d].copy_from_slice(s);
-        pair[d..].copy_from_slice(y);
+        linalg::step_along(&mut pair[d..], after, -1.0, before);
         scale(pair, curvature.sqrt().recip());
-        self.theta = dot(&pair[d..], &pair[d..]);
         self.added += 1;
+        self.refresh(first..first + 2);
+    }
+
+    /// Brings all that depends on these rows up to date.
+    fn refresh(&mut self, rows: std::ops::Range<usize>) {
+        let newest = self.latest(1).map(|(_, y)| dot(y, y)).next();
+        self.theta = newest.unwrap_or(self.theta);
         if self.gram.is_empty() {
             return;
         }
         let (width, stride) = (self.width(), 2 * self.capacity);
         for i in 0..width {
-            for j in [first, first + 1] {
+            for j in rows.clone() {
                 let product = dot(self.row(i), self.row(j));
                 (self.gram[i * stride + j], self.gram[j * stride + i]) = (product, product);
             }
@@ -124,7 +149,7 @@ impl Pairs {
     }
 
     /// `x = B^-1 x`, by the two-loop recursion.
-    pub(super) fn solve(&mut self, x: &mut [f64]) {
+    pub(crate) fn solve(&mut self, x: &mut [f64]) {
         let kept = self.added.saturating_sub(self.capacity)..self.added;
         for slot in kept.clone().rev().map(|k| k % self.capacity) {
             self.weights[slot] = dot(self.row(2 * slot), x);
@@ -150,7 +175,7 @@ impl Pairs {
     }
 
     /// `out = B x`.
-    pub(super) fn multiply(&mut self, x: &[f64], out: &mut [f64]) {
+    pub(crate) fn multiply(&mut self, x: &[f64], out: &mut [f64]) {
         if self.is_empty() {
             out.fill(0.0);
         } else {
@@ -167,7 +192,7 @@ impl Pairs {
     /// ```
     ///
     /// False if rounding makes that singular.
-    pub(super) fn solve_on(
+    pub(crate) fn solve_on(
         &mut self,
         face: &mut FaceFactor,
         x: &mut [f64],

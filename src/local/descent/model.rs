@@ -4,10 +4,12 @@
 //! lands on, a Newton step on that face follows, and a prox takes it back into the domain. For bounds
 //! that is L-BFGS-B's Cauchy point and subspace step. Other proxes get many more of the first kind.
 
+use super::faces::Faces;
 use super::pairs::Pairs;
-use crate::certified::method::exchange::{Channel, Outcome};
-use crate::certified::method::faces::Faces;
-use crate::linalg::{Metric, add_scaled, dot, dot_difference, scale, squared_distance, step_along};
+use super::source::{Outcome, Source};
+use crate::linalg::{
+    Metric, add_scaled, distance, dot, dot_difference, norm, scale, squared_distance, step_along,
+};
 use crate::{Prox, Result, memory};
 use std::mem::swap;
 
@@ -39,6 +41,8 @@ pub(super) struct Model {
     /// The subgradient of `Psi` that the last proximal gradient step found, and that step.
     normal: Vec<f64>,
     normal_step: f64,
+    /// `G` at the last centre that it was projected at.
+    pub(super) projected: Vec<f64>,
     direction: Vec<f64>,
     scratch: Vec<f64>,
 }
@@ -65,15 +69,40 @@ impl Model {
             faces: Faces::new(prox, metric, dimension)?,
             normal: vector()?,
             normal_step: 0.0,
+            projected: vector()?,
             direction: vector()?,
             scratch: vector()?,
         })
     }
 
+    pub(super) fn set_metric(&mut self, metric: &Metric) {
+        self.metric = metric.clone();
+        self.faces.iter_mut().for_each(|faces| faces.set_metric(metric));
+    }
+
+    /// Takes a proximal gradient step of `1 / theta`. Returns `|G|`, and what that step would gain.
+    pub(super) async fn project_gradient(
+        &mut self,
+        source: &mut impl Source,
+        center: Center<'_>,
+        theta: f64,
+    ) -> Outcome<(f64, f64)> {
+        self.normal_step = theta.recip();
+        step_along(source.prox_point(), center.x, -self.normal_step, center.gradient);
+        let psi = source.prox(self.normal_step, &mut self.trial.z, &mut self.normal).await?;
+        // `theta (x - prox)` would be 0 wherever the step is below the last bit of `x`.
+        step_along(&mut self.projected, center.gradient, 1.0, &self.normal);
+        let rounding = 4.0 * f64::EPSILON * norm(&self.normal);
+        let slope =
+            (norm(&self.projected) - rounding).max(theta * distance(center.x, &self.trial.z));
+        let (of_f, of_psi) = center.slopes(&self.trial.z, psi, Some(&self.normal));
+        Ok((slope, -(of_f + of_psi)))
+    }
+
     /// Writes the step to `direction`, and returns `Psi` at its end, which is [`Self::end`].
     pub(super) async fn minimize(
         &mut self,
-        channel: &mut Channel,
+        source: &mut impl Source,
         pairs: &mut Pairs,
         center: Center<'_>,
         direction: &mut [f64],
@@ -87,11 +116,11 @@ impl Model {
         let (mut step, mut slow_rounds) = (pairs.theta.recip(), 0);
         for round in 0..rounds {
             let before = self.best.value;
-            let Some(next_step) = self.descend(channel, pairs, center, step).await? else { break };
+            let Some(next_step) = self.descend(source, pairs, center, step).await? else { break };
             let is_small = |value: f64| before - value <= -small_gain * value;
             if has_faces {
                 if (round > 0 && is_small(self.best.value))
-                    || self.step_on_face(channel, pairs, center).await?
+                    || self.step_on_face(source, pairs, center).await?
                 {
                     break;
                 }
@@ -126,13 +155,11 @@ impl Model {
     /// Makes `point` feasible, so that it stays on the step's face wherever it can. Returns `Psi` there.
     pub(super) async fn retract(
         &mut self,
-        channel: &mut Channel,
+        source: &mut impl Source,
         point: &mut Vec<f64>,
     ) -> Outcome<f64> {
-        step_along(channel.prox_point(), point, self.normal_step, &self.normal);
-        let prox = channel.exact_prox(self.normal_step).await?;
-        swap(point, &mut prox.vector);
-        Ok(prox.value)
+        step_along(source.prox_point(), point, self.normal_step, &self.normal);
+        source.prox(self.normal_step, point, &mut self.scratch).await
     }
 
     /// Completes `trial`, and keeps it if it lowers the model beyond the rounding of `Psi`.
@@ -152,18 +179,16 @@ impl Model {
     /// A proximal gradient step, shortened until it gains. Returns the length that its curvature suggests.
     async fn descend(
         &mut self,
-        channel: &mut Channel,
+        source: &mut impl Source,
         pairs: &mut Pairs,
         center: Center<'_>,
         mut step: f64,
     ) -> Outcome<Option<f64>> {
         for _ in 0..MAX_BACKTRACKS {
             step_along(&mut self.direction, center.gradient, 1.0, &self.best.bend);
-            step_along(channel.prox_point(), &self.best.z, -step, &self.direction);
-            let prox = channel.exact_prox(step).await?;
-            swap(&mut self.trial.z, &mut prox.vector);
-            swap(&mut self.normal, &mut prox.dual);
-            (self.trial.psi, self.normal_step) = (prox.value, step);
+            step_along(source.prox_point(), &self.best.z, -step, &self.direction);
+            self.trial.psi = source.prox(step, &mut self.trial.z, &mut self.normal).await?;
+            self.normal_step = step;
             let square = squared_distance(&self.trial.z, &self.best.z);
             if square == 0.0 {
                 break;
@@ -184,7 +209,7 @@ impl Model {
     /// The Newton step on the face of the best point. True if that leaves nothing to gain by another round.
     async fn step_on_face(
         &mut self,
-        channel: &mut Channel,
+        source: &mut impl Source,
         pairs: &mut Pairs,
         center: Center<'_>,
     ) -> Outcome<bool> {
@@ -201,7 +226,7 @@ impl Model {
         for _ in 0..MAX_NEWTON_TRIALS {
             let mut point = std::mem::take(&mut self.trial.z);
             step_along(&mut point, &self.best.z, -1.0, &self.direction);
-            let psi = self.retract(channel, &mut point).await;
+            let psi = self.retract(source, &mut point).await;
             self.trial.z = point;
             self.trial.psi = psi?;
             if self.keeps_trial(pairs, center) {

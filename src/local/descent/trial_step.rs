@@ -9,32 +9,46 @@ const STEEP: f64 = 0.9;
 
 /// What a trial showed, with the slopes taken over the whole step.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct TrialStep {
-    pub(super) change: f64,
-    pub(super) noise: f64,
-    pub(super) slope_noise: f64,
+pub(crate) struct TrialStep {
+    pub(crate) change: f64,
+    pub(crate) noise: f64,
+    pub(crate) slope_noise: f64,
     /// Negative.
-    pub(super) first_slope: f64,
-    pub(super) last_slope: f64,
+    pub(crate) first_slope: f64,
+    pub(crate) last_slope: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Advice {
+pub(crate) enum Advice {
     Accept,
     /// It passes, but a step this many times as long should be better.
     Lengthen(f64),
     /// It fails. Try this fraction of it.
     Shorten(f64),
+    /// It fails, and says nothing of where a better step lies.
+    Retreat,
 }
 
 impl TrialStep {
     /// Whether the values' noise could hide the decrease.
-    pub(super) fn is_hidden(&self) -> bool {
+    pub(crate) fn is_hidden(&self) -> bool {
         self.noise > -0.1 * self.first_slope
     }
 
+    /// Whether the value has risen by more than it was to fall.
+    pub(crate) fn is_far_uphill(&self) -> bool {
+        self.change > self.noise - self.first_slope
+    }
+
+    /// Whether the slope has all but vanished early in the step, as at the foot of an exponential. A parabola
+    /// would have gained five times as much, so the step's curvature says nothing of where it ends.
+    pub(super) fn has_left_wall(&self) -> bool {
+        let tenth = 0.1 * self.first_slope;
+        self.change - self.noise > tenth && self.last_slope.abs() < self.change.abs()
+    }
+
     /// The best estimate of the change in the objective.
-    pub(super) fn gain(&self) -> f64 {
+    pub(crate) fn gain(&self) -> f64 {
         let by_slopes = 0.5 * (self.first_slope + self.last_slope);
         -if self.is_hidden() {
             by_slopes.clamp(self.change - self.noise, self.change + self.noise)
@@ -43,7 +57,7 @@ impl TrialStep {
         }
     }
 
-    pub(super) fn advice(&self) -> Advice {
+    pub(crate) fn advice(&self) -> Advice {
         let (change, first, last) = (-self.gain(), self.first_slope, self.last_slope);
         // Where the slope would reach 0, going by the two that are known.
         let secant = first / (first - last);
@@ -52,6 +66,16 @@ impl TrialStep {
             // The errors of the slopes limit how far they can be extrapolated.
             let longer = longer.min((-first / self.slope_noise).max(4.0));
             return if last < STEEP * first { Advice::Lengthen(longer) } else { Advice::Accept };
+        }
+        // A value far above all that the slopes explain lies beyond a hill, or stands for a failed run.
+        if change > 1e2 * (self.noise - first) && last < change {
+            return Advice::Retreat;
+        }
+        // A wall that is steeper than a cubic is taken for a power of the step.
+        let power = (last - first) / (change - first);
+        if power > 3.0 && change > -first {
+            let fraction = secant.powf((power - 1.0).recip());
+            return Advice::Shorten(fraction.clamp(1e-3, 0.5));
         }
         // The minima of the parabola through both values, and of the cubic with both slopes too.
         let parabola = 0.5 * first / (first - change);

@@ -30,6 +30,10 @@ impl Faces {
         }))
     }
 
+    pub(super) fn set_metric(&mut self, metric: &Metric) {
+        self.metric = metric.clone();
+    }
+
     /// The face of a prox's result, for a prox with this step.
     pub(super) fn at(&mut self, x: &[f64], dual: &[f64], step: f64) -> &mut FaceFactor {
         self.x.copy_from_slice(x);
@@ -40,7 +44,7 @@ impl Faces {
         if let Some(prox) = self.prox.as_scalable() {
             prox.describe_face(&self.x, &self.dual, &mut self.face);
         }
-        let unit = |entry: usize| self.metric.units().map_or(1.0, |units| units[entry]);
+        let unit = |entry: usize| self.metric.unit(entry);
         self.factor.set(&self.face, |entry| step * unit(entry).powi(2), unit);
         &mut self.factor
     }

@@ -20,7 +20,7 @@ const PRIOR_SPREAD: f64 = 2.0;
 const STEEPEST: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct CostLaw {
+pub(crate) struct CostLaw {
     weight: f64,
     /// Of the log level and the log price.
     means: (f64, f64),
@@ -32,7 +32,7 @@ pub(super) struct CostLaw {
 
 impl CostLaw {
     /// Takes the work that brought an answer from one level to another. No work teaches nothing.
-    pub(super) fn observe(&mut self, rough: f64, fine: f64, work: f64) {
+    pub(crate) fn observe(&mut self, rough: f64, fine: f64, work: f64) {
         let (rough, fine) = (rough.ln(), fine.ln());
         let (level, price) = (0.5 * (rough + fine), (work / (rough - fine)).ln());
         if !price.is_finite() {
@@ -50,7 +50,7 @@ impl CostLaw {
     }
 
     /// `s`, which is 0 until work has been reported.
-    pub(super) fn exponent(&self) -> f64 {
+    pub(crate) fn exponent(&self) -> f64 {
         (-self.covariance / (self.spread + PRIOR_SPREAD)).clamp(0.0, STEEPEST)
     }
 }

@@ -1,0 +1,296 @@
+//! Learns what a tolerance does to a function's answers, and chooses the next one.
+//!
+//! The **level** of an answer is its residual, or else its tolerance. Near the last measurement, the errors
+//! of its value and its gradient are taken to be proportional to that. A measurement compares two answers
+//! at one point. It is repeated when the tolerance has moved far, or the work since has dwarfed its own.
+
+use super::cost_law::CostLaw;
+use super::residual::ResidualHint;
+use super::sample::{Errors, Reading};
+use crate::tuning::{
+    LEAP, LOOSEST, MEASURING_RATIO, ODD_ERROR, SPAN, STEEPEST_FALL, TIGHTEST, UNREPORTED_CAUTION,
+    WORK_RATIO,
+};
+
+/// What is known of how the answers respond to the tolerance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Response {
+    Unmeasured,
+    /// Not at the first point, where an inner problem is often trivial.
+    NotAtFirst,
+    /// Not down to the tightest tolerance, which is then always asked for.
+    Ignored,
+    /// The errors for a unit of level.
+    Measured(Errors),
+}
+
+/// Two different answers at one point.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Measurement {
+    pub(super) rough: Reading,
+    pub(super) fine: Reading,
+    pub(super) change: Errors,
+    /// The norm of the finer gradient.
+    pub(super) slope: f64,
+    /// Whether tighter requests before this one changed nothing, so that the rough answer's level is in doubt.
+    pub(super) follows_silence: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Controller {
+    /// The caller's limits on the tolerance, which nothing moves.
+    limits: (f64, f64),
+    /// The range that is safe to ask for.
+    tightest: f64,
+    loosest: f64,
+    /// A new point is asked for no less, since less has given NaN.
+    reach: f64,
+    last_asked: f64,
+    response: Response,
+    hint: ResidualHint,
+    cost_law: CostLaw,
+    /// The tolerance that the rates speak for. NaN if they are in doubt.
+    measured_at: f64,
+    /// The work, or else the calls, of the last measurement and since it.
+    measuring_work: f64,
+    work_since: f64,
+    /// The change of the gradient in the last measurement, the least for a unit of tolerance, and its largest norm.
+    last_change: f64,
+    least_rate: f64,
+    largest_slope: f64,
+}
+
+impl Controller {
+    /// No tolerance will be outside `limits`.
+    pub(crate) fn new(limits: (f64, f64)) -> Self {
+        Self {
+            limits,
+            tightest: TIGHTEST.min(limits.1 * (TIGHTEST / LOOSEST).sqrt()),
+            loosest: LOOSEST.max(limits.0 * SPAN),
+            reach: 0.0,
+            last_asked: f64::NAN,
+            response: Response::Unmeasured,
+            hint: ResidualHint::NONE,
+            cost_law: CostLaw::default(),
+            measured_at: f64::NAN,
+            measuring_work: 0.0,
+            work_since: 0.0,
+            last_change: 0.0,
+            least_rate: f64::INFINITY,
+            largest_slope: 0.0,
+        }
+    }
+
+    /// The errors for a unit of level. `None` until a tolerance has changed an answer.
+    pub(crate) fn rates(&self) -> Option<Errors> {
+        if let Response::Measured(rates) = self.response { Some(rates) } else { None }
+    }
+
+    pub(crate) fn level(&self, reading: Reading) -> f64 {
+        self.hint.level(reading)
+    }
+
+    pub(crate) fn errors(&self, reading: Reading) -> Errors {
+        self.rates().unwrap_or_default().times(self.level(reading))
+    }
+
+    /// The `s` for which the work grows as `level^-s`.
+    pub(crate) fn cost_exponent(&self) -> f64 {
+        self.cost_law.exponent()
+    }
+
+    /// How far the last tolerance that made a difference moved the gradient.
+    pub(crate) fn last_change(&self) -> f64 {
+        self.last_change
+    }
+
+    pub(crate) fn tightest(&self) -> f64 {
+        self.tightest.clamp(self.limits.0, self.limits.1)
+    }
+
+    /// Whether the caller's limit is what keeps the tolerance from going lower.
+    pub(crate) fn is_held_by_limit(&self) -> bool {
+        self.limits.0 > self.tightest
+    }
+
+    fn within_range(&self, tolerance: f64) -> f64 {
+        tolerance.min(self.loosest).min(self.limits.1).max(self.tightest())
+    }
+
+    /// The tolerance that should leave this error in the gradient. Infinite where nothing says.
+    fn tolerance_for(&self, error: f64) -> f64 {
+        let caution = if self.hint.is_believed() { 1.0 } else { UNREPORTED_CAUTION };
+        let level = error / self.rates().unwrap_or_default().gradient;
+        if level > 0.0 { caution * self.hint.tolerance_for(level) } else { f64::INFINITY }
+    }
+
+    /// The tolerance for a new point whose gradient should have this error, and whether the answer is to
+    /// be measured. It is then looser, since stopping on the way costs a warm start next to nothing.
+    pub(super) fn plan(&mut self, error: f64) -> (f64, bool) {
+        let (tolerance, is_due) = match self.response {
+            Response::Unmeasured | Response::NotAtFirst => (self.loosest, true),
+            Response::Ignored => (0.0, false),
+            Response::Measured(_) => {
+                let last = self.last_asked;
+                let tolerance =
+                    self.within_range(self.tolerance_for(error).clamp(last / LEAP, last * LEAP));
+                let is_near =
+                    (SPAN.recip()..=SPAN.sqrt()).contains(&(tolerance / self.measured_at));
+                (tolerance, !is_near || self.work_since > WORK_RATIO * self.measuring_work)
+            }
+        };
+        self.last_asked = self.within_range(tolerance.max(self.reach));
+        (self.within_range(self.last_asked * if is_due { MEASURING_RATIO } else { 1.0 }), is_due)
+    }
+
+    /// The tolerance for asking again about an answer's point: at least `ratio` times tighter, and aimed
+    /// at `error`. After `silences` such requests that changed nothing, it goes down ever faster.
+    pub(super) fn tighter(
+        &self,
+        reading: Reading,
+        (error, ratio): (f64, f64),
+        silences: i32,
+    ) -> f64 {
+        let from = reading.tolerance.min(self.hint.tolerance_for(self.level(reading)));
+        let ratio = match self.response {
+            Response::Unmeasured if !self.hint.is_believed() => ratio.max(SPAN),
+            Response::NotAtFirst => ratio.max(SPAN * SPAN),
+            Response::Unmeasured | Response::Ignored | Response::Measured(_) => ratio,
+        };
+        let ratio = ratio.powi(1 << silences.min(8));
+        let tolerance = self.tolerance_for(error).clamp(from / ratio / LEAP, from / ratio);
+        // The last rung would tell nothing that the end of the range does not.
+        let is_last = silences > 0 && tolerance < LEAP * LEAP * self.tightest();
+        self.within_range(if is_last { 0.0 } else { tolerance })
+    }
+
+    /// Whether one request that changes nothing is all that the first point is worth.
+    pub(super) fn defers_measuring(&mut self) -> bool {
+        let is_first = self.response == Response::Unmeasured;
+        if is_first {
+            self.response = Response::NotAtFirst;
+        }
+        is_first
+    }
+
+    /// The tolerances to try where this one gave NaN. The first allows for an accident, and the next two
+    /// lead towards the middle of the range, where most solvers are at home.
+    pub(super) fn alternatives(&self, tolerance: f64) -> [f64; 4] {
+        let is_loose = tolerance * tolerance > self.tightest * self.loosest.max(LOOSEST);
+        let factor = if is_loose { LEAP.recip() } else { LEAP };
+        [0, 1, 3, -1].map(|power| self.within_range(tolerance * factor.powi(power)))
+    }
+
+    /// Takes two tolerances at one point, of which only the second gave an answer.
+    pub(super) fn avoid(&mut self, failed: f64, answered: f64) {
+        if answered < failed {
+            self.loosest = answered.max(failed / SPAN);
+        } else if answered > failed {
+            self.reach = answered.min(failed * SPAN);
+        }
+    }
+
+    /// Takes every answer that is finite.
+    pub(super) fn observe(&mut self, reading: Reading) {
+        self.work_since += reading.work.max(1.0);
+        self.reach = self.reach.min(reading.tolerance);
+        self.hint.observe(reading);
+    }
+
+    /// Whether a later answer's residual shows it to be much the worse of the two.
+    pub(super) fn has_failed(&self, earlier: Reading, later: Reading) -> bool {
+        self.hint.of(earlier).zip(self.hint.of(later)).is_some_and(|(a, b)| b > SPAN * a)
+    }
+
+    pub(super) fn has_residual_fallen(&self, earlier: Reading, later: Reading) -> bool {
+        self.hint.of(earlier).zip(self.hint.of(later)).is_some_and(|(a, b)| b < a)
+    }
+
+    pub(super) fn begin_measuring(&mut self) {
+        (self.work_since, self.measured_at) = (0.0, self.last_asked);
+    }
+
+    pub(super) fn end_measuring(&mut self) {
+        self.measuring_work = std::mem::take(&mut self.work_since);
+    }
+
+    /// The tightest tolerance has changed nothing.
+    pub(super) fn learn_silence(&mut self) {
+        if self.rates().is_none() {
+            self.response = Response::Ignored;
+        }
+    }
+
+    pub(super) fn learn(&mut self, seen: Measurement) {
+        let Measurement { rough, fine, change, .. } = seen;
+        self.hint.check(rough, fine);
+        let (mut before, after) = (self.level(rough), self.level(fine));
+        // A warm solver wakes somewhere between two tolerances. Assuming it did so late errs on the safe side.
+        let has_leapt =
+            seen.follows_silence && self.hint.of(rough).is_none() && before > SPAN * after;
+        if has_leapt {
+            before = SPAN * after;
+        } else if after < before {
+            self.cost_law.observe(before, after, fine.work);
+        }
+        let gained = if after < before { (before - after).max(before / SPAN) } else { before };
+        let (old, new) = (self.rates().unwrap_or_default(), change.times(gained.recip()));
+        let blend =
+            |old: f64, new: f64| new.max((STEEPEST_FALL * old).min(SPAN * new)).min(f64::MAX);
+        self.response = Response::Measured(Errors {
+            value: blend(old.value, new.value),
+            gradient: blend(old.gradient, new.gradient),
+        });
+        let is_settled = !has_leapt && SPAN * new.gradient >= STEEPEST_FALL * old.gradient;
+        self.last_asked = self.last_asked.min(fine.tolerance * MEASURING_RATIO);
+        self.measured_at =
+            if is_settled { rough.tolerance.min(SPAN * fine.tolerance) } else { f64::NAN };
+        self.adapt_range(&seen);
+        self.last_change = change.gradient;
+    }
+
+    /// Widens the range where a measurement shows the tolerance to be in an unusual unit.
+    fn adapt_range(&mut self, seen: &Measurement) {
+        let (change, tolerance) = (seen.change.gradient, seen.fine.tolerance);
+        self.largest_slope = self.largest_slope.max(seen.slope);
+        self.loosest = self.loosest.max((2.0 * self.loosest).min(LOOSEST));
+        if !seen.follows_silence && (tolerance > 1.0 || change < ODD_ERROR * seen.slope) {
+            let is_at_end = seen.rough.tolerance * MEASURING_RATIO > self.loosest;
+            self.loosest *= if is_at_end && tolerance > LOOSEST / LEAP { SPAN } else { 1.0 };
+        }
+        // Noise is large at any tolerance too, but it does not fall in proportion.
+        self.least_rate = self.least_rate.min(change / tolerance);
+        if change > ODD_ERROR * self.largest_slope
+            && change / tolerance <= LEAP * LEAP * self.least_rate
+        {
+            self.tightest = self.tightest.min(tolerance / LEAP);
+        }
+    }
+
+    /// Lets the search for a response go below the usual range, for an inner solver that seems not to
+    /// have started. False if that is of no use, or has been done.
+    pub(crate) fn dig(&mut self) -> bool {
+        let digs =
+            self.rates().is_none() && self.tightest() >= TIGHTEST && !self.is_held_by_limit();
+        if digs {
+            (self.tightest, self.response) = (TIGHTEST * TIGHTEST, Response::NotAtFirst);
+        }
+        digs
+    }
+
+    /// Has the rates measured at the next point.
+    pub(crate) fn doubt(&mut self) {
+        self.measured_at = f64::NAN;
+    }
+
+    /// The variables have new units, in which gradients are about this many times as large.
+    pub(crate) fn rescale(&mut self, factor: f64) {
+        if let Response::Measured(rates) = &mut self.response {
+            rates.gradient *= factor;
+        }
+        for slope in [&mut self.last_change, &mut self.least_rate, &mut self.largest_slope] {
+            *slope *= factor;
+        }
+        self.doubt();
+    }
+}

@@ -1,0 +1,13 @@
+//! What a tolerance in an inner solver's own unit does to a function's answers, what it costs, and which to
+//! ask for next. It knows no method.
+
+mod controller;
+mod cost_law;
+mod delta;
+mod residual;
+mod sample;
+mod sampler;
+
+pub(crate) use delta::DeltaOracle;
+pub(crate) use sample::{Errors, Floor, Sample};
+pub(crate) use sampler::{Function, Sampler};

@@ -1,0 +1,112 @@
+//! One answer of a function, and what is known of its errors.
+
+use crate::linalg::{all_finite, distance, norm};
+use crate::tuning::ROUNDINGS;
+use crate::{Answer, Result, memory};
+
+/// What an answer was asked for, and what it says of itself.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Reading {
+    /// The tightest tolerance that has given this answer.
+    pub(crate) tolerance: f64,
+    pub(crate) residual: Option<f64>,
+    pub(crate) work: f64,
+}
+
+/// Of the value, and of the gradient in the Euclidean norm.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Errors {
+    pub(crate) value: f64,
+    pub(crate) gradient: f64,
+}
+
+impl Errors {
+    pub(crate) fn times(self, factor: f64) -> Self {
+        Self { value: factor * self.value, gradient: factor * self.gradient }
+    }
+}
+
+/// Why no better answer is to be had at a point.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Floor {
+    /// The tightest tolerance gave the same one.
+    Unchanged,
+    /// The same request gives another answer each time.
+    Noise,
+    /// Tighter tolerances gave NaN.
+    OutOfReach,
+}
+
+pub(crate) struct Sample {
+    pub(crate) value: f64,
+    pub(crate) gradient: Vec<f64>,
+    /// Of the function's arithmetic.
+    pub(crate) precision: f64,
+    pub(crate) reading: Reading,
+    /// The tolerance that first gave it.
+    pub(crate) first_tolerance: f64,
+    pub(crate) errors: Errors,
+    /// Whether those are to be measured here, before a step rests on them.
+    pub(crate) is_due: bool,
+    pub(crate) floor: Option<Floor>,
+    /// The least change that repeating the tightest request has brought, and the repeats since.
+    pub(super) repeats: (f64, u32),
+}
+
+impl Sample {
+    pub(crate) fn new(dimension: usize) -> Result<Self> {
+        Ok(Self::unanswered(memory::zeros(dimension)?))
+    }
+
+    /// Stands in for one that is on loan.
+    pub(super) fn empty() -> Self {
+        Self::unanswered(Vec::new())
+    }
+
+    fn unanswered(gradient: Vec<f64>) -> Self {
+        Self {
+            value: f64::NAN,
+            gradient,
+            precision: f64::EPSILON,
+            reading: Reading::default(),
+            first_tolerance: 0.0,
+            errors: Errors::default(),
+            is_due: false,
+            floor: None,
+            repeats: (f64::INFINITY, 0),
+        }
+    }
+
+    /// Becomes the answer to a request for `tolerance`, whose gradient it takes.
+    pub(crate) fn keep(&mut self, answer: &mut Answer, tolerance: f64) {
+        std::mem::swap(&mut self.gradient, &mut answer.vector);
+        // A residual that only repeats the tolerance hides that the inner solver may have done nothing.
+        let residual =
+            Some(answer.accuracy).filter(|&r| r > 0.0 && r.is_finite() && r != tolerance);
+        *self = Self {
+            value: if answer.accuracy.is_nan() { f64::NAN } else { answer.value },
+            precision: answer.precision.max(f64::EPSILON),
+            reading: Reading { tolerance, residual, work: answer.work },
+            first_tolerance: tolerance,
+            ..Self::unanswered(std::mem::take(&mut self.gradient))
+        };
+    }
+
+    pub(crate) fn is_finite(&self) -> bool {
+        self.value.is_finite() && all_finite(&self.gradient)
+    }
+
+    /// The residual, or else the tolerance.
+    pub(crate) fn level(&self) -> f64 {
+        self.reading.residual.unwrap_or(self.reading.tolerance)
+    }
+
+    /// How far another answer at the same point is from this one. `None` if rounding explains that.
+    pub(super) fn difference(&self, other: &Self) -> Option<Errors> {
+        let agreement = ROUNDINGS * self.precision;
+        let (value, gradient) =
+            ((self.value - other.value).abs(), distance(&self.gradient, &other.gradient));
+        (gradient > agreement * norm(&self.gradient) || value > agreement * self.value.abs())
+            .then_some(Errors { value, gradient })
+    }
+}

@@ -1,0 +1,194 @@
+//! Asks a function what the controller needs to know, for an answer with about a wanted error.
+
+use super::controller::{Controller, Measurement};
+use super::sample::{Floor, Sample};
+use crate::Result;
+use crate::linalg::norm;
+use crate::tuning::{MEASURING_RATIO, STRIKES};
+use std::mem::swap;
+
+/// A function with a tolerance of its own.
+pub(crate) trait Function: Send {
+    /// The answer need not be finite.
+    fn ask(
+        &mut self,
+        point: &[f64],
+        tolerance: f64,
+        out: &mut Sample,
+    ) -> impl Future<Output = ()> + Send;
+}
+
+pub(crate) struct Sampler {
+    pub(crate) controller: Controller,
+    spare: Sample,
+    /// The new points that have given NaN since the tolerance was last to blame.
+    failures: u32,
+    /// The norm of the last new point's gradient, while the errors are not measured.
+    last_slope: f64,
+}
+
+impl Sampler {
+    pub(crate) fn new(dimension: usize, limits: (f64, f64)) -> Result<Self> {
+        let (controller, spare) = (Controller::new(limits), Sample::new(dimension)?);
+        Ok(Self { controller, spare, failures: 0, last_slope: f64::NAN })
+    }
+
+    /// Asks at a new point, for a gradient with about this error. False if the answer is not finite.
+    ///
+    /// The point is to blame for most such answers, and a shorter step is the cheapest cure. So unless it
+    /// `insists`, it tries other tolerances only at the second, fourth, eighth and so on.
+    pub(crate) async fn sample(
+        &mut self,
+        function: &mut impl Function,
+        point: &[f64],
+        (error, insists): (f64, bool),
+        out: &mut Sample,
+    ) -> bool {
+        let (tolerance, is_due) = self.controller.plan(error);
+        if !self.ask(function, point, tolerance, out).await {
+            self.failures = self.failures.saturating_add(1);
+            let suspects = insists || (self.failures > 1 && self.failures.is_power_of_two());
+            if !(suspects
+                && self.try_others(function, point, (tolerance, f64::INFINITY), out).await)
+            {
+                return false;
+            }
+            self.failures = 0;
+        }
+        out.is_due = is_due;
+        // An inner solver that has not started gives the same gradient everywhere.
+        if self.controller.rates().is_none() {
+            let slope = norm(&out.gradient);
+            out.is_due |=
+                std::mem::replace(&mut self.last_slope, slope) == slope && self.controller.dig();
+        }
+        true
+    }
+
+    /// Asks for this tolerance, or for another where that gives NaN.
+    pub(crate) async fn sample_at(
+        &mut self,
+        function: &mut impl Function,
+        point: &[f64],
+        tolerance: f64,
+        out: &mut Sample,
+    ) -> bool {
+        self.ask(function, point, tolerance, out).await
+            || self.try_others(function, point, (tolerance, f64::INFINITY), out).await
+    }
+
+    async fn ask(
+        &mut self,
+        function: &mut impl Function,
+        point: &[f64],
+        tolerance: f64,
+        out: &mut Sample,
+    ) -> bool {
+        function.ask(point, tolerance, out).await;
+        let is_finite = out.is_finite();
+        if is_finite {
+            self.controller.observe(out.reading);
+            out.errors = self.controller.errors(out.reading);
+        }
+        is_finite
+    }
+
+    /// Finds out whether another tolerance, up to `loosest`, gets the answer that `failed` did not.
+    async fn try_others(
+        &mut self,
+        function: &mut impl Function,
+        point: &[f64],
+        (failed, loosest): (f64, f64),
+        out: &mut Sample,
+    ) -> bool {
+        let others = self.controller.alternatives(failed).map(|other| other.min(loosest));
+        for (k, &other) in
+            others.iter().enumerate().filter(|(k, other)| !others[..*k].contains(other))
+        {
+            if self.ask(function, point, other, out).await {
+                self.controller.avoid(if k == 2 { others[1] } else { failed }, other);
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Asks again at a sample's point until the answer changes, for at most this error and at least
+    /// `ratio` times tighter, and learns from the change. False if it finds no better answer.
+    pub(crate) async fn refine(
+        &mut self,
+        function: &mut impl Function,
+        point: &[f64],
+        (error, ratio): (f64, f64),
+        sample: &mut Sample,
+    ) -> bool {
+        let mut fine = std::mem::replace(&mut self.spare, Sample::empty());
+        self.controller.begin_measuring();
+        let has_changed = self.descend(function, point, (error, ratio), (sample, &mut fine)).await;
+        self.controller.end_measuring();
+        self.spare = fine;
+        (sample.errors, sample.is_due) = (self.controller.errors(sample.reading), false);
+        has_changed
+    }
+
+    async fn descend(
+        &mut self,
+        function: &mut impl Function,
+        point: &[f64],
+        wanted: (f64, f64),
+        (sample, fine): (&mut Sample, &mut Sample),
+    ) -> bool {
+        let (mut silences, mut accidents) = (0, 0);
+        while sample.floor.is_none() {
+            let rough = sample.reading;
+            let tolerance = self.controller.tighter(rough, wanted, silences);
+            let loosest = tolerance.max(rough.tolerance / MEASURING_RATIO.sqrt());
+            if !self.ask(function, point, tolerance, fine).await
+                && !self.try_others(function, point, (tolerance, loosest), fine).await
+            {
+                self.controller.avoid(tolerance, rough.tolerance);
+                self.controller.learn_silence();
+                sample.floor = Some(Floor::OutOfReach);
+            } else if self.controller.has_failed(rough, fine.reading) && accidents < STRIKES {
+                accidents += 1;
+            } else if let Some(change) = fine.difference(sample) {
+                let follows_silence = rough.tolerance < sample.first_tolerance;
+                let slope = norm(&fine.gradient);
+                self.controller.learn(Measurement {
+                    rough,
+                    fine: fine.reading,
+                    change,
+                    slope,
+                    follows_silence,
+                });
+                if fine.reading.tolerance >= rough.tolerance {
+                    self.judge_repeat(sample, fine, change.gradient);
+                }
+                swap(sample, fine);
+                return true;
+            } else {
+                (sample.reading, silences) = (fine.reading, silences + 1);
+                if fine.reading.tolerance > tolerance {
+                    sample.floor = Some(Floor::OutOfReach);
+                } else if self.controller.defers_measuring() {
+                    break;
+                } else if tolerance <= self.controller.tightest() {
+                    sample.floor = Some(Floor::Unchanged);
+                }
+                if sample.floor.is_some() {
+                    self.controller.learn_silence();
+                }
+            }
+        }
+        false
+    }
+
+    /// A solver with an iteration limit gets on when it is asked the same again, and noise does not.
+    fn judge_repeat(&self, before: &Sample, after: &mut Sample, change: f64) {
+        let (least, idle) = before.repeats;
+        let gets_on =
+            change < least || self.controller.has_residual_fallen(before.reading, after.reading);
+        after.repeats = (least.min(change), if gets_on { 0 } else { idle + 1 });
+        after.floor = (after.repeats.1 >= STRIKES).then_some(Floor::Noise);
+    }
+}

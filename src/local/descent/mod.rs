@@ -1,0 +1,252 @@
+//! The steps of the proximal limited-memory BFGS method, for a smooth `f` that need not be convex, whose
+//! answers have errors, and for any exact prox. It knows nothing of when to stop.
+//!
+//! ```text
+//! z <- about argmin  <g, z - x> + <z - x, B (z - x)> / 2 + Psi(z)
+//! x <- x + t (z - x), by a line search;   update B from that step and the change of g
+//! ```
+//!
+//! With `G` the projected gradient, it asks for a gradient error of a fraction of `|G|`, which is
+//! Carter's relative error condition, and refines an answer whose error exceeds `|G|`. Every point asked
+//! about is feasible.
+
+mod faces;
+mod model;
+mod pairs;
+mod records;
+mod search;
+mod source;
+mod trial_step;
+
+pub(crate) use pairs::Pairs;
+pub(crate) use records::Records;
+pub(crate) use search::{Reach, Search};
+pub(crate) use source::{Abandoned, Outcome, Place, Source};
+
+use crate::accuracy::Sample;
+use crate::linalg::{
+    Metric, distance, dot_abs, dot_difference, multiply_entries, norm, scale, step_along,
+};
+use crate::tuning::{ERROR_FRACTION, MAX_REFINEMENTS, MEASURING_RATIO};
+use crate::{Options, Problem, Prox, Result, memory};
+use model::{Center, Model};
+use std::mem::swap;
+
+/// L-BFGS keeps more than 10 pairs while they take no more numbers than this.
+const PAIR_STORAGE: usize = 1 << 20;
+
+/// How many pairs to keep. More save oracle calls and cost time, which pays for an oracle of the caller's.
+pub(crate) fn pairs_for(problem: &Problem, options: &Options) -> usize {
+    let most = if problem.is_built_in() { 10 } else { 30 };
+    let default = (PAIR_STORAGE / (2 * problem.dimension())).clamp(10, most);
+    options.memory.map_or(default, |pairs| pairs as usize)
+}
+
+/// A feasible point, `Psi` there or a bound on it, and the answer there.
+pub(crate) struct Iterate {
+    pub(crate) x: Vec<f64>,
+    pub(crate) psi: f64,
+    pub(crate) at: Sample,
+    /// What the last bits of `x` do to `f` and to `Psi`, once it is the current point.
+    rounding: f64,
+}
+
+impl Iterate {
+    fn new(dimension: usize) -> Result<Self> {
+        Ok(Self {
+            x: memory::zeros(dimension)?,
+            psi: 0.0,
+            at: Sample::new(dimension)?,
+            rounding: 0.0,
+        })
+    }
+
+    pub(crate) fn objective(&self) -> f64 {
+        self.at.value + self.psi
+    }
+
+    fn center(&self) -> Center<'_> {
+        Center { x: &self.x, psi: self.psi, gradient: &self.at.gradient, rounding: self.rounding }
+    }
+}
+
+pub(crate) struct Descent {
+    pub(crate) pairs: Pairs,
+    /// `None` where `Psi = 0`.
+    model: Option<Model>,
+    pub(crate) current: Iterate,
+    /// The best trial of the line search, and the one under way.
+    pub(crate) next: Iterate,
+    pub(crate) trial: Iterate,
+    pub(crate) direction: Vec<f64>,
+    /// `|G|` at the current point, and what a proximal gradient step would gain there.
+    pub(crate) slope: f64,
+    pub(crate) first_order_gain: f64,
+    /// The length of a step while no curvature is known.
+    pub(crate) blind_length: Option<f64>,
+    /// The share of the usual error that answers may have.
+    pub(crate) caution: f64,
+    /// A change of the objective that is too small for its values to judge, whatever their stated errors.
+    pub(crate) allowance: f64,
+}
+
+impl Descent {
+    /// `prox` is `None` where the caller answers prox requests.
+    pub(crate) fn new(
+        d: usize,
+        memory: usize,
+        prox: Option<&Prox>,
+        metric: &Metric,
+    ) -> Result<Self> {
+        let has_psi = !prox.is_some_and(Prox::is_none);
+        Ok(Self {
+            pairs: Pairs::new(d, memory, has_psi)?,
+            model: has_psi.then(|| Model::new(d, prox, metric)).transpose()?,
+            current: Iterate::new(d)?,
+            next: Iterate::new(d)?,
+            trial: Iterate::new(d)?,
+            direction: memory::zeros(d)?,
+            slope: f64::INFINITY,
+            first_order_gain: 0.0,
+            blind_length: Some(1.0),
+            caution: 1.0,
+            allowance: 0.0,
+        })
+    }
+
+    /// `G` at the current point.
+    pub(crate) fn projected_gradient(&self) -> &[f64] {
+        self.model.as_ref().map_or(&self.current.at.gradient, |model| &model.projected)
+    }
+
+    /// Sets each entry of `direction` from its index and that of `G`.
+    pub(crate) fn aim(&mut self, entry: impl Fn(usize, f64) -> f64) {
+        let mut direction = std::mem::take(&mut self.direction);
+        for (i, (out, &slope)) in direction.iter_mut().zip(self.projected_gradient()).enumerate() {
+            *out = entry(i, slope);
+        }
+        self.direction = direction;
+    }
+
+    /// The error that the next gradient may have.
+    pub(crate) fn wanted_error(&self) -> f64 {
+        if self.slope > 0.0 { self.caution * ERROR_FRACTION * self.slope } else { f64::INFINITY }
+    }
+
+    /// What rounding alone may add to the objective at a point.
+    pub(crate) fn rounding(&self, point: &Iterate) -> f64 {
+        2.0 * self.current.rounding
+            + 16.0 * point.at.precision * (point.at.value.abs() + point.psi.abs())
+    }
+
+    /// The same with the oracle's errors.
+    pub(crate) fn noise(&self, point: &Iterate) -> f64 {
+        self.rounding(point) + 2.0 * point.at.errors.value + self.allowance
+    }
+
+    pub(crate) async fn measure_slope(&mut self, source: &mut impl Source) -> Outcome<()> {
+        let Iterate { x, psi, at, rounding } = &mut self.current;
+        *rounding = f64::EPSILON * (psi.abs() + dot_abs(&at.gradient, x));
+        if let Some(length) = self.blind_length {
+            self.pairs.theta =
+                Some(norm(&at.gradient) / length).filter(|t| t.is_normal()).unwrap_or(1.0);
+        }
+        (self.slope, self.first_order_gain) = match &mut self.model {
+            Some(model) => {
+                model.project_gradient(source, self.current.center(), self.pairs.theta).await?
+            }
+            None => {
+                let slope = norm(&at.gradient);
+                (slope, slope * (slope / self.pairs.theta))
+            }
+        };
+        Ok(())
+    }
+
+    /// Asks again at the current point, at least `ratio` times more accurately. Returns whether the answer
+    /// has changed.
+    pub(crate) async fn refine(&mut self, source: &mut impl Source, ratio: f64) -> Outcome<bool> {
+        let (wanted, Iterate { x, psi, at, .. }) =
+            ((self.wanted_error(), ratio), &mut self.current);
+        let has_changed = source.can_refine(at) && source.refine((x, *psi), wanted, at).await?;
+        if has_changed {
+            self.measure_slope(source).await?;
+        }
+        Ok(has_changed)
+    }
+
+    /// Refines the answer at the current point until it is good enough to step from.
+    pub(crate) async fn settle(&mut self, source: &mut impl Source) -> Outcome<()> {
+        self.measure_slope(source).await?;
+        for _ in 0..MAX_REFINEMENTS {
+            let at = &self.current.at;
+            let is_rough = ERROR_FRACTION * at.errors.gradient > self.wanted_error();
+            if !(at.is_due || is_rough) || !self.refine(source, MEASURING_RATIO).await? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Searches along the model's step.
+    pub(crate) async fn step(&mut self, source: &mut impl Source) -> Outcome<Search> {
+        let psi_at_end = match &mut self.model {
+            Some(model) => {
+                model
+                    .minimize(source, &mut self.pairs, self.current.center(), &mut self.direction)
+                    .await?
+            }
+            None => {
+                self.direction.copy_from_slice(&self.current.at.gradient);
+                self.pairs.solve(&mut self.direction);
+                scale(&mut self.direction, -1.0);
+                0.0
+            }
+        };
+        self.search(source, Reach::Step { psi_at_end }).await
+    }
+
+    /// Moves to the point in `next`, and returns the curvature on the way if that is positive.
+    pub(crate) async fn advance(&mut self, source: &mut impl Source) -> Outcome<Option<f64>> {
+        swap(&mut self.trial, &mut self.next);
+        let has_left_wall = self.trial_step().has_left_wall();
+        swap(&mut self.next, &mut self.current);
+        swap(&mut self.current, &mut self.trial);
+        self.settle(source).await?;
+        if has_left_wall {
+            self.pairs.clear();
+        }
+        let curvature = if has_left_wall { None } else { self.learn_from_next() };
+        if curvature.is_none() && self.pairs.is_empty() {
+            self.blind_length =
+                Some(distance(&self.current.x, &self.next.x).max(f64::MIN_POSITIVE));
+            self.measure_slope(source).await?;
+        }
+        Ok(curvature)
+    }
+
+    /// Takes the pair between `next` and the current point, and returns its curvature, if that is positive.
+    pub(crate) fn learn_from_next(&mut self) -> Option<f64> {
+        let (new, old) = (&self.current.at.gradient, &self.next.at.gradient);
+        step_along(&mut self.direction, &self.current.x, -1.0, &self.next.x);
+        let (length, size) = (norm(&self.direction), distance(new, old));
+        let rise = dot_difference(&self.direction, new, old);
+        // The test is by entry, so that no choice of units fails it.
+        if !(rise > f64::EPSILON * dot_abs(&self.direction, new)
+            && (size / rise * size).is_normal())
+        {
+            return None;
+        }
+        self.pairs.add(&self.direction, (old, new), rise);
+        self.blind_length = None;
+        Some(rise / length / length)
+    }
+
+    /// Measures each variable in `metric`, whose unit is this many times the old one. The pairs stay true.
+    pub(crate) fn change_units(&mut self, metric: &Metric, ratios: &[f64]) {
+        self.current.x.iter_mut().zip(ratios).for_each(|(x, ratio)| *x /= ratio);
+        multiply_entries(&mut self.current.at.gradient, ratios);
+        self.pairs.change_units(ratios);
+        self.model.iter_mut().for_each(|model| model.set_metric(metric));
+    }
+}

@@ -1,0 +1,71 @@
+//! What a solve has seen when it can get no further. The verdict is drawn from this alone.
+
+use super::targets::Scales;
+use crate::accuracy::Floor;
+
+/// What short steps along the projected gradient have shown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Finding {
+    /// Nothing speaks against a smooth function whose gradient fits.
+    Smooth,
+    /// The slope changes by this much over the shortest step, and no more over longer ones.
+    Jump(f64),
+    /// Over steps of several lengths the values show the first slope, and the gradient the second.
+    Misfit { by_values: f64, by_gradient: f64, is_sure: bool },
+    /// The gradient is 0 at the start, and the value is the same around it.
+    Flat,
+    /// The answers are not finite however short the step, at any tolerance.
+    Undefined(Undefined),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Undefined {
+    Value,
+    /// The value is finite, and the gradient is not.
+    Gradient,
+    Prox,
+}
+
+/// A line from the start, along which the objective has fallen and still falls.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Ray {
+    pub(super) length: f64,
+    pub(super) fall: f64,
+}
+
+/// What is known of the inner solver at the last point.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Inner {
+    /// Why it gives no better answer there. `None` if the last tighter request still changed the answer.
+    pub(super) floor: Option<Floor>,
+    pub(super) tolerance: f64,
+    pub(super) residual: Option<f64>,
+    /// Whether any tolerance has changed an answer, and how far the last that did moved the gradient.
+    pub(super) responds: bool,
+    pub(super) last_change: f64,
+    /// Whether `min_accuracy` keeps the tolerance from going lower.
+    pub(super) is_held: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Evidence {
+    pub(super) scales: Scales,
+    /// Of `F - F*`.
+    pub(super) estimate: f64,
+    /// The norm of the projected gradient, its error, and what rounding adds to that.
+    pub(super) slope: f64,
+    pub(super) slope_error: f64,
+    pub(super) slope_rounding: f64,
+    /// Its largest entry with that error, in the caller's units.
+    pub(super) largest_entry: f64,
+    /// Whether every search that could refute the estimate has been made, and has failed to.
+    pub(super) has_survived: bool,
+    /// Whether no remedy lets the steps go on.
+    pub(super) is_stuck: bool,
+    pub(super) finding: Finding,
+    pub(super) ray: Option<Ray>,
+    pub(super) inner: Inner,
+    /// Whether the point has ever had a finite answer, and whether it has now lost that.
+    pub(super) was_finite: bool,
+    pub(super) is_spoilt: bool,
+}

@@ -1,0 +1,224 @@
+//! A close look along the projected gradient, over steps that each are a tenth of the last.
+//!
+//! On a smooth function the slope changes in proportion to the step, and the value by what lies between the two
+//! slopes. A kink changes the slope alike over every step. A wrong gradient leaves a misfit in proportion to the
+//! step, and rough values one that is not.
+
+use super::descent::{Outcome, Reach};
+use super::evidence::{Finding, Undefined};
+use super::step::Solve;
+use crate::linalg::{distance, dot_abs, norm};
+use crate::tuning::{AGREEMENT, CLEAR, LEAP, MAX_REFINEMENTS, ROUNDINGS, STRIKES};
+use std::mem::swap;
+
+/// One step. All but its length are slopes along it.
+#[derive(Clone, Copy, Debug)]
+struct Chord {
+    length: f64,
+    by_values: f64,
+    first: f64,
+    last: f64,
+    /// What the stated errors may add to the slope by values, and to the change of the other two.
+    value_noise: f64,
+    slope_noise: f64,
+}
+
+impl Chord {
+    fn bend(&self) -> f64 {
+        ((self.last - self.first).abs() - self.slope_noise).max(0.0)
+    }
+
+    /// How far the slope by values lies outside the other two.
+    fn misfit(&self) -> f64 {
+        let outside = self.by_values
+            - self.by_values.clamp(self.first.min(self.last), self.first.max(self.last));
+        if outside.abs() > self.value_noise + self.slope_noise { outside } else { 0.0 }
+    }
+
+    /// How much happens to the objective over it.
+    fn action(&self) -> f64 {
+        self.length * self.first.abs().max(self.last.abs())
+    }
+}
+
+/// What three chords show, from the longest to the shortest.
+fn diagnose(chords: [Chord; 3]) -> Finding {
+    let [long, middle, short] = chords;
+    let agree = |a: Chord, b: Chord| {
+        let misfit = |chord: Chord| chord.by_values - 0.5 * (chord.first + chord.last);
+        b.misfit() != 0.0 && (misfit(a) - misfit(b)).abs() <= AGREEMENT * misfit(b).abs()
+    };
+    if agree(middle, short) {
+        let (by_values, by_gradient) = (short.by_values, 0.5 * (short.first + short.last));
+        Finding::Misfit { by_values, by_gradient, is_sure: agree(long, middle) }
+    } else if CLEAR.sqrt() * short.bend() > middle.bend() {
+        Finding::Jump(short.bend())
+    } else {
+        Finding::Smooth
+    }
+}
+
+impl Solve<'_> {
+    /// `None` if it finds a reason to go on.
+    pub(super) async fn examine(&mut self) -> Outcome<Option<Finding>> {
+        let (scales, descent) = (self.scales(), &mut *self.descent);
+        let noise = descent.noise(&descent.current);
+        let level = scales
+            .acceptable(&self.source.channel.port.limits)
+            .max(scales.default_acceptable())
+            .max(LEAP * noise);
+        let size = norm(descent.projected_gradient());
+        descent.aim(|_, slope| -slope / size);
+        // The shortest step is to stand out from the last bits of `x`, and from the noise of the values.
+        let least = LEAP
+            * ROUNDINGS
+            * descent.current.at.precision
+            * dot_abs(&descent.direction, &descent.current.x);
+        let action = LEAP * level;
+        let guess = (action / size).min((action / descent.pairs.theta).sqrt()).max(least);
+        let first = if guess.is_normal() { guess } else { f64::EPSILON.sqrt() };
+        let (length, long) = match self.find_longest_chord((first, least), action).await? {
+            Ok(found) => found,
+            Err(part) => return Ok(Some(part.map_or(Finding::Smooth, Finding::Undefined))),
+        };
+        let mut chords = [long; 3];
+        let gain = -long.by_values * long.length;
+        let may_go_on = self.watch.reprieves < STRIKES;
+        if may_go_on && gain > level && long.misfit() == 0.0 {
+            swap(&mut self.descent.next, &mut self.descent.trial);
+            self.watch.reprieves += 1;
+            self.descent.pairs.clear();
+            return self.advance(gain).await.map(|()| None);
+        }
+        for (k, chord) in chords.iter_mut().enumerate().skip(1) {
+            match self.chord(length / CLEAR.powi(k as i32)).await? {
+                Ok(shorter) => *chord = shorter,
+                Err(part) => return Ok(Some(part.map_or(Finding::Smooth, Finding::Undefined))),
+            }
+        }
+        self.watch.course.note_curvature(Some((long.last - long.first) / long.length));
+        let finding = diagnose(chords);
+        let scatter =
+            chords[1..].iter().map(|chord| chord.misfit().abs() * chord.length).fold(0.0, f64::max);
+        let is_enough = finding == Finding::Smooth
+            && self.estimate() <= self.scales().acceptable(&self.limits());
+        let at = &self.descent.current.at;
+        if is_enough {
+            return Ok(Some(finding));
+        } else if may_go_on
+            && at.first_tolerance > at.reading.tolerance
+            && (scatter > 0.0 || finding != Finding::Smooth)
+        {
+            // A cache may have kept a rough answer through every tighter request. The nearest point has none.
+            swap(&mut self.descent.current, &mut self.descent.trial);
+            self.descent.measure_slope(&mut self.source).await?;
+        } else if may_go_on && scatter > 0.0 && !matches!(finding, Finding::Misfit { .. }) {
+            self.watch.roughness = self.watch.roughness.max(2.0 * scatter);
+        } else if finding == Finding::Smooth {
+            return Ok(Some(self.find_kink(length).await?.map_or(finding, Finding::Jump)));
+        } else {
+            return Ok(Some(finding));
+        }
+        self.watch.reprieves += 1;
+        Ok(None)
+    }
+
+    /// Goes on until the slope turns, and closes in on that place. Returns the change of the slope across it, if
+    /// that stays while the interval shrinks.
+    async fn find_kink(&mut self, mut length: f64) -> Outcome<Option<f64>> {
+        let (mut low, mut high, mut first_jump) = (None, None, None);
+        for _ in 0..2 * MAX_REFINEMENTS {
+            let Ok(chord) = self.chord(length).await? else { break };
+            let before = low.get_or_insert((0.0, chord.first));
+            if chord.last < 0.0 {
+                *before = (length, chord.last)
+            } else {
+                high = Some((length, chord.last))
+            }
+            let Some(after) = high else {
+                length *= CLEAR;
+                continue;
+            };
+            let (width, jump) = (after.0 - before.0, after.1 - before.1 - chord.slope_noise);
+            let (first_width, first_jump) = *first_jump.get_or_insert((width, jump));
+            if CLEAR * jump <= first_jump {
+                break;
+            } else if CLEAR * LEAP * width < first_width {
+                return Ok(Some(jump));
+            }
+            length = before.0 + 0.5 * width;
+        }
+        Ok(None)
+    }
+
+    /// Changes a length tenfold until about `action` happens over it, and more than the errors explain.
+    async fn find_longest_chord(
+        &mut self,
+        (mut length, least): (f64, f64),
+        action: f64,
+    ) -> Outcome<Result<(f64, Chord), Option<Undefined>>> {
+        let (mut way, mut last) = (0, Err(None));
+        for _ in 0..MAX_REFINEMENTS {
+            let tried = self.chord(length).await?;
+            let is_blocked = tried.is_ok_and(|new| {
+                last.is_ok_and(|(_, old): (f64, Chord)| way > 0 && new.length < 2.0 * old.length)
+            });
+            let next_way = match tried {
+                Ok(chord)
+                    if CLEAR * chord.action() < action
+                        || chord.action() < CLEAR * chord.slope_noise * chord.length =>
+                {
+                    1
+                }
+                Ok(chord) if chord.action() <= LEAP * action => 0,
+                Err(None) => 1,
+                Ok(_) | Err(Some(_)) => -1,
+            };
+            let is_domain_near =
+                matches!(last, Err(Some(_))) && tried.is_ok_and(|chord| chord.last < 0.0);
+            if is_domain_near || (tried.is_err() && last.is_ok_and(|(_, chord)| chord.last < 0.0)) {
+                return Ok(Err(tried.err().or(last.err()).flatten()));
+            }
+            if tried.is_err() && last.is_ok() {
+                return Ok(last);
+            }
+            last = tried.map(|chord| (length, chord));
+            if next_way == 0
+                || next_way == -way
+                || is_blocked
+                || (next_way < 0 && length < CLEAR * least)
+            {
+                break;
+            }
+            (way, length) = (next_way, length * CLEAR.powi(next_way));
+        }
+        Ok(last)
+    }
+
+    /// Fails with the part of the answer that is not finite, or with `None` if no step is feasible.
+    async fn chord(&mut self, length: f64) -> Outcome<Result<Chord, Option<Undefined>>> {
+        let (descent, source) = (&mut *self.descent, &mut self.source);
+        descent.place_trial(source, length, Reach::Free).await?;
+        let (trial, current) = (&mut descent.trial, &descent.current);
+        let length = distance(&trial.x, &current.x);
+        if length == 0.0 {
+            return Ok(Err(None));
+        }
+        if !source
+            .sampler
+            .sample_at(source.channel, &trial.x, current.at.reading.tolerance, &mut trial.at)
+            .await
+        {
+            return Ok(Err(Some(self.undefined_part(&self.descent.trial.at))));
+        }
+        let step = descent.trial_step();
+        Ok(Ok(Chord {
+            length,
+            by_values: step.change / length,
+            first: step.first_slope / length,
+            last: step.last_slope / length,
+            value_noise: step.noise / length,
+            slope_noise: step.slope_noise / length,
+        }))
+    }
+}

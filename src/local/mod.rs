@@ -1,0 +1,19 @@
+//! `minimize`: L-BFGS on a function with a tolerance of its own, to a local minimum whose error is estimated.
+
+mod channel;
+mod course;
+pub(crate) mod descent;
+mod driver;
+mod evidence;
+mod examination;
+mod message;
+mod probation;
+mod refutation;
+mod state;
+mod step;
+mod targets;
+mod units;
+mod verdict;
+
+pub(crate) use driver::Driver;
+pub(crate) use message::SPOILT_WARM_START;

@@ -1,0 +1,58 @@
+//! All that a solve knows between two steps. It is plain data, which the coroutine only borrows.
+
+use super::course::Course;
+use super::descent::{Descent, Records, pairs_for};
+use super::probation::Probation;
+use super::units::Units;
+use crate::accuracy::Sampler;
+use crate::linalg::Metric;
+use crate::{Options, Problem, Result};
+
+pub(super) struct State {
+    pub(super) descent: Descent,
+    pub(super) sampler: Sampler,
+    pub(super) units: Units,
+    pub(super) watch: Watch,
+}
+
+/// How the solve is getting on.
+pub(super) struct Watch {
+    /// Whether the start is still to be made feasible, and whether it has been evaluated.
+    pub(super) needs_projection: bool,
+    pub(super) is_evaluated: bool,
+    pub(super) course: Course,
+    pub(super) records: Records,
+    pub(super) probation: Option<Probation>,
+    /// Since the last progress: the setbacks that no better answer has cured, and the last looks that
+    /// found a reason to go on.
+    pub(super) setbacks: u32,
+    pub(super) reprieves: u32,
+    /// How far the values have been seen to scatter beyond their errors.
+    pub(super) roughness: f64,
+}
+
+impl State {
+    pub(super) fn new(problem: &Problem, options: &Options) -> Result<Self> {
+        let d = problem.dimension();
+        Ok(Self {
+            descent: Descent::new(
+                d,
+                pairs_for(problem, options),
+                problem.prox(),
+                &Metric::EUCLIDEAN,
+            )?,
+            sampler: Sampler::new(d, (options.min_accuracy, options.max_accuracy))?,
+            units: Units::new(d)?,
+            watch: Watch {
+                needs_projection: true,
+                is_evaluated: false,
+                course: Course::new(d)?,
+                records: Records::NONE,
+                probation: None,
+                setbacks: 0,
+                reprieves: 0,
+                roughness: 0.0,
+            },
+        })
+    }
+}
