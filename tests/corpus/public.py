@@ -1,6 +1,7 @@
 """Trials on a public test function: four starts, and L-BFGS-B's result from each."""
 
 import json
+from contextlib import suppress
 from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
@@ -19,7 +20,7 @@ TIGHT = {"ftol": 0, "gtol": 1e-14}
 
 
 def lbfgsb(problem, options):
-    """Its best point, the values that it saw, and whether it stopped by itself."""
+    """Its best point, and the values that it saw."""
     points, values = [], []
 
     def fun(x):
@@ -30,18 +31,16 @@ def lbfgsb(problem, options):
         values.append(value if np.isfinite(value) else np.inf)
         return value, gradient
 
-    bounds, has_stopped = Bounds(problem.term.lower, problem.term.upper), True
-    try:
+    bounds = Bounds(problem.term.lower, problem.term.upper)
+    with suppress(CutOff):
         minimize(fun, problem.x0, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-    except CutOff:
-        has_stopped = False
-    return points[np.argmin(values)], values, has_stopped
+    return points[np.argmin(values)], values
 
 
 def rival(problem):
-    x, values, has_stopped = lbfgsb(problem, TIGHT)
+    x, values = lbfgsb(problem, TIGHT)
     level = judge.level(problem, Units(), x)
-    is_solved = has_stopped and level.error(min(values)) <= judge.WELL
+    is_solved = level.error(min(values)) <= judge.WELL
     return x, Rival(bool(is_solved), float(level.least), len(values), level.calls_to(values))
 
 

@@ -1,7 +1,8 @@
 """tom beside L-BFGS-B on the public functions.
 
-Either has solved a problem if it stopped by itself within judge.WELL of the minimum next to its
-answer, whatever its status. Calls are compared where both have solved it, at the same minimum.
+Either has solved a problem if its answer is within judge.WELL of the minimum next to it, whatever
+its status. tom must also stop by itself, while L-BFGS-B has its stopping tests off and need not.
+Calls are compared where both have solved it, at the same minimum.
 """
 
 from judge import FALSE, WELL

@@ -28,21 +28,28 @@ def inner_error(problem, x):
     return min((e for e in errors if np.isfinite(e)), default=np.inf)
 
 
-def flaws(trial):
-    problem, rng = trial.problem, np.random.default_rng(0)
-    start = problem.term.project(problem.x0)
-    x = start + 0.01 * rng.uniform(0.5, 1, len(start)) * np.maximum(np.abs(start), 0.1)
+def function_flaws(problem, point, rng):
+    """Tested a little off the point, which may be on an edge or have a gradient of 0."""
+    x = point + 0.01 * rng.uniform(0.5, 1, len(point)) * np.maximum(np.abs(point), 0.1)
+    if not np.isfinite(problem.exact(x)[0]):
+        x = point
     if not (error := slope_error(problem, x, rng)) <= 1e-5:
         yield f"the gradient is {error:.0e} off its differences"
     if problem.fresh and problem.is_faithful and not (error := inner_error(problem, x)) <= 1e-6:
         yield f"the function is {error:.0e} off the exact one at a tight tolerance"
+
+
+def flaws(trial):
+    problem, rng = trial.problem, np.random.default_rng(0)
+    start = problem.term.project(problem.x0)
+    yield from function_flaws(problem, start, rng)
     if not problem.can_converge:
         return
+    origin = start if problem.anchor is None else problem.anchor
+    best, least = polish(problem.exact, problem.term, origin)
+    yield from function_flaws(problem, best, rng)
 
     # Two searches must agree, and a point that is clearly worse must be judged false.
-    best, least = polish(
-        problem.exact, problem.term, start if problem.anchor is None else problem.anchor
-    )
     level = judge.level(problem, trial.units, best)
     if not (error := level.error(least)) <= judge.WELL / 10:
         yield f"the reference is {error:.0e} above a second search"
