@@ -11,6 +11,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
+import minimize_engineering
 import minimize_exact
 from inner_measure import TARGETS, Measurement, Method, first_and_least, measure
 from inner_problems import problems
@@ -156,6 +157,7 @@ def run(settings: Settings) -> None:
     for name in SETS:
         paragraph(f"### The {name} problems")
         compare(problem_set(name)[: 1 if settings.quick else None], is_complete=True)
+    minimize_engineering.run(settings)
     minimize_exact.run(settings)
 
 
