@@ -26,6 +26,6 @@ test-matlab: matlab
 
 lint: lint-matlab
 lint-matlab: venv
-	test -x $(VENV)/bin/mh_lint || $(VENV)/bin/python -m pip install --quiet miss_hit==0.9.44
+	test -x $(VENV)/bin/mh_lint || $(PIP_INSTALL) miss_hit==0.9.44
 	$(VENV)/bin/mh_lint --brief bindings/matlab
 	$(VENV)/bin/mh_style --brief bindings/matlab

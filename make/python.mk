@@ -4,6 +4,8 @@
 PYTHON ?= python3
 VENV := build/venv
 RUN_PYTHON := TOM_LIBRARY=$(LIBRARY) PYTHONPATH=$(abspath bindings/python/src) $(VENV)/bin/python
+# Jobs take turns, because pip has no lock of its own.
+PIP_INSTALL = $(if $(shell command -v flock 2>/dev/null),flock $(VENV)) $(VENV)/bin/python -m pip install --quiet
 PYTHON_SCRIPT_FOLDERS = $(sort $(dir $(shell find $(wildcard benches examples experiments scripts) -name '*.py')))
 
 .PHONY: venv venv-science test-python lint-python
@@ -19,7 +21,7 @@ $(VENV)/bin/pip:
 $(VENV)/science.installed: $(VENV)/test.installed
 $(VENV)/%.installed: requirements/%.txt $(VENV)/bin/pip
 	@echo "Installing $< into $(VENV)"
-	$(VENV)/bin/python -m pip install --quiet --requirement $<
+	$(PIP_INSTALL) --requirement $<
 	@touch $@
 
 test: test-python
