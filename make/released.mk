@@ -3,16 +3,23 @@
 
 RELEASED_ALL := c cpp rust julia matlab python
 RELEASED_LANGUAGES := $(or $(LANGUAGES),$(RELEASED_ALL))
-RELEASED_NEEDS_c := mpi-tools
-RELEASED_NEEDS_cpp := cpp-tools
-RELEASED_NEEDS_matlab := matlab
-RELEASED_NEEDS_python := venv
+RELEASED_TESTS := $(addprefix test-released-,$(RELEASED_ALL))
 
-.PHONY: test-released
+.PHONY: test-released released-history $(RELEASED_TESTS)
 
-test-released: library $(foreach language,$(RELEASED_LANGUAGES),$(RELEASED_NEEDS_$(language)))
+test-released: $(filter $(RELEASED_TESTS),$(addprefix test-released-,$(RELEASED_LANGUAGES)))
+
+released-history:
 	$(if $(filter-out $(RELEASED_ALL),$(RELEASED_LANGUAGES)),$(error LANGUAGES are among: $(RELEASED_ALL)))
 	@$(NEED) git
-	$(if $(filter julia,$(RELEASED_LANGUAGES)),JULIA="$(JULIA)") CC="$(CC)" CXX="$(CXX)" OCTAVE="$(OCTAVE)" \
+	@tests/released/need-history
+
+test-released: released-history
+test-released-c: mpi-tools
+test-released-cpp: cpp-tools
+test-released-matlab: matlab
+test-released-python: venv
+$(RELEASED_TESTS): test-released-%: released-history library
+	$(if $(filter julia,$*),JULIA="$(JULIA)") CC="$(CC)" CXX="$(CXX)" OCTAVE="$(OCTAVE)" \
 	    MATLAB_PACKAGE="$(abspath $(MATLAB_BUILD))" PYTHON="$(abspath $(VENV))/bin/python" \
-	    tests/released/run $(LIBRARY) $(RELEASED_LANGUAGES)
+	    tests/released/run $(LIBRARY) $*

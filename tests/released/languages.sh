@@ -61,7 +61,7 @@ check_c() {
     check_count c ${#examples[@]}
     for side in "${sides[@]}"; do
         for file in "${examples[@]}"; do
-            check "$version: ${file##*/}, with $side header" c_program_runs "$file"
+            check_once "$version: ${file##*/}, with $side header" include c_program_runs "$file"
         done
     done
 }
@@ -89,7 +89,7 @@ check_cpp() {
     } >"$work/fragments.cpp"
     for side in "${sides[@]}"; do
         for file in "${programs[@]}"; do
-            check "$version: ${file##*/}, with $side headers" cpp_program_runs "$file"
+            check_once "$version: ${file##*/}, with $side headers" include cpp_program_runs "$file"
         done
     done
 }
@@ -117,8 +117,8 @@ check_rust() {
 julia_pages_run() {
     local package
     package=$(side_folder)/bindings/julia
-    JULIA_DEPOT_PATH=$root/build/julia-depot: in_work "$JULIA" --startup-file=no --project="$package" \
-        "$root/tests/released/pages.jl" "$package" "${pages[@]}"
+    JULIA_DEPOT_PATH=$root/build/released/julia-depot: in_work "$JULIA" --startup-file=no --project="$package" \
+        "$root/tests/released/pages.jl" "$package" "$@"
 }
 
 check_julia() {
@@ -126,7 +126,8 @@ check_julia() {
     check_count julia ${#examples[@]}
     join_pages jl
     for side in "${sides[@]}"; do
-        check "$version: the Julia examples, with $side package" julia_pages_run
+        check_once "$version: the Julia examples, with $side package" bindings/julia \
+            julia_pages_run "${pages[@]}"
     done
 }
 
@@ -167,7 +168,7 @@ check_python() {
     join_pages py
     for side in "${sides[@]}"; do
         for page in "${pages[@]}"; do
-            check "$version: ${page##*/}, with $side package" run_python "$page"
+            check_once "$version: ${page##*/}, with $side package" bindings/python/src run_python "$page"
         done
     done
     check "$version: its Python names and keywords remain" python_keeps signatures
