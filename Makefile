@@ -1,17 +1,20 @@
 # `make demo` and `make test` install what they lack. Each file of make/ adds its own targets, and
-# its tests and linters as prerequisites of `test` and `lint`.
+# its tests and linters as prerequisites of `test` and `lint`. Those run side by side, so each names
+# all that it needs, and writes to no file of another. macOS's make 3.81 must be able to read all this.
 
 CARGO ?= cargo
 NEED := scripts/need-packages
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 WARNINGS := -Wall -Wextra -pedantic -Werror
 CARGO_FOLDER := $(abspath $(or $(CARGO_TARGET_DIR),target))
+# Cargo would warn that it cannot reach make's pool of jobs.
+export CARGO_MAKEFLAGS :=
 
 # For the command line: FEATURES=rust-blas chooses a BLAS, and CROSS=windows or arm a platform.
 FEATURES :=
 CROSS :=
 
-.PHONY: all library build-tools header test test-rust lint lint-rust lint-shell
+.PHONY: all library build-tools header test lint lint-shell
 
 all: library
 
@@ -21,8 +24,9 @@ include make/platform/$(CROSS).mk
 OUT := build/$(CROSS)
 CC := $(TOOL_PREFIX)gcc
 CXX := $(TOOL_PREFIX)g++
-CARGO_OUT := $(CARGO_FOLDER)/cross/$(TRIPLE)/release
-CARGO_COMMAND = CARGO="$(CARGO)" scripts/cross-cargo $(TRIPLE) $(1) --target-dir $(CARGO_FOLDER)/cross
+# A folder for each platform, because cargo locks it for a whole build.
+CARGO_OUT := $(CARGO_FOLDER)/cross/$(CROSS)/$(TRIPLE)/release
+CARGO_COMMAND = CARGO="$(CARGO)" scripts/cross-cargo $(TRIPLE) $(1) --target-dir $(CARGO_FOLDER)/cross/$(CROSS)
 else
 OUT := build
 CARGO_OUT := $(CARGO_FOLDER)/release
@@ -51,20 +55,18 @@ header: build-tools
 	TOM_WRITE_HEADER=1 $(CARGO) test --test header
 	scripts/generate/main.py write
 
-test: test-rust
-test-rust: build-tools
-	$(call cargo,test)
-
-lint: lint-rust
-lint-rust: build-tools
-	$(CARGO) fmt --check
-	$(CARGO) clippy --all-targets -- -D warnings
-	$(CARGO) clippy --features rust-blas -- -D warnings
-
 lint: lint-shell
 lint-shell:
 	@$(NEED) git shellcheck
 	git grep -nE --untracked '^#!.*[/ ](ba)?sh$$|^# shellcheck shell=' | sed -n 's/:1:#.*//p' \
 	    | xargs shellcheck --external-sources
 
+# A plain `make test` starts again on every core, if this make can keep the jobs' output apart.
+ifeq ($(MAKECMDGOALS) $(MAKELEVEL) $(filter output-sync,$(.FEATURES)),test 0 output-sync)
+test:
+	@MAKE="$(MAKE)" scripts/parallel-make test
+else
+# The longest start first, so that no core is left idle at the end.
+test: library test-rust test-install
 include $(sort $(wildcard make/*.mk))
+endif

@@ -12,7 +12,9 @@ INSTALLER := VERSION=$(VERSION) SYSTEM=$(SYSTEM) SONAME=$(SONAME) LIBRARY=$(LIBR
 # `sudo make install` takes what `make` built, since root seldom has cargo.
 BUILT_BY_USER := $(and $(SUDO_USER),$(if $(filter-out $(wildcard $(INSTALLED)),$(INSTALLED)),,yes))
 
-.PHONY: install uninstall dist test-install
+INSTALL_TESTS := $(addprefix test-install-,cargo blas make pip)
+
+.PHONY: install uninstall dist test-install $(INSTALL_TESTS)
 
 all: $(IMPORTS)
 
@@ -37,6 +39,7 @@ else
 endif
 
 test: test-install
-test-install: library venv
+test-install: $(INSTALL_TESTS)
+$(INSTALL_TESTS): test-install-%: library venv
 	@$(NEED) git cmake
-	CARGO="$(CARGO)" tests/install/run $(CARGO_FOLDER) $(abspath $(VENV))/bin/python
+	CARGO="$(CARGO)" tests/install/run $* $(CARGO_FOLDER) $(abspath $(VENV))/bin/python

@@ -17,6 +17,6 @@ test: $(if $(REQUIRE_JULIA),test-julia,test-julia-if-any)
 
 test-julia-if-any: library
 	@mkdir -p build && rm -f $(JULIA_LEFT_OUT)
-	@if julia="$(JULIA)"; then $(MAKE) --no-print-directory test-julia JULIA="$$julia"; else \
+	@if julia="$(JULIA)"; then $(MAKE) --no-print-directory -o library test-julia JULIA="$$julia"; else \
 	    echo "Julia was left out, because there is none. Put a julia on PATH and run make test-julia." \
 	    | tee $(JULIA_LEFT_OUT); fi

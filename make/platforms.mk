@@ -9,10 +9,9 @@ test-windows:
 test-arm:
 	$(MAKE) CROSS=arm test-emulated-certificates test-emulated
 
-# In the profile of the other two, with which it then shares its build scripts and macros.
 check-macos: build-tools
-	scripts/cross-cargo aarch64-apple-darwin check --release --target-dir $(CARGO_FOLDER)/cross
-	set -e; cd $(CARGO_FOLDER)/cross/aarch64-apple-darwin/release/build; \
+	scripts/cross-cargo aarch64-apple-darwin check --release --target-dir $(CARGO_FOLDER)/cross/macos
+	set -e; cd $(CARGO_FOLDER)/cross/macos/aarch64-apple-darwin/release/build; \
 	    for link in framework=Accelerate install_name,@rpath/; do grep -h $$link tunable-oracles-*/output; done
 
 ifdef CROSS
@@ -23,7 +22,7 @@ test-emulated: $(C_EXAMPLES) $(C_OUT)/suite-shared$(EXE) $(C_OUT)/host$(EXE) dis
 	    tests/platforms/run $(SYSTEM) $(EMULATOR) $(LIBRARY) $(C_OUT) $(DIST_FILE)
 
 # The listing fails if the filter no longer finds them.
-test-emulated-certificates: build-tools
+test-emulated-certificates: library
 	@$(NEED) $(EMULATOR_PACKAGES)
 	$(call cargo,test) --release --test api -- --list certificates | grep ': test$$'
 	$(call cargo,test) --release --test api -- certificates references

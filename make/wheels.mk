@@ -25,10 +25,11 @@ wheel: library venv
 	TOM_LIBRARY=$(LIBRARY) $(if $(CROSS),TOM_WHEEL_PLATFORM=win_amd64) $(BUILD_WHEEL) build/dist
 endif
 
-test-wheels:
+# It waits for a platform's tests, whose make builds the same files.
+test-wheels: $(ARCHIVE) $(VENV)/wheels.installed $(filter test-arm test-windows,$(MAKECMDGOALS))
 	@$(NEED) qemu-user
 	rm -rf build/dist
-	$(MAKE) sdist wheel
+	$(MAKE) -o library sdist wheel
 	$(MAKE) CROSS=arm wheel
 	$(MAKE) CROSS=windows wheel
 	$(WHEEL_TOOLS) tests/install/wheels build/dist $(GLIBC)

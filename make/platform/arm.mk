@@ -14,6 +14,8 @@ export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER := $(abspath $(EMULATOR))
 export PKG_CONFIG_ALLOW_CROSS := 1
 export PKG_CONFIG_PATH := $(ARM_OPENBLAS)
 export NM := $(TOOL_PREFIX)nm
+# `cargo test` adds the second by itself, and would then share nothing with `cargo build`.
+export STD_CRATES := std,test
 
 build-tools: $(ARM_OPENBLAS)/openblas.pc
 
