@@ -20,9 +20,9 @@ pub(crate) const WORK_RATIO: f64 = 10.0;
 /// The most that the tolerance moves in one go without evidence, so that one wild answer does little harm.
 pub(crate) const LEAP: f64 = 100.0;
 /// A warm start may make one answer better than its level says, so a rate falls only to this share.
-pub(crate) const STEEPEST_FALL: f64 = 0.3;
+pub(crate) const STEEPEST_FALL: f64 = 0.5;
 /// An inner solver that reports no residual may do nothing unnoticed, so it is asked for this much less.
-pub(crate) const UNREPORTED_CAUTION: f64 = 0.3;
+pub(crate) const UNREPORTED_CAUTION: f64 = 0.5;
 /// What fails this often in a row is no accident.
 pub(crate) const STRIKES: u32 = 3;
 /// The most refinements of one answer in a row. A solver with an iteration limit gains little by each.
@@ -64,3 +64,8 @@ pub(crate) const CLEAR: f64 = 10.0;
 pub(crate) const AGREEMENT: f64 = 0.2;
 /// No choice of units explains a point or a fall that has grown this many times.
 pub(crate) const ESCAPE: f64 = 1e50;
+
+#[allow(dead_code)]
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().map_or(default, |v| v.parse().unwrap())
+}

@@ -8,8 +8,8 @@ use super::cost_law::CostLaw;
 use super::residual::ResidualHint;
 use super::sample::{Errors, Reading};
 use crate::tuning::{
-    LEAP, LOOSEST, MEASURING_RATIO, ODD_ERROR, SPAN, STEEPEST_FALL, TIGHTEST, UNREPORTED_CAUTION,
-    WORK_RATIO,
+    CLEAR, LEAP, LOOSEST, MEASURING_RATIO, ODD_ERROR, SPAN, STEEPEST_FALL, TIGHTEST,
+    UNREPORTED_CAUTION, WORK_RATIO,
 };
 
 /// What is known of how the answers respond to the tolerance.
@@ -34,6 +34,8 @@ pub(super) struct Measurement {
     pub(super) slope: f64,
     /// Whether tighter requests before this one changed nothing, so that the rough answer's level is in doubt.
     pub(super) follows_silence: bool,
+    /// Whether the change has fallen with the tolerance since the last one at this point.
+    pub(super) is_converging: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -133,7 +135,7 @@ impl Controller {
             Response::Measured(_) => {
                 let last = self.last_asked;
                 let tolerance =
-                    self.within_range(self.tolerance_for(error).clamp(last / LEAP, last * LEAP));
+                    self.within_range(self.tolerance_for(error).clamp(last / LEAP, last * CLEAR));
                 let is_near =
                     (SPAN.recip()..=SPAN.sqrt()).contains(&(tolerance / self.measured_at));
                 (tolerance, !is_near || self.work_since > WORK_RATIO * self.measuring_work)
@@ -221,7 +223,9 @@ impl Controller {
         }
     }
 
-    pub(super) fn learn(&mut self, seen: Measurement) {
+    /// False if the change is too small to be believed without another measurement at this point. A solver
+    /// that does its least at both tolerances gives nearly the same answer twice, however wrong.
+    pub(super) fn learn(&mut self, seen: Measurement) -> bool {
         let Measurement { rough, fine, change, .. } = seen;
         self.hint.check(rough, fine);
         let (mut before, after) = (self.level(rough), self.level(fine));
@@ -235,18 +239,31 @@ impl Controller {
         }
         let gained = if after < before { (before - after).max(before / SPAN) } else { before };
         let (old, new) = (self.rates().unwrap_or_default(), change.times(gained.recip()));
-        let blend =
-            |old: f64, new: f64| new.max((STEEPEST_FALL * old).min(SPAN * new)).min(f64::MAX);
+        let is_odd = match self.response {
+            Response::Measured(_) => LEAP * new.gradient < old.gradient,
+            Response::Unmeasured | Response::NotAtFirst | Response::Ignored => {
+                change.gradient < ODD_ERROR * seen.slope
+            }
+        };
+        let is_believed = !is_odd || seen.is_converging;
+        let blend = |old: f64, new: f64| {
+            let least = if seen.is_converging {
+                (STEEPEST_FALL * old).min(SPAN * new)
+            } else {
+                STEEPEST_FALL * old
+            };
+            new.max(least).min(f64::MAX)
+        };
         self.response = Response::Measured(Errors {
             value: blend(old.value, new.value),
             gradient: blend(old.gradient, new.gradient),
         });
-        let is_settled = !has_leapt && SPAN * new.gradient >= STEEPEST_FALL * old.gradient;
         self.last_asked = self.last_asked.min(fine.tolerance * MEASURING_RATIO);
         self.measured_at =
-            if is_settled { rough.tolerance.min(SPAN * fine.tolerance) } else { f64::NAN };
+            if has_leapt || is_odd { f64::NAN } else { rough.tolerance.min(SPAN * fine.tolerance) };
         self.adapt_range(&seen);
         self.last_change = change.gradient;
+        is_believed
     }
 
     /// Widens the range where a measurement shows the tolerance to be in an unusual unit.
@@ -254,9 +271,11 @@ impl Controller {
         let (change, tolerance) = (seen.change.gradient, seen.fine.tolerance);
         self.largest_slope = self.largest_slope.max(seen.slope);
         self.loosest = self.loosest.max((2.0 * self.loosest).min(LOOSEST));
-        if !seen.follows_silence && (tolerance > 1.0 || change < ODD_ERROR * seen.slope) {
-            let is_at_end = seen.rough.tolerance * MEASURING_RATIO > self.loosest;
-            self.loosest *= if is_at_end && tolerance > LOOSEST / LEAP { SPAN } else { 1.0 };
+        let at_loose_end = change * (LOOSEST / seen.rough.tolerance);
+        if (tolerance > 1.0 && !seen.follows_silence)
+            || (seen.is_converging && at_loose_end < ODD_ERROR * seen.slope)
+        {
+            self.loosest = self.loosest.max(LEAP * tolerance.max(LOOSEST));
         }
         // Noise is large at any tolerance too, but it does not fall in proportion.
         self.least_rate = self.least_rate.min(change / tolerance);
@@ -265,6 +284,11 @@ impl Controller {
         {
             self.tightest = self.tightest.min(tolerance / LEAP);
         }
+    }
+
+    /// Answers at looser tolerances than this have proved useless.
+    pub(crate) fn keep_below(&mut self, tolerance: f64) {
+        self.loosest = self.loosest.min(tolerance);
     }
 
     /// Lets the search for a response go below the usual range, for an inner solver that seems not to

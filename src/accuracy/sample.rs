@@ -49,6 +49,10 @@ pub(crate) struct Sample {
     /// Whether those are to be measured here, before a step rests on them.
     pub(crate) is_due: bool,
     pub(crate) floor: Option<Floor>,
+    /// How far its gradient is from the last answer's at this point, or 0 if there was none, and whether
+    /// that change was smaller than the one before in about the proportion of the tolerances.
+    pub(super) change: f64,
+    pub(crate) is_converging: bool,
     /// The least change that repeating the tightest request has brought, and the repeats since.
     pub(super) repeats: (f64, u32),
 }
@@ -73,6 +77,8 @@ impl Sample {
             errors: Errors::default(),
             is_due: false,
             floor: None,
+            change: 0.0,
+            is_converging: false,
             repeats: (f64::INFINITY, 0),
         }
     }

@@ -4,7 +4,7 @@ use super::controller::{Controller, Measurement};
 use super::sample::{Floor, Sample};
 use crate::Result;
 use crate::linalg::norm;
-use crate::tuning::{MEASURING_RATIO, STRIKES};
+use crate::tuning::{LEAP, MEASURING_RATIO, STEEPEST_FALL, STRIKES};
 use std::mem::swap;
 
 /// A function with a tolerance of its own.
@@ -127,7 +127,8 @@ impl Sampler {
         let has_changed = self.descend(function, point, (error, ratio), (sample, &mut fine)).await;
         self.controller.end_measuring();
         self.spare = fine;
-        (sample.errors, sample.is_due) = (self.controller.errors(sample.reading), false);
+        sample.errors = self.controller.errors(sample.reading);
+        sample.is_due &= has_changed;
         has_changed
     }
 
@@ -152,15 +153,20 @@ impl Sampler {
             } else if self.controller.has_failed(rough, fine.reading) && accidents < STRIKES {
                 accidents += 1;
             } else if let Some(change) = fine.difference(sample) {
-                let follows_silence = rough.tolerance < sample.first_tolerance;
-                let slope = norm(&fine.gradient);
-                self.controller.learn(Measurement {
+                let (follows_silence, slope) =
+                    (rough.tolerance < sample.first_tolerance, norm(&fine.gradient));
+                let share = change.gradient / sample.change;
+                let is_converging = (LEAP * LEAP).recip() < share && share < STEEPEST_FALL;
+                let seen = Measurement {
                     rough,
                     fine: fine.reading,
                     change,
                     slope,
                     follows_silence,
-                });
+                    is_converging,
+                };
+                (fine.change, fine.is_converging) = (change.gradient, is_converging);
+                fine.is_due = !self.controller.learn(seen);
                 if fine.reading.tolerance >= rough.tolerance {
                     self.judge_repeat(sample, fine, change.gradient);
                 }

@@ -86,6 +86,22 @@ vectorized! {
         sum_of([x, y], |[x, y]| x * y)
     }
 
+    /// The products of `x` with four vectors, in one pass. They are short, so the sums are not compensated.
+    pub(crate) fn four_dots(x: &[f64], others: [&[f64]; 4]) -> [f64; 4] {
+        let (chunks, rest) = x.as_chunks::<LANES>();
+        let [a, b, c, d] = others.map(|other| &other.as_chunks::<LANES>().0[..chunks.len()]);
+        let mut lanes = [[0.0; LANES]; 4];
+        for (k, x) in chunks.iter().enumerate() {
+            for (sums, other) in lanes.iter_mut().zip([&a[k], &b[k], &c[k], &d[k]]) {
+                (0..LANES).for_each(|lane| sums[lane] += x[lane] * other[lane]);
+            }
+        }
+        std::array::from_fn(|v| {
+            let ends = rest.iter().zip(&others[v][x.len() - rest.len()..]);
+            ends.fold(fold_lanes(&lanes[v], |a, b| a + b), |sum, (x, y)| sum + x * y)
+        })
+    }
+
     pub(crate) fn norm_l1(x: &[f64]) -> f64 {
         sum_of([x], |[x]| x.abs())
     }

@@ -28,11 +28,15 @@ impl Chord {
         ((self.last - self.first).abs() - self.slope_noise).max(0.0)
     }
 
-    /// How far the slope by values lies outside the other two.
+    /// How far the slope by values is from the mean of the other two.
     fn misfit(&self) -> f64 {
-        let outside = self.by_values
-            - self.by_values.clamp(self.first.min(self.last), self.first.max(self.last));
-        if outside.abs() > self.value_noise + self.slope_noise { outside } else { 0.0 }
+        self.by_values - 0.5 * (self.first + self.last)
+    }
+
+    /// How far the value lies outside what the slopes and the errors allow.
+    fn scatter(&self) -> f64 {
+        let allowed = 0.5 * (self.last - self.first).abs() + self.value_noise + self.slope_noise;
+        (self.misfit().abs() - allowed).max(0.0) * self.length
     }
 
     /// How much happens to the objective over it.
@@ -45,14 +49,15 @@ impl Chord {
 fn diagnose(chords: [Chord; 3]) -> Finding {
     let [long, middle, short] = chords;
     let agree = |a: Chord, b: Chord| {
-        let misfit = |chord: Chord| chord.by_values - 0.5 * (chord.first + chord.last);
-        b.misfit() != 0.0 && (misfit(a) - misfit(b)).abs() <= AGREEMENT * misfit(b).abs()
+        let is_real = b.misfit().abs() > b.value_noise + b.slope_noise;
+        is_real && (a.misfit() - b.misfit()).abs() <= AGREEMENT * b.misfit().abs()
     };
-    if agree(middle, short) {
+    let jump = if CLEAR.sqrt() * short.bend() > middle.bend() { short.bend() } else { 0.0 };
+    if agree(middle, short) && short.misfit().abs() > jump {
         let (by_values, by_gradient) = (short.by_values, 0.5 * (short.first + short.last));
         Finding::Misfit { by_values, by_gradient, is_sure: agree(long, middle) }
-    } else if CLEAR.sqrt() * short.bend() > middle.bend() {
-        Finding::Jump(short.bend())
+    } else if jump > 0.0 {
+        Finding::Jump(jump)
     } else {
         Finding::Smooth
     }
@@ -67,8 +72,8 @@ impl Solve<'_> {
             .acceptable(&self.source.channel.port.limits)
             .max(scales.default_acceptable())
             .max(LEAP * noise);
-        let size = norm(descent.projected_gradient());
-        descent.aim(|_, slope| -slope / size);
+        let size = self.aim_downhill();
+        let descent = &*self.descent;
         // The shortest step is to stand out from the last bits of `x`, and from the noise of the values.
         let least = LEAP
             * ROUNDINGS
@@ -84,22 +89,24 @@ impl Solve<'_> {
         let mut chords = [long; 3];
         let gain = -long.by_values * long.length;
         let may_go_on = self.watch.reprieves < STRIKES;
-        if may_go_on && gain > level && long.misfit() == 0.0 {
+        if may_go_on && gain > level && long.scatter() == 0.0 {
             swap(&mut self.descent.next, &mut self.descent.trial);
             self.watch.reprieves += 1;
             self.descent.pairs.clear();
             return self.advance(gain).await.map(|()| None);
         }
+        swap(&mut self.descent.next, &mut self.descent.trial);
+        self.watch.course.note_curvature(self.descent.learn_from_next());
+        self.descent.measure_slope(&mut self.source).await?;
+        self.aim_downhill();
         for (k, chord) in chords.iter_mut().enumerate().skip(1) {
             match self.chord(length / CLEAR.powi(k as i32)).await? {
                 Ok(shorter) => *chord = shorter,
                 Err(part) => return Ok(Some(part.map_or(Finding::Smooth, Finding::Undefined))),
             }
         }
-        self.watch.course.note_curvature(Some((long.last - long.first) / long.length));
         let finding = diagnose(chords);
-        let scatter =
-            chords[1..].iter().map(|chord| chord.misfit().abs() * chord.length).fold(0.0, f64::max);
+        let scatter = chords[1..].iter().map(|chord| chord.scatter()).fold(0.0, f64::max);
         let is_enough = finding == Finding::Smooth
             && self.estimate() <= self.scales().acceptable(&self.limits());
         let at = &self.descent.current.at;
@@ -112,7 +119,10 @@ impl Solve<'_> {
             // A cache may have kept a rough answer through every tighter request. The nearest point has none.
             swap(&mut self.descent.current, &mut self.descent.trial);
             self.descent.measure_slope(&mut self.source).await?;
-        } else if may_go_on && scatter > 0.0 && !matches!(finding, Finding::Misfit { .. }) {
+        } else if may_go_on
+            && scatter > self.descent.allowance
+            && !matches!(finding, Finding::Misfit { .. })
+        {
             self.watch.roughness = self.watch.roughness.max(2.0 * scatter);
         } else if finding == Finding::Smooth {
             return Ok(Some(self.find_kink(length).await?.map_or(finding, Finding::Jump)));
@@ -121,6 +131,13 @@ impl Solve<'_> {
         }
         self.watch.reprieves += 1;
         Ok(None)
+    }
+
+    /// Sets a direction of length 1, and returns the slope along it.
+    fn aim_downhill(&mut self) -> f64 {
+        let size = norm(self.descent.projected_gradient());
+        self.descent.aim(|_, slope| if size > 0.0 { -slope / size } else { 0.0 });
+        size
     }
 
     /// Goes on until the slope turns, and closes in on that place. Returns the change of the slope across it, if
@@ -217,7 +234,8 @@ impl Solve<'_> {
             by_values: step.change / length,
             first: step.first_slope / length,
             last: step.last_slope / length,
-            value_noise: step.noise / length,
+            value_noise: (step.noise - 2.0 * descent.allowance + self.watch.roughness).max(0.0)
+                / length,
             slope_noise: step.slope_noise / length,
         }))
     }

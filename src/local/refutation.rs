@@ -4,22 +4,23 @@
 use super::descent::{Iterate, Outcome, Reach};
 use super::evidence::{Evidence, Finding, Inner, Undefined};
 use super::step::Solve;
+use super::units::PAIRS;
 use crate::accuracy::{Function, Sample};
 use crate::linalg::{add_scaled, dot, norm, scale, scatter};
 use crate::tuning::{
     AIM, CLEAR, CONFIRMING_RATIO, LEAP, MAX_REFINEMENTS, MEASURING_RATIO, PROBATION_FALL,
-    ROUNDINGS, STRIKES,
+    ROUNDINGS, SPAN, STRIKES,
 };
 use std::mem::swap;
 
 impl Solve<'_> {
     /// Returns the evidence, unless a test shows that the solve should go on.
     pub(super) async fn try_to_refute(&mut self, is_stuck: bool) -> Outcome<Option<Evidence>> {
-        if self.search_free_of_units().await? || (!is_stuck && !self.confirm().await?) {
-            return Ok(self.reprieve());
-        }
         for _ in 0..if is_stuck { MAX_REFINEMENTS } else { 0 } {
             self.descent.refine(&mut self.source, LEAP).await?;
+        }
+        if self.search_free_of_units().await? || (!is_stuck && !self.confirm().await?) {
+            return Ok(self.reprieve());
         }
         let Some(finding) = self.kick().await? else { return Ok(self.reprieve()) };
         // A slope that has fallen far rules out a kink, and a tighter answer that differs rules out a floor.
@@ -59,9 +60,12 @@ impl Solve<'_> {
 
     /// A gain that would refute the estimate, and that the values can show.
     pub(super) fn telling_gain(&self) -> f64 {
+        let current = &self.descent.current;
+        let lasting =
+            if current.at.floor.is_some() { CLEAR * current.at.errors.value } else { 0.0 };
         self.scales()
             .aim(&self.limits())
-            .max(self.descent.rounding(&self.descent.current) + self.watch.roughness)
+            .max(self.descent.rounding(current) + lasting + self.watch.roughness)
     }
 
     /// Where units differ by many powers of ten, the slope and the curvature speak only of the stiff
@@ -111,11 +115,11 @@ impl Solve<'_> {
         Ok(false)
     }
 
-    /// Asks for a far tighter answer, and on until the value is within the tolerance. False if the estimate
+    /// Asks for a far tighter answer, and on until the changes fall and the value is within the tolerance. False if the estimate
     /// then no longer is.
     async fn confirm(&mut self) -> Outcome<bool> {
         for attempt in 0..MAX_REFINEMENTS {
-            let ratio = if attempt == 0 { CONFIRMING_RATIO } else { MEASURING_RATIO };
+            let ratio = if attempt == 0 { SPAN } else { CONFIRMING_RATIO / SPAN };
             let has_changed = self.descent.refine(&mut self.source, ratio).await?;
             self.take_stock();
             let (scales, at) = (self.scales(), &self.descent.current.at);
@@ -124,7 +128,7 @@ impl Solve<'_> {
                 return Ok(false);
             }
             let is_sharp = at.errors.value <= aim.max(AIM * scales.size);
-            if (has_changed && is_sharp) || at.floor.is_some() {
+            if (has_changed && at.is_converging && attempt > 0 && is_sharp) || at.floor.is_some() {
                 break;
             }
         }
@@ -208,18 +212,21 @@ impl Solve<'_> {
         }
         let unseen = match finding {
             Finding::Jump(jump) => jump,
-            Finding::Misfit { by_values, by_gradient, .. } => (by_values - by_gradient).abs(),
+            // One direction shows only a part of the error. An inner solver's last change suggests the whole.
+            Finding::Misfit { by_values, by_gradient, .. } => {
+                let misfit = (by_values - by_gradient).abs();
+                self.source.sampler.controller.last_change().clamp(misfit, LEAP * misfit)
+            }
             Finding::Smooth | Finding::Flat | Finding::Undefined(_) => 0.0,
         };
         let ray = if was_finite { self.ray() } else { None };
         let (Iterate { x, at, .. }, controller) =
             (&self.descent.current, &self.source.sampler.controller);
-        let least = self.watch.course.least_curvature();
-        let stiffness = if least.is_finite() {
-            self.descent.pairs.theta.min(least / f64::EPSILON.sqrt()).max(least)
-        } else {
-            0.0
-        };
+        // Steps across a kink show any stiffness, so there only the examination's longest counts.
+        let stiffness = self
+            .descent
+            .pairs
+            .largest_stiffness(if matches!(finding, Finding::Jump(_)) { 1 } else { PAIRS });
         (self.watch.probation, self.watch.setbacks, self.watch.reprieves) = (None, 0, 0);
         Evidence {
             scales: self.scales(),

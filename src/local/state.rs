@@ -27,6 +27,8 @@ pub(super) struct Watch {
     /// found a reason to go on.
     pub(super) setbacks: u32,
     pub(super) reprieves: u32,
+    /// The points of late at which the best answer had a gradient smaller than its error.
+    pub(super) drownings: u32,
     /// How far the values have been seen to scatter beyond their errors.
     pub(super) roughness: f64,
 }
@@ -51,6 +53,7 @@ impl State {
                 probation: None,
                 setbacks: 0,
                 reprieves: 0,
+                drownings: 0,
                 roughness: 0.0,
             },
         })

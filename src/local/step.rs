@@ -10,7 +10,9 @@ use super::units::{PAIRS, Units};
 use crate::Iteration;
 use crate::engine::run::Limits;
 use crate::linalg::{distance, dot, dot_difference, max_abs, norm, sum_of};
-use crate::tuning::{CAUTION, CLEAR, ESCAPE, LEAP, MAX_REFINEMENTS, STRIKES};
+use crate::tuning::{
+    CAUTION, CLEAR, ESCAPE, LEAP, MAX_REFINEMENTS, MEASURING_RATIO, PROBATION_FALL, STRIKES,
+};
 
 /// The state on loan to a step, with the way to the function.
 pub(super) struct Solve<'a> {
@@ -57,9 +59,17 @@ impl Solve<'_> {
         self.descent.allowance =
             aim.min(least_aim) + 16.0 * scales.precision * scales.fall + self.watch.roughness;
 
+        let curvature = self.watch.course.least_curvature();
+        self.descent.harmless_error =
+            if curvature.is_finite() { (curvature * aim / PROBATION_FALL.1).sqrt() } else { 0.0 };
+
         let mut is_stuck = false;
         if self.descent.slope > 0.0 && !self.meets_gradient_tolerance() {
-            let gain = self.descent.step(&mut self.source).await?.gain;
+            let search = self.descent.step(&mut self.source).await?;
+            let gain = search.gain;
+            if search.has_overshot && !self.descent.pairs.is_empty() {
+                self.source.sampler.controller.doubt();
+            }
             if let Some(gain) = gain {
                 self.advance(gain).await?;
                 if self.ray().is_some() {
@@ -69,6 +79,13 @@ impl Solve<'_> {
             let patience = self.limits().patience.unwrap_or(self.watch.records.patience());
             if gain.is_none() || self.watch.records.idle_steps >= patience {
                 is_stuck = !self.recover().await?;
+            }
+            let at = &self.descent.current.at;
+            if at.floor.is_some() && at.errors.gradient > self.descent.slope {
+                self.watch.drownings += 1;
+                is_stuck |= self.watch.drownings >= STRIKES;
+            } else if CLEAR * at.errors.gradient < self.descent.slope {
+                self.watch.drownings = 0;
             }
         }
         if self.meets_gradient_tolerance() {
@@ -181,7 +198,17 @@ impl Solve<'_> {
     /// a fresh memory. False if there is none left.
     async fn recover(&mut self) -> Outcome<bool> {
         self.source.sampler.controller.doubt();
-        let has_changed = self.descent.refine(&mut self.source, LEAP).await?;
+        let (of_trial, of_current) =
+            (self.descent.trial.at.first_tolerance, self.descent.current.at.first_tolerance);
+        let is_first = self.watch.setbacks == 0;
+        let mut has_changed = self
+            .descent
+            .refine(&mut self.source, if is_first { MEASURING_RATIO } else { LEAP })
+            .await?;
+        if !has_changed && of_trial > MEASURING_RATIO * of_current {
+            self.source.sampler.controller.keep_below(of_current);
+            has_changed = true;
+        }
         self.watch.setbacks += 1;
         let forgets = !self.descent.pairs.is_empty() && (self.watch.setbacks > 1 || !has_changed);
         let is_near = self.estimate() <= self.scales().aim(&self.limits());
@@ -195,7 +222,8 @@ impl Solve<'_> {
             self.restarted = true;
         }
         if has_changed {
-            self.descent.caution = (CAUTION.0 * self.descent.caution).max(f64::EPSILON);
+            self.descent.caution =
+                (self.descent.caution * if is_first { 1.0 } else { CAUTION.0 }).max(f64::EPSILON);
             self.take_stock();
         }
         self.watch.records.idle_steps = 0.0;

@@ -25,7 +25,7 @@ impl Scales {
     /// `fraction` of a scale. An objective so near 0 that no error relative to it can be had gets the
     /// error at which `x` is as close, in proportion to its way, as `sqrt(fraction zero)`.
     fn relative(&self, fraction: f64, scale: f64, zero: f64) -> f64 {
-        let of_zero = fraction * zero * self.least_fall;
+        let of_zero = fraction * zero * self.least_fall.max(AIM * self.fall);
         if self.size <= of_zero { of_zero } else { fraction * scale }
     }
 

@@ -39,8 +39,21 @@ impl Face {
 
     pub(crate) fn clear(&mut self) {
         self.curvatures.fill(f64::INFINITY);
-        self.couplings.fill(None);
+        if self.has_couplings() {
+            self.couplings.fill(None);
+        }
         self.weights.clear();
+    }
+
+    pub(crate) fn has_couplings(&self) -> bool {
+        !self.weights.is_empty()
+    }
+
+    /// Writes `theta / (theta + curvature)` for each entry, in these units. That is 0 for a fixed one.
+    pub(crate) fn write_shares(&self, theta: f64, units: Option<&[f64]>, out: &mut [f64]) {
+        out.copy_from_slice(&self.curvatures);
+        units.iter().chain(&units).for_each(|units| crate::linalg::multiply_entries(out, units));
+        out.iter_mut().for_each(|entry| *entry = theta / (theta + *entry));
     }
 
     /// The entries that can move, ascending.
@@ -134,16 +147,7 @@ impl FaceFactor {
         self.gathered = gathered;
     }
 
-    /// `R R^T = E^2 + sum_k weight_k u_k u_k^T`. This writes `factor E^2` for all entries.
-    pub(crate) fn write_diagonal(&self, factor: f64, out: &mut [f64]) {
-        out.fill(0.0);
-        self.entries
-            .iter()
-            .zip(&self.diagonal)
-            .for_each(|(&entry, root)| out[entry] = factor * root * root);
-    }
-
-    /// Gives each `weight_k` of that sum, with the entries of `u_k`.
+    /// `R R^T = E^2 + sum_k weight_k u_k u_k^T`. This gives each `weight_k`, with the entries of `u_k`.
     pub(crate) fn for_each_coupling(&mut self, mut take: impl FnMut(f64, &[(usize, f64)])) {
         for coupling in self.coupled.chunk_by(|a, b| a.1 == b.1) {
             let (c, square) = (

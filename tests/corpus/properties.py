@@ -23,7 +23,8 @@ HOSTS = (
     (linear.rod, "direct"),
     (nonlinear.equilibrium, "picard"),
     (ode.spring, "lsoda"),
-    (scalar.binding, "brentq"),
+    # Its root finder must take any tolerance, since no unit can be guessed beyond a refusal.
+    (scalar.binding, "secant"),
 )
 
 

@@ -10,6 +10,7 @@
 //! Carter's relative error condition, and refines an answer whose error exceeds `|G|`. Every point asked
 //! about is feasible.
 
+mod compact;
 mod faces;
 mod model;
 mod pairs;
@@ -27,7 +28,7 @@ use crate::accuracy::Sample;
 use crate::linalg::{
     Metric, distance, dot_abs, dot_difference, multiply_entries, norm, scale, step_along,
 };
-use crate::tuning::{ERROR_FRACTION, MAX_REFINEMENTS, MEASURING_RATIO};
+use crate::tuning::{CLEAR, ERROR_FRACTION, MAX_REFINEMENTS, MEASURING_RATIO};
 use crate::{Options, Problem, Prox, Result, memory};
 use model::{Center, Model};
 use std::mem::swap;
@@ -86,6 +87,8 @@ pub(crate) struct Descent {
     pub(crate) blind_length: Option<f64>,
     /// The share of the usual error that answers may have.
     pub(crate) caution: f64,
+    /// An error of the gradient that is too small to matter, however small the gradient.
+    pub(crate) harmless_error: f64,
     /// A change of the objective that is too small for its values to judge, whatever their stated errors.
     pub(crate) allowance: f64,
 }
@@ -100,8 +103,8 @@ impl Descent {
     ) -> Result<Self> {
         let has_psi = !prox.is_some_and(Prox::is_none);
         Ok(Self {
-            pairs: Pairs::new(d, memory, has_psi)?,
-            model: has_psi.then(|| Model::new(d, prox, metric)).transpose()?,
+            pairs: Pairs::new(d, memory)?,
+            model: has_psi.then(|| Model::new(d, memory, prox, metric)).transpose()?,
             current: Iterate::new(d)?,
             next: Iterate::new(d)?,
             trial: Iterate::new(d)?,
@@ -110,6 +113,7 @@ impl Descent {
             first_order_gain: 0.0,
             blind_length: Some(1.0),
             caution: 1.0,
+            harmless_error: 0.0,
             allowance: 0.0,
         })
     }
@@ -130,7 +134,11 @@ impl Descent {
 
     /// The error that the next gradient may have.
     pub(crate) fn wanted_error(&self) -> f64 {
-        if self.slope > 0.0 { self.caution * ERROR_FRACTION * self.slope } else { f64::INFINITY }
+        if self.slope > 0.0 {
+            self.caution * ERROR_FRACTION * self.slope.max(self.harmless_error)
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// What rounding alone may add to the objective at a point.
@@ -237,7 +245,12 @@ impl Descent {
         {
             return None;
         }
-        self.pairs.add(&self.direction, (old, new), rise);
+        // A change that is well within the errors shows only them.
+        let errors = self.current.at.errors.gradient + self.next.at.errors.gradient;
+        if errors > 2.0 * size && !self.pairs.is_empty() {
+            return None;
+        }
+        self.pairs.add(&self.direction, (old, new), rise, CLEAR * CLEAR * errors > size);
         self.blind_length = None;
         Some(rise / length / length)
     }

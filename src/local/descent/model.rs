@@ -4,6 +4,7 @@
 //! lands on, a Newton step on that face follows, and a prox takes it back into the domain. For bounds
 //! that is L-BFGS-B's Cauchy point and subspace step. Other proxes get many more of the first kind.
 
+use super::compact::Compact;
 use super::faces::Faces;
 use super::pairs::Pairs;
 use super::source::{Outcome, Source};
@@ -37,6 +38,7 @@ pub(super) struct Model {
     trial: Candidate,
     prox: Option<Prox>,
     metric: Metric,
+    compact: Compact,
     faces: Option<Faces>,
     /// The subgradient of `Psi` that the last proximal gradient step found, and that step.
     normal: Vec<f64>,
@@ -58,7 +60,12 @@ pub(super) struct Center<'a> {
 }
 
 impl Model {
-    pub(super) fn new(dimension: usize, prox: Option<&Prox>, metric: &Metric) -> Result<Self> {
+    pub(super) fn new(
+        dimension: usize,
+        capacity: usize,
+        prox: Option<&Prox>,
+        metric: &Metric,
+    ) -> Result<Self> {
         let vector = || memory::zeros(dimension);
         let point = || Ok(Candidate { z: vector()?, psi: 0.0, bend: vector()?, value: 0.0 });
         Ok(Self {
@@ -66,6 +73,7 @@ impl Model {
             trial: point()?,
             prox: prox.cloned(),
             metric: metric.clone(),
+            compact: Compact::new(dimension, capacity)?,
             faces: Faces::new(prox, metric, dimension)?,
             normal: vector()?,
             normal_step: 0.0,
@@ -107,6 +115,7 @@ impl Model {
         center: Center<'_>,
         direction: &mut [f64],
     ) -> Outcome<f64> {
+        self.compact.refresh(pairs);
         self.best.z.copy_from_slice(center.x);
         self.best.bend.fill(0.0);
         (self.best.psi, self.best.value) = (center.psi, 0.0);
@@ -147,9 +156,13 @@ impl Model {
 
     /// `Psi` at a feasible point, if the prox is built in.
     pub(super) fn value(&mut self, point: &[f64]) -> Option<f64> {
+        let function = self.prox.as_ref()?.function();
+        if self.metric.units().is_none() {
+            return Some(function.value(point));
+        }
         self.scratch.copy_from_slice(point);
         self.metric.multiply(&mut self.scratch);
-        Some(self.prox.as_ref()?.function().value(&self.scratch))
+        Some(function.value(&self.scratch))
     }
 
     /// Makes `point` feasible, so that it stays on the step's face wherever it can. Returns `Psi` there.
@@ -162,13 +175,16 @@ impl Model {
         source.prox(self.normal_step, point, &mut self.scratch).await
     }
 
-    /// Completes `trial`, and keeps it if it lowers the model beyond the rounding of `Psi`.
-    fn keeps_trial(&mut self, pairs: &mut Pairs, center: Center<'_>) -> bool {
-        let Self { trial, best, scratch, .. } = self;
+    /// Completes `trial`, and keeps it if it lowers the model beyond the rounding of `Psi`. One at or below `enough`
+    /// ends the search, and so needs no `bend`.
+    fn keeps_trial(&mut self, pairs: &Pairs, center: Center<'_>, enough: f64) -> bool {
+        let Self { trial, best, scratch, compact, .. } = self;
         step_along(scratch, &trial.z, -1.0, center.x);
-        pairs.multiply(scratch, &mut trial.bend);
         let (of_f, of_psi) = center.slopes(&trial.z, trial.psi, Some(&self.normal));
-        trial.value = (of_f + of_psi) + 0.5 * dot(&trial.bend, scratch);
+        trial.value = (of_f + of_psi) + 0.5 * compact.square(pairs, scratch);
+        if trial.value > enough {
+            compact.finish_product(pairs, scratch, &mut trial.bend);
+        }
         let is_better = trial.value < best.value;
         if is_better {
             swap(best, trial);
@@ -180,7 +196,7 @@ impl Model {
     async fn descend(
         &mut self,
         source: &mut impl Source,
-        pairs: &mut Pairs,
+        pairs: &Pairs,
         center: Center<'_>,
         mut step: f64,
     ) -> Outcome<Option<f64>> {
@@ -193,7 +209,7 @@ impl Model {
             if square == 0.0 {
                 break;
             }
-            let is_kept = self.keeps_trial(pairs, center);
+            let is_kept = self.keeps_trial(pairs, center, f64::NEG_INFINITY);
             step_along(&mut self.scratch, &self.best.bend, -1.0, &self.trial.bend);
             let suggested = square / dot_difference(&self.scratch, &self.best.z, &self.trial.z);
             if is_kept {
@@ -210,15 +226,15 @@ impl Model {
     async fn step_on_face(
         &mut self,
         source: &mut impl Source,
-        pairs: &mut Pairs,
+        pairs: &Pairs,
         center: Center<'_>,
     ) -> Outcome<bool> {
         let Some(faces) = &mut self.faces else { return Ok(false) };
-        let face = faces.at(&self.best.z, &self.normal, pairs.theta.recip());
+        faces.move_to(&self.best.z, &self.normal, pairs.theta);
         step_along(&mut self.direction, center.gradient, 1.0, &self.normal);
         add_scaled(&mut self.direction, 1.0, &self.best.bend);
         self.trial.bend.copy_from_slice(&self.direction);
-        if !pairs.solve_on(face, &mut self.direction, &mut self.scratch) {
+        if !self.compact.solve_on(pairs, faces, &mut self.direction, &mut self.scratch) {
             return Ok(true);
         }
         let hoped_for =
@@ -229,7 +245,7 @@ impl Model {
             let psi = self.retract(source, &mut point).await;
             self.trial.z = point;
             self.trial.psi = psi?;
-            if self.keeps_trial(pairs, center) {
+            if self.keeps_trial(pairs, center, hoped_for) {
                 break;
             }
             scale(&mut self.direction, 0.3);

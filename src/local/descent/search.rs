@@ -5,7 +5,7 @@ use super::source::{Outcome, Source};
 use super::trial_step::{Advice, TrialStep};
 use super::{Descent, Iterate};
 use crate::linalg::{distance, dot_difference, interpolate, step_along};
-use crate::tuning::MEASURING_RATIO;
+use crate::tuning::{CLEAR, MEASURING_RATIO};
 use std::mem::swap;
 
 const MAX_TRIALS: usize = 30;
@@ -31,6 +31,8 @@ pub(crate) struct Search {
     pub(crate) gain: Option<f64>,
     /// Whether a trial was not finite.
     pub(crate) has_left_domain: bool,
+    /// Whether a trial was too long.
+    pub(crate) has_overshot: bool,
 }
 
 impl Descent {
@@ -131,11 +133,16 @@ impl Descent {
                 return Ok(Search { gain: None, ..found });
             }
             found.has_left_domain |= !is_finite;
-            let step = is_finite.then(|| self.trial_step());
+            // An answer that the step has made far rougher proves nothing, though its errors could hide any rise.
+            let (errors, old) = (self.trial.at.errors, self.current.at.errors);
+            let is_wild =
+                errors.gradient > CLEAR * (self.slope + self.harmless_error + old.gradient);
+            let step = (is_finite && !is_wild).then(|| self.trial_step());
             let advice = step.map_or(Advice::Retreat, |step| step.advice());
             let gain = step
                 .map(|step| step.gain())
                 .filter(|&gain| found.gain.is_none_or(|best| gain >= best));
+            found.has_overshot |= matches!(advice, Advice::Shorten(_));
             let is_hidden = step.is_some_and(|step| step.is_hidden());
             match advice {
                 // The values refused every step that was long enough for them to judge.
@@ -171,7 +178,10 @@ impl Descent {
             }
             if low > 0.0 && high.is_finite() {
                 (length, sections) = (low.sqrt() * high.sqrt(), sections + 1);
-                if sections > MAX_SECTIONS {
+                // Rough slopes could not tell the trials in between apart.
+                if sections > MAX_SECTIONS
+                    || CLEAR * self.current.at.errors.gradient > self.wanted_error()
+                {
                     break;
                 }
             }

@@ -71,11 +71,14 @@ impl TrialStep {
         if change > 1e2 * (self.noise - first) && last < change {
             return Advice::Retreat;
         }
-        // A wall that is steeper than a cubic is taken for a power of the step.
+        // A wall that is steeper than a cubic is taken for a power of the step, and a parabola is believed outright.
         let power = (last - first) / (change - first);
         if power > 3.0 && change > -first {
             let fraction = secant.powf((power - 1.0).recip());
             return Advice::Shorten(fraction.clamp(1e-3, 0.5));
+        }
+        if (power - 2.0).abs() < 0.01 && secant > 0.0 {
+            return Advice::Shorten(secant.min(0.5));
         }
         // The minima of the parabola through both values, and of the cubic with both slopes too.
         let parabola = 0.5 * first / (first - change);
