@@ -15,8 +15,8 @@ pub(crate) const ODD_ERROR: f64 = 1e-6;
 pub(crate) const MEASURING_RATIO: f64 = 5.0;
 /// A measurement speaks for tolerances within this factor of its own.
 pub(crate) const SPAN: f64 = 30.0;
-/// It is repeated once the solve has spent this many times its work, which bounds its share.
-pub(crate) const WORK_RATIO: f64 = 10.0;
+/// It is repeated once the solve has made this many times its calls, which bounds its share.
+pub(crate) const CALL_RATIO: f64 = 7.0;
 /// The most that the tolerance moves in one go without evidence, so that one wild answer does little harm.
 pub(crate) const LEAP: f64 = 100.0;
 /// A warm start may make one answer better than its level says, so a rate falls only to this share.
@@ -64,8 +64,3 @@ pub(crate) const CLEAR: f64 = 10.0;
 pub(crate) const AGREEMENT: f64 = 0.2;
 /// No choice of units explains a point or a fall that has grown this many times.
 pub(crate) const ESCAPE: f64 = 1e50;
-
-#[allow(dead_code)]
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().map_or(default, |v| v.parse().unwrap())
-}

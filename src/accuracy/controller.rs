@@ -2,14 +2,14 @@
 //!
 //! The **level** of an answer is its residual, or else its tolerance. Near the last measurement, the errors
 //! of its value and its gradient are taken to be proportional to that. A measurement compares two answers
-//! at one point. It is repeated when the tolerance has moved far, or the work since has dwarfed its own.
+//! at one point. It is repeated when the tolerance has moved far, or the calls since have dwarfed its own.
 
 use super::cost_law::CostLaw;
 use super::residual::ResidualHint;
 use super::sample::{Errors, Reading};
 use crate::tuning::{
-    CLEAR, LEAP, LOOSEST, MEASURING_RATIO, ODD_ERROR, SPAN, STEEPEST_FALL, TIGHTEST,
-    UNREPORTED_CAUTION, WORK_RATIO,
+    CALL_RATIO, CLEAR, LEAP, LOOSEST, MEASURING_RATIO, ODD_ERROR, SPAN, STEEPEST_FALL, TIGHTEST,
+    UNREPORTED_CAUTION,
 };
 
 /// What is known of how the answers respond to the tolerance.
@@ -49,13 +49,15 @@ pub(crate) struct Controller {
     reach: f64,
     last_asked: f64,
     response: Response,
+    /// The measurements that changed an answer, less those that changed nothing.
+    responses: i64,
     hint: ResidualHint,
     cost_law: CostLaw,
     /// The tolerance that the rates speak for. NaN if they are in doubt.
     measured_at: f64,
-    /// The work, or else the calls, of the last measurement and since it.
-    measuring_work: f64,
-    work_since: f64,
+    /// The calls of the last measurement and since it.
+    measuring_calls: f64,
+    calls_since: f64,
     /// The change of the gradient in the last measurement, the least for a unit of tolerance, and its largest norm.
     last_change: f64,
     least_rate: f64,
@@ -72,11 +74,12 @@ impl Controller {
             reach: 0.0,
             last_asked: f64::NAN,
             response: Response::Unmeasured,
+            responses: 0,
             hint: ResidualHint::NONE,
             cost_law: CostLaw::default(),
             measured_at: f64::NAN,
-            measuring_work: 0.0,
-            work_since: 0.0,
+            measuring_calls: 0.0,
+            calls_since: 0.0,
             last_change: 0.0,
             least_rate: f64::INFINITY,
             largest_slope: 0.0,
@@ -104,6 +107,14 @@ impl Controller {
     /// How far the last tolerance that made a difference moved the gradient.
     pub(crate) fn last_change(&self) -> f64 {
         self.last_change
+    }
+
+    pub(crate) fn is_ignored(&self) -> bool {
+        self.response == Response::Ignored
+    }
+
+    pub(crate) fn is_mostly_silent(&self) -> bool {
+        self.responses < 0
     }
 
     pub(crate) fn tightest(&self) -> f64 {
@@ -138,7 +149,7 @@ impl Controller {
                     self.within_range(self.tolerance_for(error).clamp(last / LEAP, last * CLEAR));
                 let is_near =
                     (SPAN.recip()..=SPAN.sqrt()).contains(&(tolerance / self.measured_at));
-                (tolerance, !is_near || self.work_since > WORK_RATIO * self.measuring_work)
+                (tolerance, !is_near || self.calls_since > CALL_RATIO * self.measuring_calls)
             }
         };
         self.last_asked = self.within_range(tolerance.max(self.reach));
@@ -194,7 +205,7 @@ impl Controller {
 
     /// Takes every answer that is finite.
     pub(super) fn observe(&mut self, reading: Reading) {
-        self.work_since += reading.work.max(1.0);
+        self.calls_since += 1.0;
         self.reach = self.reach.min(reading.tolerance);
         self.hint.observe(reading);
     }
@@ -209,15 +220,16 @@ impl Controller {
     }
 
     pub(super) fn begin_measuring(&mut self) {
-        (self.work_since, self.measured_at) = (0.0, self.last_asked);
+        (self.calls_since, self.measured_at) = (0.0, self.last_asked);
     }
 
     pub(super) fn end_measuring(&mut self) {
-        self.measuring_work = std::mem::take(&mut self.work_since);
+        self.measuring_calls = std::mem::take(&mut self.calls_since);
     }
 
     /// The tightest tolerance has changed nothing.
     pub(super) fn learn_silence(&mut self) {
+        self.responses -= 1;
         if self.rates().is_none() {
             self.response = Response::Ignored;
         }
@@ -228,6 +240,7 @@ impl Controller {
     pub(super) fn learn(&mut self, seen: Measurement) -> bool {
         let Measurement { rough, fine, change, .. } = seen;
         self.hint.check(rough, fine);
+        self.responses += 1;
         let (mut before, after) = (self.level(rough), self.level(fine));
         // A warm solver wakes somewhere between two tolerances. Assuming it did so late errs on the safe side.
         let has_leapt =
@@ -245,13 +258,11 @@ impl Controller {
                 change.gradient < ODD_ERROR * seen.slope
             }
         };
-        let is_believed = !is_odd || seen.is_converging;
+        let is_sure = seen.is_converging || fine.tolerance <= self.tightest();
+        let is_believed = !is_odd || is_sure;
         let blend = |old: f64, new: f64| {
-            let least = if seen.is_converging {
-                (STEEPEST_FALL * old).min(SPAN * new)
-            } else {
-                STEEPEST_FALL * old
-            };
+            let least =
+                if is_sure { (STEEPEST_FALL * old).min(SPAN * new) } else { STEEPEST_FALL * old };
             new.max(least).min(f64::MAX)
         };
         self.response = Response::Measured(Errors {
@@ -291,15 +302,11 @@ impl Controller {
         self.loosest = self.loosest.min(tolerance);
     }
 
-    /// Lets the search for a response go below the usual range, for an inner solver that seems not to
-    /// have started. False if that is of no use, or has been done.
-    pub(crate) fn dig(&mut self) -> bool {
-        let digs =
-            self.rates().is_none() && self.tightest() >= TIGHTEST && !self.is_held_by_limit();
-        if digs {
-            (self.tightest, self.response) = (TIGHTEST * TIGHTEST, Response::NotAtFirst);
+    /// Lets the search for a response go below the usual range, for an inner solver that seems not to have started.
+    pub(super) fn dig(&mut self) {
+        if self.rates().is_none() {
+            self.tightest = self.tightest.min(TIGHTEST * TIGHTEST);
         }
-        digs
     }
 
     /// Has the rates measured at the next point.

@@ -3,7 +3,7 @@
 use super::controller::{Controller, Measurement};
 use super::sample::{Floor, Sample};
 use crate::Result;
-use crate::linalg::norm;
+use crate::linalg::{norm, sum};
 use crate::tuning::{LEAP, MEASURING_RATIO, STEEPEST_FALL, STRIKES};
 use std::mem::swap;
 
@@ -23,14 +23,15 @@ pub(crate) struct Sampler {
     spare: Sample,
     /// The new points that have given NaN since the tolerance was last to blame.
     failures: u32,
-    /// The norm of the last new point's gradient, while the errors are not measured.
-    last_slope: f64,
+    /// The new points so far, up to 2, and the norm and the sum of the first one's gradient.
+    points: u32,
+    first_gradient: (f64, f64),
 }
 
 impl Sampler {
     pub(crate) fn new(dimension: usize, limits: (f64, f64)) -> Result<Self> {
         let (controller, spare) = (Controller::new(limits), Sample::new(dimension)?);
-        Ok(Self { controller, spare, failures: 0, last_slope: f64::NAN })
+        Ok(Self { controller, spare, failures: 0, points: 0, first_gradient: (f64::NAN, f64::NAN) })
     }
 
     /// Asks at a new point, for a gradient with about this error. False if the answer is not finite.
@@ -56,11 +57,13 @@ impl Sampler {
             self.failures = 0;
         }
         out.is_due = is_due;
-        // An inner solver that has not started gives the same gradient everywhere.
-        if self.controller.rates().is_none() {
-            let slope = norm(&out.gradient);
-            out.is_due |=
-                std::mem::replace(&mut self.last_slope, slope) == slope && self.controller.dig();
+        // An inner solver that has not started gives the same gradient at the first two points.
+        if self.points < 2 {
+            let (signature, points) = ((norm(&out.gradient), sum(&out.gradient)), self.points + 1);
+            if std::mem::replace(&mut self.first_gradient, signature) == signature {
+                self.controller.dig();
+            }
+            self.points = points;
         }
         true
     }

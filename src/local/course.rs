@@ -13,8 +13,9 @@ struct Stretch {
 pub(super) struct Course {
     pub(super) start: Vec<f64>,
     pub(super) first_objective: f64,
-    /// What the first step gained. 0 until then.
+    /// What the first step gained, and its length in the caller's units. 0 until then.
     pub(super) first_gain: f64,
+    pub(super) first_length: f64,
     pub(super) has_moved: bool,
     /// Stretch `k` lies at `k % CURVATURE_WINDOW`. Steps without progress share one, so that their noise
     /// cannot push out what is known.
@@ -28,6 +29,7 @@ impl Course {
             start: memory::zeros(dimension)?,
             first_objective: f64::NAN,
             first_gain: 0.0,
+            first_length: 0.0,
             has_moved: false,
             stretches: [Stretch { least_curvature: f64::INFINITY, first_slope: 0.0 };
                 CURVATURE_WINDOW],

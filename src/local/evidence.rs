@@ -43,6 +43,8 @@ pub(super) struct Inner {
     /// Whether any tolerance has changed an answer, and how far the last that did moved the gradient.
     pub(super) responds: bool,
     pub(super) last_change: f64,
+    /// Whether most tighter requests have changed nothing.
+    pub(super) is_mostly_silent: bool,
     /// Whether `min_accuracy` keeps the tolerance from going lower.
     pub(super) is_held: bool,
 }

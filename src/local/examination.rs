@@ -8,16 +8,18 @@ use super::descent::{Outcome, Reach};
 use super::evidence::{Finding, Undefined};
 use super::step::Solve;
 use crate::linalg::{distance, dot_abs, norm};
-use crate::tuning::{AGREEMENT, CLEAR, LEAP, MAX_REFINEMENTS, ROUNDINGS, STRIKES};
+use crate::tuning::{AGREEMENT, CLEAR, LEAP, MAX_REFINEMENTS, ROUNDINGS};
 use std::mem::swap;
 
-/// One step. All but its length are slopes along it.
+/// One step. All but its length are slopes.
 #[derive(Clone, Copy, Debug)]
-struct Chord {
+pub(super) struct Chord {
     length: f64,
     by_values: f64,
-    first: f64,
-    last: f64,
+    pub(super) first: f64,
+    pub(super) last: f64,
+    /// The norm of the change of the whole gradient.
+    turn: f64,
     /// What the stated errors may add to the slope by values, and to the change of the other two.
     value_noise: f64,
     slope_noise: f64,
@@ -52,12 +54,13 @@ fn diagnose(chords: [Chord; 3]) -> Finding {
         let is_real = b.misfit().abs() > b.value_noise + b.slope_noise;
         is_real && (a.misfit() - b.misfit()).abs() <= AGREEMENT * b.misfit().abs()
     };
-    let jump = if CLEAR.sqrt() * short.bend() > middle.bend() { short.bend() } else { 0.0 };
-    if agree(middle, short) && short.misfit().abs() > jump {
+    let stays = |shorter: f64, longer: f64| CLEAR.sqrt() * shorter > longer;
+    let sudden = if stays(short.bend(), middle.bend()) { short.bend() } else { 0.0 };
+    if agree(middle, short) && short.misfit().abs() > sudden {
         let (by_values, by_gradient) = (short.by_values, 0.5 * (short.first + short.last));
         Finding::Misfit { by_values, by_gradient, is_sure: agree(long, middle) }
-    } else if jump > 0.0 {
-        Finding::Jump(jump)
+    } else if sudden > 0.0 && stays(short.turn, middle.turn) {
+        Finding::Jump(sudden)
     } else {
         Finding::Smooth
     }
@@ -82,16 +85,25 @@ impl Solve<'_> {
         let action = LEAP * level;
         let guess = (action / size).min((action / descent.pairs.theta).sqrt()).max(least);
         let first = if guess.is_normal() { guess } else { f64::EPSILON.sqrt() };
-        let (length, long) = match self.find_longest_chord((first, least), action).await? {
+        let (length, long) = match self.find_chord((first, least), action).await? {
             Ok(found) => found,
+            // Far out on a plateau, the end of the domain says nothing of this point.
+            Err(_)
+                if LEAP
+                    * self
+                        .units
+                        .metric
+                        .slope_distance(&self.descent.trial.x, &self.descent.current.x)
+                    > self.units.callers_norm(&self.descent.current.x).max(1.0) =>
+            {
+                return Ok(Some(Finding::Smooth));
+            }
             Err(part) => return Ok(Some(part.map_or(Finding::Smooth, Finding::Undefined))),
         };
         let mut chords = [long; 3];
         let gain = -long.by_values * long.length;
-        let may_go_on = self.watch.reprieves < STRIKES;
-        if may_go_on && gain > level && long.scatter() == 0.0 {
+        if gain > level && long.scatter() == 0.0 && self.watch.may_reprieve() {
             swap(&mut self.descent.next, &mut self.descent.trial);
-            self.watch.reprieves += 1;
             self.descent.pairs.clear();
             return self.advance(gain).await.map(|()| None);
         }
@@ -110,26 +122,23 @@ impl Solve<'_> {
         let is_enough = finding == Finding::Smooth
             && self.estimate() <= self.scales().acceptable(&self.limits());
         let at = &self.descent.current.at;
-        if is_enough {
+        if is_enough || matches!(finding, Finding::Misfit { .. }) {
             return Ok(Some(finding));
-        } else if may_go_on
-            && at.first_tolerance > at.reading.tolerance
+        } else if at.first_tolerance > at.reading.tolerance
             && (scatter > 0.0 || finding != Finding::Smooth)
+            && self.watch.may_reprieve()
         {
             // A cache may have kept a rough answer through every tighter request. The nearest point has none.
+            self.source.sampler.controller.keep_below(at.reading.tolerance);
             swap(&mut self.descent.current, &mut self.descent.trial);
             self.descent.measure_slope(&mut self.source).await?;
-        } else if may_go_on
-            && scatter > self.descent.allowance
-            && !matches!(finding, Finding::Misfit { .. })
-        {
+        } else if scatter > self.descent.allowance && self.watch.may_reprieve() {
             self.watch.roughness = self.watch.roughness.max(2.0 * scatter);
         } else if finding == Finding::Smooth {
             return Ok(Some(self.find_kink(length).await?.map_or(finding, Finding::Jump)));
         } else {
             return Ok(Some(finding));
         }
-        self.watch.reprieves += 1;
         Ok(None)
     }
 
@@ -169,7 +178,7 @@ impl Solve<'_> {
     }
 
     /// Changes a length tenfold until about `action` happens over it, and more than the errors explain.
-    async fn find_longest_chord(
+    pub(super) async fn find_chord(
         &mut self,
         (mut length, least): (f64, f64),
         action: f64,
@@ -234,6 +243,7 @@ impl Solve<'_> {
             by_values: step.change / length,
             first: step.first_slope / length,
             last: step.last_slope / length,
+            turn: distance(&descent.trial.at.gradient, &descent.current.at.gradient),
             value_noise: (step.noise - 2.0 * descent.allowance + self.watch.roughness).max(0.0)
                 / length,
             slope_noise: step.slope_noise / length,

@@ -8,10 +8,10 @@ pub(crate) const SPOILT_WARM_START: &str = "A point whose answer was finite now 
 
 pub(super) fn explain(verdict: Verdict, seen: &Evidence) -> String {
     let Evidence { estimate, largest_entry, .. } = *seen;
-    let remark = if seen.inner.responds {
-        ""
+    let remark = if seen.inner.is_mostly_silent {
+        " A tighter tol at the same point changed nothing, as with an exact function or a cache."
     } else {
-        " No tol changed an answer at the same point, so the function was taken as exact."
+        ""
     };
     match verdict {
         Verdict::Converged(aim) => format!(

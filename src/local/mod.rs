@@ -11,6 +11,7 @@ mod probation;
 mod refutation;
 mod state;
 mod step;
+mod survey;
 mod targets;
 mod units;
 mod verdict;

@@ -25,11 +25,21 @@ impl Probation {
             .filter(|now| now.gain <= aim)
     }
 
-    pub(super) fn is_passed(&self, estimate: f64, aim: f64, dimension: usize) -> bool {
+    /// A survey of all `dimension` directions may follow, and then takes over half of the search.
+    pub(super) fn is_passed(
+        &self,
+        (estimate, aim): (f64, f64),
+        dimension: usize,
+        is_surveyed: bool,
+    ) -> bool {
         // So many steps try every direction, which is cheap where there are few.
-        let to_explore = if dimension <= CURVATURE_WINDOW { dimension as f64 } else { 1.0 };
-        let is_over = self.steps > to_explore.max(PROBATION * self.steps_before);
-        let fall = if is_over { PROBATION_FALL.0 } else { PROBATION_FALL.1 };
+        let to_explore =
+            if dimension <= CURVATURE_WINDOW && !is_surveyed { dimension as f64 } else { 1.0 };
+        let fall = match self.steps > to_explore.max(PROBATION * self.steps_before) {
+            true => PROBATION_FALL.0,
+            false if is_surveyed => PROBATION_FALL.1.sqrt(),
+            false => PROBATION_FALL.1,
+        };
         self.steps > 0.0 && fall * estimate <= aim
     }
 }

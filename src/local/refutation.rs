@@ -8,8 +8,7 @@ use super::units::PAIRS;
 use crate::accuracy::{Function, Sample};
 use crate::linalg::{add_scaled, dot, norm, scale, scatter};
 use crate::tuning::{
-    AIM, CLEAR, CONFIRMING_RATIO, LEAP, MAX_REFINEMENTS, MEASURING_RATIO, PROBATION_FALL,
-    ROUNDINGS, SPAN, STRIKES,
+    AIM, CLEAR, CONFIRMING_RATIO, LEAP, MAX_REFINEMENTS, MEASURING_RATIO, ROUNDINGS, SPAN, STRIKES,
 };
 use std::mem::swap;
 
@@ -19,13 +18,30 @@ impl Solve<'_> {
         for _ in 0..if is_stuck { MAX_REFINEMENTS } else { 0 } {
             self.descent.refine(&mut self.source, LEAP).await?;
         }
-        if self.search_free_of_units().await? || (!is_stuck && !self.confirm().await?) {
+        if !is_stuck && !self.confirm().await? {
             return Ok(self.reprieve());
+        }
+        let aim = self.scales().aim(&self.limits());
+        if self.descent.slope > 0.0
+            && (is_stuck
+                || self.is_survey_cheap()
+                || self.estimate() > aim
+                || self.may_hide_a_gain())
+        {
+            let before = self.estimate();
+            // An estimate that the survey has raised must pass its probation again.
+            if self.survey().await?
+                || (!is_stuck && self.estimate() > aim.min(before.max(aim / LEAP)))
+            {
+                self.rescale().await?;
+                return Ok(self.reprieve());
+            }
         }
         let Some(finding) = self.kick().await? else { return Ok(self.reprieve()) };
         // A slope that has fallen far rules out a kink, and a tighter answer that differs rules out a floor.
         let (slope, at) = (self.descent.slope, &self.descent.current.at);
         let is_vouched_for = !is_stuck
+            && at.is_converging
             && at.floor.is_none()
             && LEAP * slope <= self.watch.course.largest_recent_slope();
         if finding == Finding::Flat || slope == 0.0 || is_vouched_for {
@@ -40,7 +56,7 @@ impl Solve<'_> {
     }
 
     fn reprieve(&mut self) -> Option<Evidence> {
-        (self.watch.probation, self.watch.setbacks) = (None, 0);
+        (self.watch.probation, self.watch.surveyed, self.watch.setbacks) = (None, None, 0);
         self.take_stock();
         None
     }
@@ -68,63 +84,22 @@ impl Solve<'_> {
             .max(self.descent.rounding(current) + lasting + self.watch.roughness)
     }
 
-    /// Where units differ by many powers of ten, the slope and the curvature speak only of the stiff
-    /// variables. True if a search that weighs each variable by its own stiffness finds a gain.
-    async fn search_free_of_units(&mut self) -> Outcome<bool> {
-        for _ in 0..STRIKES {
-            let (least_gain, estimate) = (self.telling_gain(), self.estimate());
-            let (descent, units) = (&mut *self.descent, &mut *self.units);
-            let hidden = units.unit_free_estimate(
-                &descent.pairs,
-                descent.projected_gradient(),
-                least_gain / AIM,
-            );
-            let is_hiding = hidden > least_gain
-                || (hidden > LEAP * estimate && hidden * PROBATION_FALL.1.sqrt() > least_gain);
-            if !is_hiding || descent.slope == 0.0 {
-                break;
-            }
-            descent.aim(|i, slope| -slope / units.stiffness[i]);
-            let fall = -dot(&descent.direction, descent.projected_gradient());
-            // A slope that has all but vanished would send its variable far beyond where it matters.
-            let (x, start) = (&descent.current.x, &self.watch.course.start);
-            let size = |i: usize| {
-                x[i].abs().max((x[i] - start[i]).abs()).max(units.metric.unit(i).recip())
-            };
-            let stretch = descent
-                .direction
-                .iter()
-                .enumerate()
-                .map(|(i, d)| d.abs() / size(i))
-                .fold(0.0, f64::max);
-            scale(&mut descent.direction, (CLEAR * least_gain / fall).min(0.5 / stretch));
-            let Some(gain) = descent.search(&mut self.source, Reach::Free).await?.gain else {
-                break;
-            };
-            if gain > least_gain {
-                self.advance(gain).await?;
-                self.rescale().await?;
-                return Ok(true);
-            }
-            let curvature = descent.learn_from_next();
-            self.watch.course.note_curvature(curvature);
-            if self.rescale().await? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
     /// Asks for a far tighter answer, and on until the changes fall and the value is within the tolerance. False if the estimate
     /// then no longer is.
     async fn confirm(&mut self) -> Outcome<bool> {
+        let controller = &self.source.sampler.controller;
+        if controller.is_ignored()
+            && self.descent.current.at.reading.tolerance <= controller.tightest()
+        {
+            return Ok(true);
+        }
         for attempt in 0..MAX_REFINEMENTS {
             let ratio = if attempt == 0 { SPAN } else { CONFIRMING_RATIO / SPAN };
             let has_changed = self.descent.refine(&mut self.source, ratio).await?;
             self.take_stock();
             let (scales, at) = (self.scales(), &self.descent.current.at);
             let aim = scales.aim(&self.limits());
-            if self.estimate() > aim {
+            if self.hope() > aim {
                 return Ok(false);
             }
             let is_sharp = at.errors.value <= aim.max(AIM * scales.size);
@@ -227,10 +202,17 @@ impl Solve<'_> {
             .descent
             .pairs
             .largest_stiffness(if matches!(finding, Finding::Jump(_)) { 1 } else { PAIRS });
-        (self.watch.probation, self.watch.setbacks, self.watch.reprieves) = (None, 0, 0);
+        let (mut estimate, scales) =
+            (self.estimate_with(at.errors.gradient + unseen), self.scales());
+        // Only an optimum of 0 brings the objective this near to 0, and then leaves nothing to gain.
+        if is_stuck && finding == Finding::Smooth && scales.size <= scales.default_acceptable() {
+            estimate = estimate.min(scales.size + at.errors.value);
+        }
+        (self.watch.probation, self.watch.surveyed) = (None, None);
+        (self.watch.setbacks, self.watch.reprieves, self.watch.drownings) = (0, 0, 0);
         Evidence {
-            scales: self.scales(),
-            estimate: self.estimate_with(at.errors.gradient + unseen),
+            scales,
+            estimate,
             slope: self.descent.slope,
             slope_error: at.errors.gradient,
             slope_rounding: ROUNDINGS * at.precision * stiffness * norm(x),
@@ -245,6 +227,7 @@ impl Solve<'_> {
                 residual: at.reading.residual,
                 responds: controller.rates().is_some(),
                 last_change: controller.last_change(),
+                is_mostly_silent: controller.is_mostly_silent(),
                 is_held: controller.is_held_by_limit(),
             },
             was_finite,

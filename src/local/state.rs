@@ -6,6 +6,7 @@ use super::probation::Probation;
 use super::units::Units;
 use crate::accuracy::Sampler;
 use crate::linalg::Metric;
+use crate::tuning::STRIKES;
 use crate::{Options, Problem, Result};
 
 pub(super) struct State {
@@ -23,6 +24,8 @@ pub(super) struct Watch {
     pub(super) course: Course,
     pub(super) records: Records,
     pub(super) probation: Option<Probation>,
+    /// What a survey has shown the error at the current point to be.
+    pub(super) surveyed: Option<f64>,
     /// Since the last progress: the setbacks that no better answer has cured, and the last looks that
     /// found a reason to go on.
     pub(super) setbacks: u32,
@@ -31,6 +34,14 @@ pub(super) struct Watch {
     pub(super) drownings: u32,
     /// How far the values have been seen to scatter beyond their errors.
     pub(super) roughness: f64,
+}
+
+impl Watch {
+    /// Counts a reason to go on that has gained nothing yet. False once there have been too many.
+    pub(super) fn may_reprieve(&mut self) -> bool {
+        self.reprieves += 1;
+        self.reprieves <= 2 * STRIKES
+    }
 }
 
 impl State {
@@ -51,6 +62,7 @@ impl State {
                 course: Course::new(d)?,
                 records: Records::NONE,
                 probation: None,
+                surveyed: None,
                 setbacks: 0,
                 reprieves: 0,
                 drownings: 0,

@@ -9,9 +9,10 @@ use super::targets::Scales;
 use super::units::{PAIRS, Units};
 use crate::Iteration;
 use crate::engine::run::Limits;
-use crate::linalg::{distance, dot, dot_difference, max_abs, norm, sum_of};
+use crate::linalg::{distance, dot, dot_difference, max_abs, sum_of};
 use crate::tuning::{
-    CAUTION, CLEAR, ESCAPE, LEAP, MAX_REFINEMENTS, MEASURING_RATIO, PROBATION_FALL, STRIKES,
+    ACCEPTABLE, CAUTION, CLEAR, ESCAPE, LEAP, MAX_REFINEMENTS, MEASURING_RATIO, PROBATION_FALL,
+    STRIKES,
 };
 
 /// The state on loan to a step, with the way to the function.
@@ -91,15 +92,15 @@ impl Solve<'_> {
         if self.meets_gradient_tolerance() {
             return self.confirm_gradient().await;
         }
-        let (estimate, aim) = (self.estimate(), self.scales().aim(&self.limits()));
+        let (estimate, aim) = (self.hope(), self.scales().aim(&self.limits()));
         if estimate <= aim {
             self.watch.probation.get_or_insert(Probation::new(self.watch.records.steps));
         }
-        let dimension = self.descent.current.x.len();
+        let (dimension, is_surveyed) = (self.descent.current.x.len(), self.is_survey_cheap());
         let has_passed = self
             .watch
             .probation
-            .is_some_and(|probation| probation.is_passed(estimate, aim, dimension));
+            .is_some_and(|now| now.is_passed((estimate, aim), dimension, is_surveyed));
         if is_stuck || has_passed || self.descent.slope == 0.0 {
             self.try_to_refute(is_stuck).await
         } else {
@@ -148,7 +149,11 @@ impl Solve<'_> {
 
     /// Moves to the point that a search has found.
     pub(super) async fn advance(&mut self, gain: f64) -> Outcome<()> {
-        self.source.channel.show(&self.descent.next);
+        self.watch.surveyed = None;
+        // A limit may strike while the answer there is refined.
+        if self.descent.next.at.is_due || self.descent.next.at.errors.gradient > 0.0 {
+            self.source.channel.show(&self.descent.next);
+        }
         let curvature = self.descent.advance(&mut self.source).await?;
         if self.descent.blind_length.is_some() {
             self.watch.course.forget_curvature(f64::INFINITY, self.descent.slope);
@@ -157,6 +162,8 @@ impl Solve<'_> {
         let (descent, watch) = (&mut *self.descent, &mut *self.watch);
         if !std::mem::replace(&mut watch.course.has_moved, true) {
             watch.course.first_gain = gain;
+            watch.course.first_length =
+                self.units.metric.slope_distance(&descent.current.x, &descent.next.x);
         }
         watch.course.note_curvature(curvature);
         if watch
@@ -235,6 +242,8 @@ impl Solve<'_> {
         let (slope, curvature) = (self.descent.slope, self.watch.course.least_curvature());
         if slope == 0.0 {
             0.0
+        } else if let Some(surveyed) = self.watch.surveyed {
+            (surveyed.sqrt() + error / (2.0 * curvature).sqrt()).powi(2)
         } else if curvature.is_finite() {
             (0.5 * (slope + error) * ((slope + error) / curvature))
                 .max(self.descent.first_order_gain)
@@ -245,6 +254,16 @@ impl Solve<'_> {
 
     pub(super) fn estimate(&self) -> f64 {
         self.estimate_with(self.descent.current.at.errors.gradient)
+    }
+
+    /// The same, but an objective that has all but vanished is likely its own error. That is yet to be shown.
+    pub(super) fn hope(&self) -> f64 {
+        let scales = self.scales();
+        self.estimate().min(if scales.size <= scales.default_aim() {
+            scales.size
+        } else {
+            f64::INFINITY
+        })
     }
 
     /// The projected gradient's largest entry with its error, in the caller's units.
@@ -279,6 +298,7 @@ impl Solve<'_> {
         };
         Scales {
             size: current.objective().abs(),
+            whole_fall: fall,
             fall: fall.min(0.5 * largest * square),
             least_fall: fall.min(0.5 * least * square),
             of_point: 0.5 * largest * dot(&current.x, &current.x),
@@ -296,23 +316,17 @@ impl Solve<'_> {
         if !(fall > 0.0 && slope < 0.0) {
             return None;
         }
-        let in_callers = |x: &[f64]| {
-            self.units.metric.units().map_or_else(
-                || norm(x),
-                |units| sum_of([x, units], |[x, unit]| (x * unit).powi(2)).sqrt(),
-            )
-        };
         let length = self.units.metric.slope_distance(&current.x, &course.start);
-        let has_escaped = length > ESCAPE * in_callers(&course.start).max(1.0)
+        let first_size = self.units.callers_norm(&course.start).max(course.first_length);
+        let has_escaped = length > ESCAPE * first_size.max(1.0)
             || fall > ESCAPE * course.first_objective.abs().max(course.first_gain).max(1.0);
         let is_straight = -2.0 * slope >= fall && distance(&current.x, &course.start) > 0.0;
         let is_lost = is_straight && {
-            self.units.survey(&self.descent.pairs);
+            self.units.add_up(&self.descent.pairs);
             let terms = [&current.x, &course.start, &self.units.stiffness].map(Vec::as_slice);
             let square =
                 sum_of(terms, |[x, start, stiffness]| (x - start) * stiffness * (x - start));
-            CLEAR * LEAP * current.at.precision * square > fall
-                && f64::EPSILON.sqrt() * fall > course.first_gain
+            CLEAR * LEAP * current.at.precision * square > fall && ACCEPTABLE * length > first_size
         };
         (has_escaped || is_lost).then_some(Ray { length, fall })
     }

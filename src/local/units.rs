@@ -28,7 +28,12 @@ impl Units {
         })
     }
 
-    pub(super) fn survey(&mut self, pairs: &Pairs) {
+    /// The norm of a point in the caller's units.
+    pub(super) fn callers_norm(&self, x: &[f64]) -> f64 {
+        self.metric.slope_norm(x)
+    }
+
+    pub(super) fn add_up(&mut self, pairs: &Pairs) {
         self.moves.fill(0.0);
         self.stiffness.fill(0.0);
         for (s, y) in pairs.latest(PAIRS) {
@@ -45,7 +50,7 @@ impl Units {
         slopes: &[f64],
         largest_gain: f64,
     ) -> f64 {
-        self.survey(pairs);
+        self.add_up(pairs);
         for (stiffness, slope) in self.stiffness.iter_mut().zip(slopes) {
             *stiffness = stiffness.max(slope * (slope / largest_gain)).max(f64::MIN_POSITIVE);
         }
@@ -58,7 +63,7 @@ impl Units {
 
     /// Better units, if the pairs show that there are far better ones.
     pub(super) fn propose(&mut self, pairs: &Pairs) -> Option<Metric> {
-        self.survey(pairs);
+        self.add_up(pairs);
         let (moves, stiffness) = (&self.moves, &self.stiffness);
         let (all_moves, all_stiffness) = (sum(moves), sum(stiffness));
         let typical = sum_of([moves, stiffness], |[s, y]| (s * y).sqrt()) / moves.len() as f64;

@@ -132,6 +132,18 @@ impl Descent {
         self.direction = direction;
     }
 
+    /// Finds the face that a proximal gradient step lands on, if the prox describes it.
+    pub(crate) async fn find_face(&mut self, source: &mut impl Source) -> Outcome<()> {
+        self.measure_slope(source).await?;
+        self.model.iter_mut().for_each(|model| model.find_face(self.pairs.theta));
+        Ok(())
+    }
+
+    /// Projects `direction` on that face.
+    pub(crate) fn keep_to_face(&mut self) {
+        self.model.iter_mut().for_each(|model| model.keep_to_face(&mut self.direction));
+    }
+
     /// The error that the next gradient may have.
     pub(crate) fn wanted_error(&self) -> f64 {
         if self.slope > 0.0 {

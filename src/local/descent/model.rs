@@ -10,6 +10,7 @@ use super::pairs::Pairs;
 use super::source::{Outcome, Source};
 use crate::linalg::{
     Metric, add_scaled, distance, dot, dot_difference, norm, scale, squared_distance, step_along,
+    vectorized,
 };
 use crate::{Prox, Result, memory};
 use std::mem::swap;
@@ -99,12 +100,19 @@ impl Model {
         step_along(source.prox_point(), center.x, -self.normal_step, center.gradient);
         let psi = source.prox(self.normal_step, &mut self.trial.z, &mut self.normal).await?;
         // `theta (x - prox)` would be 0 wherever the step is below the last bit of `x`.
-        step_along(&mut self.projected, center.gradient, 1.0, &self.normal);
-        let rounding = 4.0 * f64::EPSILON * norm(&self.normal);
-        let slope =
-            (norm(&self.projected) - rounding).max(theta * distance(center.x, &self.trial.z));
+        add_beyond_rounding(&mut self.projected, [center.gradient, &self.normal, center.x], theta);
+        let slope = norm(&self.projected).max(theta * distance(center.x, &self.trial.z));
         let (of_f, of_psi) = center.slopes(&self.trial.z, psi, Some(&self.normal));
         Ok((slope, -(of_f + of_psi)))
+    }
+
+    /// Takes the face of that step's result.
+    pub(super) fn find_face(&mut self, theta: f64) {
+        self.faces.iter_mut().for_each(|faces| faces.move_to(&self.trial.z, &self.normal, theta));
+    }
+
+    pub(super) fn keep_to_face(&mut self, direction: &mut [f64]) {
+        self.faces.iter_mut().for_each(|faces| faces.project(direction));
     }
 
     /// Writes the step to `direction`, and returns `Psi` at its end, which is [`Self::end`].
@@ -251,6 +259,16 @@ impl Model {
             scale(&mut self.direction, 0.3);
         }
         Ok(self.best.value <= hoped_for)
+    }
+}
+
+vectorized! {
+    /// `out = gradient + normal`, but 0 where a constraint holds the entry and only the prox's rounding is left.
+    fn add_beyond_rounding(out: &mut [f64], [gradient, normal, x]: [&[f64]; 3], theta: f64) {
+        for (((out, gradient), normal), x) in out.iter_mut().zip(gradient).zip(normal).zip(x) {
+            let rounding = 4.0 * f64::EPSILON * (normal.abs() + (theta * x.abs()).min(normal.abs() / f64::EPSILON.sqrt()));
+            *out = if (gradient + normal).abs() > rounding { gradient + normal } else { 0.0 };
+        }
     }
 }
 

@@ -10,7 +10,7 @@ const NOISY_WINDOW: usize = 10;
 
 pub(crate) struct Pairs {
     pub(super) dimension: usize,
-    pub(super) capacity: usize,
+    pub(crate) capacity: usize,
     /// How many have been added since the last clearing. Pair `k` lies in slot `k % capacity`.
     pub(super) added: usize,
     /// How many of the latest have changed since the compact form last saw them.
@@ -113,6 +113,23 @@ impl Pairs {
             self.theta = self.stiffnesses[slot];
         }
         self.unseen = self.capacity;
+    }
+
+    /// Takes from a slope what so many conjugate pairs explain, and returns what Newton's step gains along them.
+    pub(crate) fn remove_explained(&self, slope: &mut [f64], count: usize) -> f64 {
+        let remove = |slot: usize| {
+            let share = dot(self.row(2 * slot), slope);
+            add_scaled(slope, -share, self.row(2 * slot + 1));
+            0.5 * share * share
+        };
+        self.slots(count).rev().map(remove).sum()
+    }
+
+    /// Makes a direction conjugate to the steps of so many pairs.
+    pub(crate) fn make_conjugate(&self, direction: &mut [f64], count: usize) {
+        for (s, y) in self.latest(count) {
+            add_scaled(direction, -dot(y, direction), s);
+        }
     }
 
     /// `x = B^-1 x`, by the two-loop recursion.

@@ -85,19 +85,28 @@ impl Descent {
         let ((first_slope, of_psi), trial, current) =
             (self.first_slope(), &self.trial, &self.current);
         let errors = trial.at.errors.gradient + current.at.errors.gradient;
+        // Values that are differences of larger terms move in coarse steps, and may not move at all.
+        let unresolved =
+            if trial.at.value == current.at.value { (first_slope - of_psi).abs() } else { 0.0 };
         TrialStep {
             change: (trial.at.value - current.at.value) + of_psi,
-            noise: self.noise(trial) + self.noise(current),
+            noise: self.noise(trial) + self.noise(current) + unresolved,
             slope_noise: if errors > 0.0 { errors * distance(&trial.x, &current.x) } else { 0.0 },
             first_slope,
             last_slope: dot_difference(&trial.at.gradient, &trial.x, &current.x) + of_psi,
         }
     }
 
+    /// An answer that the step has made far rougher proves nothing, though its errors could hide any rise.
+    fn is_trial_wild(&self) -> bool {
+        let usual = self.slope + self.harmless_error + self.current.at.errors.gradient;
+        self.trial.at.errors.gradient > CLEAR * usual
+    }
+
     /// Measures the errors at a trial that is due for it, unless it is far uphill, where they would say
     /// nothing of the points that matter. False if that shows the current answer to be worthless.
     async fn measure_trial(&mut self, source: &mut impl Source) -> Outcome<bool> {
-        if self.trial_step().is_far_uphill() {
+        if self.is_trial_wild() || self.trial_step().is_far_uphill() {
             return Ok(true);
         }
         let (wanted, Iterate { x, psi, at, .. }) =
@@ -133,11 +142,7 @@ impl Descent {
                 return Ok(Search { gain: None, ..found });
             }
             found.has_left_domain |= !is_finite;
-            // An answer that the step has made far rougher proves nothing, though its errors could hide any rise.
-            let (errors, old) = (self.trial.at.errors, self.current.at.errors);
-            let is_wild =
-                errors.gradient > CLEAR * (self.slope + self.harmless_error + old.gradient);
-            let step = (is_finite && !is_wild).then(|| self.trial_step());
+            let step = (is_finite && !self.is_trial_wild()).then(|| self.trial_step());
             let advice = step.map_or(Advice::Retreat, |step| step.advice());
             let gain = step
                 .map(|step| step.gain())
