@@ -49,6 +49,8 @@ pub(crate) struct Controller {
     reach: f64,
     last_asked: f64,
     response: Response,
+    /// Whether the inner solver seems not to have started.
+    is_digging: bool,
     /// The measurements that changed an answer, less those that changed nothing.
     responses: i64,
     hint: ResidualHint,
@@ -74,6 +76,7 @@ impl Controller {
             reach: 0.0,
             last_asked: f64::NAN,
             response: Response::Unmeasured,
+            is_digging: false,
             responses: 0,
             hint: ResidualHint::NONE,
             cost_law: CostLaw::default(),
@@ -170,7 +173,8 @@ impl Controller {
             Response::NotAtFirst => ratio.max(SPAN * SPAN),
             Response::Unmeasured | Response::Ignored | Response::Measured(_) => ratio,
         };
-        let ratio = ratio.powi(1 << silences.min(8));
+        // A solver that has not started costs nothing until it does, and should then not be sent to rounding.
+        let ratio = if self.is_digging { LEAP } else { ratio.powi(1 << silences.min(8)) };
         let tolerance = self.tolerance_for(error).clamp(from / ratio / LEAP, from / ratio);
         // The last rung would tell nothing that the end of the range does not.
         let is_last = silences > 0 && tolerance < LEAP * LEAP * self.tightest();
@@ -231,7 +235,10 @@ impl Controller {
     pub(super) fn learn_silence(&mut self) {
         self.responses -= 1;
         if self.rates().is_none() {
-            self.response = Response::Ignored;
+            // A function that is linear there has no use for such tolerances.
+            let tightest =
+                if self.is_digging { TIGHTEST.min(self.limits.1) } else { self.tightest };
+            (self.response, self.tightest, self.is_digging) = (Response::Ignored, tightest, false);
         }
     }
 
@@ -240,7 +247,7 @@ impl Controller {
     pub(super) fn learn(&mut self, seen: Measurement) -> bool {
         let Measurement { rough, fine, change, .. } = seen;
         self.hint.check(rough, fine);
-        self.responses += 1;
+        (self.responses, self.is_digging) = (self.responses + 1, false);
         let (mut before, after) = (self.level(rough), self.level(fine));
         // A warm solver wakes somewhere between two tolerances. Assuming it did so late errs on the safe side.
         let has_leapt =
@@ -293,7 +300,7 @@ impl Controller {
         if change > ODD_ERROR * self.largest_slope
             && change / tolerance <= LEAP * LEAP * self.least_rate
         {
-            self.tightest = self.tightest.min(tolerance / LEAP);
+            self.tightest = self.tightest.min(tolerance / (SPAN * LEAP));
         }
     }
 
@@ -305,7 +312,7 @@ impl Controller {
     /// Lets the search for a response go below the usual range, for an inner solver that seems not to have started.
     pub(super) fn dig(&mut self) {
         if self.rates().is_none() {
-            self.tightest = self.tightest.min(TIGHTEST * TIGHTEST);
+            (self.tightest, self.is_digging) = (self.tightest.min(TIGHTEST * TIGHTEST), true);
         }
     }
 

@@ -55,6 +55,21 @@ pub(super) fn fold_lanes(lanes: &[f64; LANES], combine: impl Fn(f64, f64) -> f64
     combine(combine(quarter[0], quarter[2]), combine(quarter[1], quarter[3]))
 }
 
+/// Adds up the lanes of [`eight_dots`], and the entries that fill none. It is not inlined, as [`fold_lanes`].
+#[inline(never)]
+fn finish_dots(
+    lanes: [[[f64; LANES / 2]; 4]; 2],
+    two: [&[f64]; 2],
+    four: [&[f64]; 4],
+) -> [[f64; 4]; 2] {
+    let start = two[0].len() - two[0].len() % (LANES / 2);
+    let ends =
+        |i: usize, j: usize| two[i][start..].iter().zip(&four[j][start..]).map(|(x, y)| x * y);
+    std::array::from_fn(|i| {
+        std::array::from_fn(|j| lanes[i][j].into_iter().chain(ends(i, j)).sum())
+    })
+}
+
 /// The largest `term`, skipping NaN. Minus infinity if there is none.
 #[inline(always)]
 pub(crate) fn max_of(x: &[f64], term: impl Fn(f64) -> f64) -> f64 {
@@ -86,20 +101,23 @@ vectorized! {
         sum_of([x, y], |[x, y]| x * y)
     }
 
-    /// The products of `x` with four vectors, in one pass. They are short, so the sums are not compensated.
-    pub(crate) fn four_dots(x: &[f64], others: [&[f64]; 4]) -> [f64; 4] {
-        let (chunks, rest) = x.as_chunks::<LANES>();
-        let [a, b, c, d] = others.map(|other| &other.as_chunks::<LANES>().0[..chunks.len()]);
-        let mut lanes = [[0.0; LANES]; 4];
-        for (k, x) in chunks.iter().enumerate() {
-            for (sums, other) in lanes.iter_mut().zip([&a[k], &b[k], &c[k], &d[k]]) {
-                (0..LANES).for_each(|lane| sums[lane] += x[lane] * other[lane]);
-            }
+    /// The products of two vectors with four, in one pass. They are short, so the sums are not compensated.
+    pub(crate) fn eight_dots(two: [&[f64]; 2], four: [&[f64]; 4]) -> [[f64; 4]; 2] {
+        const WIDTH: usize = LANES / 2;
+        let add = |sums: [f64; WIDTH], x: &[f64; WIDTH], y: &[f64; WIDTH]| -> [f64; WIDTH] {
+            std::array::from_fn(|lane| sums[lane] + x[lane] * y[lane])
+        };
+        let ([s, y], [a, b, c, d]) = (two.map(|v| v.as_chunks().0), four.map(|v| v.as_chunks().0));
+        let [mut of_s, mut of_y] = [[[0.0; WIDTH]; 4]; 2];
+        for (((((s, y), a), b), c), d) in s.iter().zip(y).zip(a).zip(b).zip(c).zip(d) {
+            of_s = [add(of_s[0], s, a), add(of_s[1], s, b), add(of_s[2], s, c), add(of_s[3], s, d)];
+            of_y = [add(of_y[0], y, a), add(of_y[1], y, b), add(of_y[2], y, c), add(of_y[3], y, d)];
         }
-        std::array::from_fn(|v| {
-            let ends = rest.iter().zip(&others[v][x.len() - rest.len()..]);
-            ends.fold(fold_lanes(&lanes[v], |a, b| a + b), |sum, (x, y)| sum + x * y)
-        })
+        finish_dots([of_s, of_y], two, four)
+    }
+
+    pub(crate) fn count_differences(x: &[f64], y: &[f64]) -> usize {
+        x.iter().zip(y).map(|(x, y)| usize::from(x != y)).sum()
     }
 
     pub(crate) fn norm_l1(x: &[f64]) -> f64 {

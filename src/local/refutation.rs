@@ -99,7 +99,7 @@ impl Solve<'_> {
             self.take_stock();
             let (scales, at) = (self.scales(), &self.descent.current.at);
             let aim = scales.aim(&self.limits());
-            if self.hope() > aim {
+            if self.hope(&scales) > aim {
                 return Ok(false);
             }
             let is_sharp = at.errors.value <= aim.max(AIM * scales.size);

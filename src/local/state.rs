@@ -3,6 +3,7 @@
 use super::course::Course;
 use super::descent::{Descent, Records, pairs_for};
 use super::probation::Probation;
+use super::targets::Scales;
 use super::units::Units;
 use crate::accuracy::Sampler;
 use crate::linalg::Metric;
@@ -24,6 +25,8 @@ pub(super) struct Watch {
     pub(super) course: Course,
     pub(super) records: Records,
     pub(super) probation: Option<Probation>,
+    /// Those at the end of the last step, unless something has changed since.
+    pub(super) scales: Option<Scales>,
     /// What a survey has shown the error at the current point to be.
     pub(super) surveyed: Option<f64>,
     /// Since the last progress: the setbacks that no better answer has cured, and the last looks that
@@ -62,6 +65,7 @@ impl State {
                 course: Course::new(d)?,
                 records: Records::NONE,
                 probation: None,
+                scales: None,
                 surveyed: None,
                 setbacks: 0,
                 reprieves: 0,

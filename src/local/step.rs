@@ -55,7 +55,7 @@ impl Solve<'_> {
                     .await,
             ));
         }
-        let scales = self.scales();
+        let scales = self.watch.scales.take().unwrap_or_else(|| self.scales());
         let (aim, least_aim) = (scales.aim(&self.limits()), scales.default_aim());
         self.descent.allowance =
             aim.min(least_aim) + 16.0 * scales.precision * scales.fall + self.watch.roughness;
@@ -78,7 +78,10 @@ impl Solve<'_> {
                 }
             }
             let patience = self.limits().patience.unwrap_or(self.watch.records.patience());
-            if gain.is_none() || self.watch.records.idle_steps >= patience {
+            let (records, current) = (self.watch.records, &self.descent.current);
+            let has_climbed = records.idle_steps >= f64::from(STRIKES)
+                && records.has_climbed((current.objective(), self.descent.noise(current)));
+            if gain.is_none() || has_climbed || records.idle_steps >= patience {
                 is_stuck = !self.recover().await?;
             }
             let at = &self.descent.current.at;
@@ -92,7 +95,8 @@ impl Solve<'_> {
         if self.meets_gradient_tolerance() {
             return self.confirm_gradient().await;
         }
-        let (estimate, aim) = (self.hope(), self.scales().aim(&self.limits()));
+        let scales = self.scales();
+        let (estimate, aim) = (self.hope(&scales), scales.aim(&self.limits()));
         if estimate <= aim {
             self.watch.probation.get_or_insert(Probation::new(self.watch.records.steps));
         }
@@ -102,10 +106,10 @@ impl Solve<'_> {
             .probation
             .is_some_and(|now| now.is_passed((estimate, aim), dimension, is_surveyed));
         if is_stuck || has_passed || self.descent.slope == 0.0 {
-            self.try_to_refute(is_stuck).await
-        } else {
-            Ok(None)
+            return self.try_to_refute(is_stuck).await;
         }
+        self.watch.scales = Some(scales);
+        Ok(None)
     }
 
     /// Evaluates the start. False if the answer is not finite.
@@ -158,7 +162,8 @@ impl Solve<'_> {
         if self.descent.blind_length.is_some() {
             self.watch.course.forget_curvature(f64::INFINITY, self.descent.slope);
         }
-        let aim = self.scales().aim(&self.limits());
+        let aim =
+            if self.watch.probation.is_some() { self.scales().aim(&self.limits()) } else { 0.0 };
         let (descent, watch) = (&mut *self.descent, &mut *self.watch);
         if !std::mem::replace(&mut watch.course.has_moved, true) {
             watch.course.first_gain = gain;
@@ -175,7 +180,7 @@ impl Solve<'_> {
             watch.setbacks = 0;
         }
         watch.probation = watch.probation.and_then(|probation| probation.after_step(gain, aim));
-        if watch.records.steps % (PAIRS / 2) as f64 == 0.0 {
+        if watch.records.steps % self.units.period() == 0.0 {
             self.rescale().await?;
         }
         Ok(())
@@ -208,10 +213,14 @@ impl Solve<'_> {
         let (of_trial, of_current) =
             (self.descent.trial.at.first_tolerance, self.descent.current.at.first_tolerance);
         let is_first = self.watch.setbacks == 0;
-        let mut has_changed = self
-            .descent
-            .refine(&mut self.source, if is_first { MEASURING_RATIO } else { LEAP })
-            .await?;
+        let (ratio, before) =
+            (if is_first { MEASURING_RATIO } else { LEAP }, self.descent.current.objective());
+        let mut has_changed = self.descent.refine(&mut self.source, ratio).await?;
+        // Errors far below what a step deals in were not its hindrance.
+        let (change, current) =
+            (self.source.sampler.controller.last_change(), &self.descent.current);
+        let of_value = (current.objective() - before).abs() / self.descent.first_order_gain;
+        has_changed &= is_first || LEAP * LEAP * of_value.max(change / self.descent.slope) > 1.0;
         if !has_changed && of_trial > MEASURING_RATIO * of_current {
             self.source.sampler.controller.keep_below(of_current);
             has_changed = true;
@@ -257,8 +266,7 @@ impl Solve<'_> {
     }
 
     /// The same, but an objective that has all but vanished is likely its own error. That is yet to be shown.
-    pub(super) fn hope(&self) -> f64 {
-        let scales = self.scales();
+    pub(super) fn hope(&self, scales: &Scales) -> f64 {
         self.estimate().min(if scales.size <= scales.default_aim() {
             scales.size
         } else {

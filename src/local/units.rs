@@ -5,11 +5,11 @@
 //! `sum S_i sum Y_i` is a condition number of the directions tried.
 
 use super::descent::Pairs;
-use crate::linalg::{Metric, sum, sum_of};
+use crate::linalg::{LARGE_DIMENSION, Metric, sum, sum_of};
 use crate::tuning::RESCALING_GAIN;
 use crate::{Result, memory};
 
-/// The pairs that are looked at, and the steps from one look to the next.
+/// The pairs that are looked at.
 pub(super) const PAIRS: usize = 10;
 
 pub(super) struct Units {
@@ -26,6 +26,11 @@ impl Units {
             moves: memory::zeros(dimension)?,
             stiffness: memory::zeros(dimension)?,
         })
+    }
+
+    /// The steps from one look at the pairs to the next. On long vectors a look costs as much as a step.
+    pub(super) fn period(&self) -> f64 {
+        if self.moves.len() < LARGE_DIMENSION { (PAIRS / 2) as f64 } else { (2 * PAIRS) as f64 }
     }
 
     /// The norm of a point in the caller's units.

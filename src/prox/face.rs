@@ -51,9 +51,15 @@ impl Face {
 
     /// Writes `theta / (theta + curvature)` for each entry, in these units. That is 0 for a fixed one.
     pub(crate) fn write_shares(&self, theta: f64, units: Option<&[f64]>, out: &mut [f64]) {
-        out.copy_from_slice(&self.curvatures);
-        units.iter().chain(&units).for_each(|units| crate::linalg::multiply_entries(out, units));
-        out.iter_mut().for_each(|entry| *entry = theta / (theta + *entry));
+        match units {
+            Some(units) => {
+                let entries = out.iter_mut().zip(&self.curvatures).zip(units);
+                entries.for_each(|((out, curvature), unit)| {
+                    *out = theta / (theta + curvature * unit * unit)
+                });
+            }
+            None => shares(out, &self.curvatures, theta),
+        }
     }
 
     /// The entries that can move, ascending.
@@ -67,6 +73,12 @@ impl Face {
             FaceFactor::with_capacity(self.free_entries().count().max(self.weights.len()))?;
         factor.set(self, |entry| steps[entry], |_| 1.0);
         Ok(factor)
+    }
+}
+
+crate::linalg::vectorized! {
+    fn shares(out: &mut [f64], curvatures: &[f64], theta: f64) {
+        out.iter_mut().zip(curvatures).for_each(|(out, curvature)| *out = theta / (theta + curvature));
     }
 }
 

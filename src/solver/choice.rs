@@ -59,7 +59,11 @@ fn check_fit(method: Option<Method>, problem: &Problem, options: &Options) -> Re
         )));
     }
     let is_tunable = problem.prox().is_some_and(|prox| !prox.is_exact());
-    let refusal = if is_tunable && method.is_some_and(|method| method != Method::Afb) {
+    let refusal = if is_tunable
+        && method.is_some_and(|method| {
+            method != Method::Afb
+                && (method == Method::ProxLinear) == problem.composite_form().is_some()
+        }) {
         "problem has a tunable prox, so only accelerated forward-backward (AFB) solves it"
     } else if problem.is_function() && options.control == Control::Work {
         "control must be accuracy for a function, which takes a tolerance, but is work"

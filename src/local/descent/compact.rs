@@ -9,15 +9,18 @@
 
 use super::faces::Faces;
 use super::pairs::Pairs;
-use crate::linalg::{self, Threads, add_scaled, dot, factorise, four_dots, solve_factorised};
+use crate::linalg::{self, Threads, add_scaled, dot, eight_dots, factorise, solve_factorised};
 use crate::{Result, memory};
 
-/// The entries of `W` that are taken at a time.
+/// The columns of `W^T` that are gathered at a time, and that are streamed at a time.
 const BAND: usize = 512;
+const LONG_BAND: usize = 2048;
+/// The shares that are compared at a time.
+const RUN: usize = 32;
 
 pub(super) struct Compact {
     stride: usize,
-    /// `W^T W`, and `W^T diag(shares) W` for the last face.
+    /// The products of each `s` with the columns of `W` that are no newer, and `W^T diag(shares) W` for the last face.
     gram: Vec<f64>,
     face_gram: Vec<f64>,
     shares: Vec<f64>,
@@ -46,20 +49,21 @@ impl Compact {
             gram: square()?,
             face_gram: square()?,
             shares: memory::filled(dimension, 1.0)?,
-            products: square()?,
+            products: memory::zeros(side * side.max(4))?,
             middle: (square()?, memory::filled(side, 0)?),
             system: (square()?, memory::filled(side, 0)?),
             along: memory::zeros(side)?,
             weights: memory::zeros(side)?,
-            band: memory::zeros(side * BAND.min(dimension))?,
+            band: memory::zeros((side * BAND.min(dimension)).max(2 * LONG_BAND.min(dimension)))?,
         })
     }
 
-    /// Takes in the new pairs and `theta`. The pairs are dropped if rounding makes `K` singular.
-    pub(super) fn refresh(&mut self, pairs: &mut Pairs) {
-        let unseen = std::mem::take(&mut pairs.unseen);
+    /// Takes in the new pairs and `theta`, and sets `along` to `V^T slope`. The pairs are dropped if rounding makes
+    /// `K` singular.
+    pub(super) fn refresh(&mut self, pairs: &mut Pairs, slope: &[f64]) {
+        let unseen = std::mem::take(&mut pairs.unseen).max(1);
         for slot in pairs.slots(unseen) {
-            self.take_in(pairs, 2 * slot);
+            self.take_in(pairs, 2 * slot, slope);
         }
         write_middle(pairs, &self.gram, &mut self.middle.0);
         if !factorise(&mut self.middle.0, pairs.width(), &mut self.middle.1) {
@@ -67,33 +71,59 @@ impl Compact {
         }
     }
 
-    /// The products of two rows with all, in both Gram matrices, by one pass.
-    fn take_in(&mut self, pairs: &Pairs, first: usize) {
+    /// All that one pass over `W` can give: its products with a pair, in both Gram matrices, and with `slope`.
+    fn take_in(&mut self, pairs: &Pairs, first: usize, slope: &[f64]) {
         let (width, stride) = (pairs.width(), self.stride);
-        for gram in [&mut self.gram, &mut self.face_gram] {
-            gram[first * stride..][..2 * stride].fill(0.0);
-        }
-        for (start, shares) in (0..).step_by(BAND).zip(self.shares.chunks(BAND)) {
+        let sums = &mut self.products[..4 * width];
+        sums.fill(0.0);
+        for (start, shares) in (0..).step_by(LONG_BAND).zip(self.shares.chunks(LONG_BAND)) {
             let part = |row: usize| &pairs.row(row)[start..][..shares.len()];
             let (on_face_s, on_face_y) = self.band[..2 * shares.len()].split_at_mut(shares.len());
             for (out, row) in [(&mut *on_face_s, first), (&mut *on_face_y, first + 1)] {
-                out.iter_mut()
-                    .zip(part(row).iter().zip(shares))
-                    .for_each(|(out, (w, share))| *out = w * share);
+                out.copy_from_slice(part(row));
+                linalg::multiply_entries(out, shares);
             }
-            for i in 0..width {
-                let sums = four_dots(part(i), [part(first), part(first + 1), on_face_s, on_face_y]);
-                for k in 0..2 {
-                    self.gram[(first + k) * stride + i] += sums[k];
-                    self.face_gram[(first + k) * stride + i] += sums[2 + k];
-                }
-            }
-        }
-        for gram in [&mut self.gram, &mut self.face_gram] {
-            for (row, i) in (first..first + 2).flat_map(|row| (0..width).map(move |i| (row, i))) {
-                gram[i * stride + row] = gram[row * stride + i];
+            let others = [part(first), on_face_s, on_face_y, &slope[start..][..shares.len()]];
+            for (i, sums) in sums.chunks_exact_mut(8).enumerate() {
+                add_scaled(
+                    sums,
+                    1.0,
+                    eight_dots([part(2 * i), part(2 * i + 1)], others).as_flattened(),
+                );
             }
         }
+        let set = |gram: &mut [f64], i: usize, j: usize, value: f64| {
+            (gram[i * stride + j], gram[j * stride + i]) = (value, value)
+        };
+        for (i, sums) in sums.chunks_exact(4).enumerate() {
+            set(&mut self.gram, first, i, sums[0]);
+            set(&mut self.face_gram, first, i, sums[1]);
+            set(&mut self.face_gram, first + 1, i, sums[2]);
+            self.along[i] = factor(pairs, i) * sums[3];
+        }
+    }
+
+    /// Writes what Newton's step on the face adds to the gradient step `-slope / theta`, for the slope of
+    /// [`Self::refresh`], and returns what it lowers the model by beyond a model of `theta I`. The gradient step
+    /// leaves a slope of low rank, so with `e = -V^T slope / theta` that is `P V (K - V^T P V)^-1 e`.
+    pub(super) fn correct_gradient_step(
+        &mut self,
+        pairs: &Pairs,
+        face: &mut Faces,
+        out: &mut [f64],
+    ) -> Option<f64> {
+        let width = pairs.width();
+        if width == 0 || !self.factorise_on(pairs, face) {
+            return None;
+        }
+        let (along, weights) = (&mut self.along[..width], &mut self.weights[..width]);
+        linalg::scale(along, -pairs.theta.recip());
+        weights.copy_from_slice(along);
+        solve_factorised(&self.system.0, &self.system.1, weights);
+        let gain = 0.5 * pairs.theta * dot(along, weights);
+        self.combine(pairs, out);
+        face.project(out);
+        Some(gain)
     }
 
     /// Sets `along` to `V^T x`, and `weights` to its solve with `K`, or with the system on a face.
@@ -172,7 +202,7 @@ impl Compact {
             *entry -= factor(pairs, i) * factor(pairs, j) * self.face_gram[i * stride + j];
         }
         face.for_each_coupling(|weight, entries| {
-            let along = &mut self.along[..width];
+            let along = &mut self.weights[..width];
             for (i, along) in along.iter_mut().enumerate() {
                 *along = factor(pairs, i)
                     * entries.iter().map(|&(j, u)| u * pairs.row(i)[j]).sum::<f64>();
@@ -187,7 +217,7 @@ impl Compact {
     /// Updates `face_gram` by the entries whose share has changed. Taking away rounds more than adding up, so
     /// it starts from nothing where that is hardly dearer.
     fn move_to_shares(&mut self, pairs: &Pairs, shares: &[f64]) {
-        let changed = shares.iter().zip(&self.shares).filter(|(new, old)| new != old).count();
+        let changed = linalg::count_differences(shares, &self.shares);
         if changed == 0 {
             return;
         }
@@ -199,10 +229,15 @@ impl Compact {
         for sign in [1.0, -1.0] {
             let products = &mut self.products[..width * width];
             products.fill(0.0);
-            let mut moves =
-                shares.iter().zip(&self.shares).enumerate().filter_map(|(j, (new, old))| {
-                    (sign * (new - old) > 0.0).then(|| (j, (sign * (new - old)).sqrt()))
-                });
+            // Few change, so most runs are passed over whole.
+            let runs = (0..).step_by(RUN).zip(shares.chunks(RUN).zip(self.shares.chunks(RUN)));
+            let mut moves = runs
+                .filter(|(_, (new, old))| {
+                    new.iter().zip(*old).fold(false, |differs, (new, old)| differs | (new != old))
+                })
+                .flat_map(|(start, (new, old))| (start..).zip(new.iter().zip(old)))
+                .filter(|(_, (new, old))| sign * (*new - *old) > 0.0)
+                .map(|(j, (new, old))| (j, (new - old).abs().sqrt()));
             loop {
                 let mut chosen = [(0, 0.0); BAND];
                 let count =

@@ -79,6 +79,8 @@ pub(crate) struct Descent {
     /// The best trial of the line search, and the one under way.
     pub(crate) next: Iterate,
     pub(crate) trial: Iterate,
+    /// Whether the step to `next` says nothing of the curvature there.
+    has_left_wall: bool,
     pub(crate) direction: Vec<f64>,
     /// `|G|` at the current point, and what a proximal gradient step would gain there.
     pub(crate) slope: f64,
@@ -108,6 +110,7 @@ impl Descent {
             current: Iterate::new(d)?,
             next: Iterate::new(d)?,
             trial: Iterate::new(d)?,
+            has_left_wall: false,
             direction: memory::zeros(d)?,
             slope: f64::INFINITY,
             first_order_gain: 0.0,
@@ -228,20 +231,20 @@ impl Descent {
 
     /// Moves to the point in `next`, and returns the curvature on the way if that is positive.
     pub(crate) async fn advance(&mut self, source: &mut impl Source) -> Outcome<Option<f64>> {
-        swap(&mut self.trial, &mut self.next);
-        let has_left_wall = self.trial_step().has_left_wall();
-        swap(&mut self.next, &mut self.current);
-        swap(&mut self.current, &mut self.trial);
-        self.settle(source).await?;
+        let has_left_wall = std::mem::take(&mut self.has_left_wall);
+        swap(&mut self.current, &mut self.next);
+        if self.current.at.is_due || self.current.at.errors.gradient > 0.0 {
+            self.settle(source).await?;
+        }
         if has_left_wall {
             self.pairs.clear();
         }
         let curvature = if has_left_wall { None } else { self.learn_from_next() };
-        if curvature.is_none() && self.pairs.is_empty() {
+        if self.pairs.is_empty() {
             self.blind_length =
                 Some(distance(&self.current.x, &self.next.x).max(f64::MIN_POSITIVE));
-            self.measure_slope(source).await?;
         }
+        self.measure_slope(source).await?;
         Ok(curvature)
     }
 

@@ -46,6 +46,8 @@ pub(super) struct Model {
     normal_step: f64,
     /// `G` at the last centre that it was projected at.
     pub(super) projected: Vec<f64>,
+    /// Present while `trial` and `normal` still hold that projection.
+    plain_gain: Option<f64>,
     direction: Vec<f64>,
     scratch: Vec<f64>,
 }
@@ -79,6 +81,7 @@ impl Model {
             normal: vector()?,
             normal_step: 0.0,
             projected: vector()?,
+            plain_gain: None,
             direction: vector()?,
             scratch: vector()?,
         })
@@ -101,8 +104,11 @@ impl Model {
         let psi = source.prox(self.normal_step, &mut self.trial.z, &mut self.normal).await?;
         // `theta (x - prox)` would be 0 wherever the step is below the last bit of `x`.
         add_beyond_rounding(&mut self.projected, [center.gradient, &self.normal, center.x], theta);
-        let slope = norm(&self.projected).max(theta * distance(center.x, &self.trial.z));
+        let length = distance(center.x, &self.trial.z);
+        let slope = norm(&self.projected).max(theta * length);
         let (of_f, of_psi) = center.slopes(&self.trial.z, psi, Some(&self.normal));
+        // What the step gains on the model `theta I`.
+        self.plain_gain = Some(-(of_f + of_psi) - 0.5 * theta * length * length);
         Ok((slope, -(of_f + of_psi)))
     }
 
@@ -123,7 +129,11 @@ impl Model {
         center: Center<'_>,
         direction: &mut [f64],
     ) -> Outcome<f64> {
-        self.compact.refresh(pairs);
+        self.compact.refresh(pairs, &self.projected);
+        if self.step_at_once(source, pairs, center).await? {
+            step_along(direction, &self.best.z, -1.0, center.x);
+            return Ok(self.best.psi);
+        }
         self.best.z.copy_from_slice(center.x);
         self.best.bend.fill(0.0);
         (self.best.psi, self.best.value) = (center.psi, 0.0);
@@ -198,6 +208,39 @@ impl Model {
             swap(best, trial);
         }
         is_better
+    }
+
+    /// Newton's step on the face that projecting the gradient has found, which takes one more pass over the pairs.
+    /// True if bounds and kinks leave it most of its gain, as they do once the face has nearly settled.
+    async fn step_at_once(
+        &mut self,
+        source: &mut impl Source,
+        pairs: &mut Pairs,
+        center: Center<'_>,
+    ) -> Outcome<bool> {
+        let is_current = self.normal_step == pairs.theta.recip();
+        let (Some(plain_gain), Some(faces), true) =
+            (self.plain_gain.take(), &mut self.faces, is_current)
+        else {
+            return Ok(false);
+        };
+        faces.move_to(&self.trial.z, &self.normal, pairs.theta);
+        let extra = self.compact.correct_gradient_step(pairs, faces, &mut self.direction);
+        let Some(gain) = extra.map(|extra| plain_gain + extra).filter(|gain| *gain > 0.0) else {
+            return Ok(false);
+        };
+        add_scaled(&mut self.direction, 1.0, &self.trial.z);
+        step_along(source.prox_point(), &self.direction, self.normal_step, &self.normal);
+        self.trial.psi =
+            source.prox(self.normal_step, &mut self.trial.z, &mut self.scratch).await?;
+        // What the prox cuts off costs about half its square in `B`.
+        if pairs.bound_on_square(&self.trial.z, &self.direction) <= 2.0 * (1.0 - ENOUGH_GAIN) * gain
+        {
+            swap(&mut self.best, &mut self.trial);
+            return Ok(true);
+        }
+        self.best.value = -ENOUGH_GAIN * gain;
+        Ok(self.keeps_trial(pairs, center, f64::INFINITY))
     }
 
     /// A proximal gradient step, shortened until it gains. Returns the length that its curvature suggests.

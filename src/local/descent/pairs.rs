@@ -115,6 +115,21 @@ impl Pairs {
         self.unseen = self.capacity;
     }
 
+    /// A bound on `<c, B c>` for `c = to - from`, from `B <= theta I + sum y y^T`. It is quick where few entries differ.
+    pub(super) fn bound_on_square(&mut self, to: &[f64], from: &[f64]) -> f64 {
+        let (d, count) = (self.dimension, self.width() / 2);
+        let (sums, mut square) = (&mut self.weights[..count], 0.0);
+        sums.fill(0.0);
+        for (j, (to, from)) in to.iter().zip(from).enumerate().filter(|(_, (to, from))| to != from)
+        {
+            square += (to - from).powi(2);
+            sums.iter_mut()
+                .enumerate()
+                .for_each(|(slot, sum)| *sum += (to - from) * self.rows[(2 * slot + 1) * d + j]);
+        }
+        self.theta * square + dot(sums, sums)
+    }
+
     /// Takes from a slope what so many conjugate pairs explain, and returns what Newton's step gains along them.
     pub(crate) fn remove_explained(&self, slope: &mut [f64], count: usize) -> f64 {
         let remove = |slot: usize| {

@@ -34,6 +34,11 @@ impl Records {
         (self.objective, self.slope, self.idle_steps) = (objective, slope, 0.0);
     }
 
+    /// Whether steps that each stayed within the noise have together climbed beyond it.
+    pub(crate) fn has_climbed(&self, (objective, noise): (f64, f64)) -> bool {
+        objective > self.objective + 2.0 * noise
+    }
+
     pub(crate) fn patience(&self) -> f64 {
         PATIENCE.0 + PATIENCE.1 * self.steps
     }

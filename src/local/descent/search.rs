@@ -82,8 +82,11 @@ impl Descent {
 
     /// What the answer at the trial shows.
     pub(crate) fn trial_step(&self) -> TrialStep {
-        let ((first_slope, of_psi), trial, current) =
-            (self.first_slope(), &self.trial, &self.current);
+        self.trial_step_from(self.first_slope())
+    }
+
+    fn trial_step_from(&self, (first_slope, of_psi): (f64, f64)) -> TrialStep {
+        let (trial, current) = (&self.trial, &self.current);
         let errors = trial.at.errors.gradient + current.at.errors.gradient;
         // Values that are differences of larger terms move in coarse steps, and may not move at all.
         let unresolved =
@@ -130,7 +133,7 @@ impl Descent {
         let (mut blind_cuts, mut sections, mut suspects) = (0, 0, 0);
         for _ in 0..MAX_TRIALS {
             length = self.place_trial(source, length, reach).await?;
-            let (wanted, (first_slope, _)) = (self.wanted_error(), self.first_slope());
+            let (wanted, (first_slope, of_psi)) = (self.wanted_error(), self.first_slope());
             let (trial, current) = (&mut self.trial, &self.current);
             let is_repeat = found.gain.is_some()
                 && distance(&trial.x, &self.next.x) <= 0.1 * distance(&trial.x, &current.x);
@@ -142,7 +145,8 @@ impl Descent {
                 return Ok(Search { gain: None, ..found });
             }
             found.has_left_domain |= !is_finite;
-            let step = (is_finite && !self.is_trial_wild()).then(|| self.trial_step());
+            let step = (is_finite && !self.is_trial_wild())
+                .then(|| self.trial_step_from((first_slope, of_psi)));
             let advice = step.map_or(Advice::Retreat, |step| step.advice());
             let gain = step
                 .map(|step| step.gain())
@@ -156,6 +160,7 @@ impl Descent {
                 }
                 Advice::Accept | Advice::Lengthen(_) if gain.is_some() => {
                     swap(&mut self.next, &mut self.trial);
+                    self.has_left_wall = step.is_some_and(|step| step.has_left_wall());
                     let Advice::Lengthen(factor) = advice else {
                         return Ok(Search { gain, ..found });
                     };
