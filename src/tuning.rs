@@ -55,9 +55,9 @@ pub(crate) const PROBATION: f64 = 0.25;
 /// In that time it must fall by the first factor. By the second it has passed at once, since only a
 /// curvature that many times below any seen could then hide an error.
 pub(crate) const PROBATION_FALL: (f64, f64) = (10.0, 1e8);
-/// A confirming answer is this many times tighter. An iterative solver removes the errors that matter
+/// Two confirming answers are each this many times tighter than the last. An iterative solver removes the errors that matter
 /// most last, so a shallow measurement may miss them.
-pub(crate) const CONFIRMING_RATIO: f64 = 300.0;
+pub(crate) const CONFIRMING_RATIOS: [f64; 2] = [30.0, 10.0];
 /// One quantity dwarfs another, so that chance does not explain the difference, from this ratio on.
 pub(crate) const CLEAR: f64 = 10.0;
 /// Misfits of the slope over steps of different lengths have one cause if they agree to this fraction.

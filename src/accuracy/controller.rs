@@ -297,10 +297,9 @@ impl Controller {
         }
         // Noise is large at any tolerance too, but it does not fall in proportion.
         self.least_rate = self.least_rate.min(change / tolerance);
-        if change > ODD_ERROR * self.largest_slope
-            && change / tolerance <= LEAP * LEAP * self.least_rate
-        {
-            self.tightest = self.tightest.min(tolerance / (SPAN * LEAP));
+        let at_tight_end = change * (TIGHTEST / seen.rough.tolerance) / self.largest_slope;
+        if at_tight_end > ODD_ERROR && change / tolerance <= LEAP * LEAP * self.least_rate {
+            self.tightest = self.tightest.min(TIGHTEST * (ODD_ERROR * ODD_ERROR / at_tight_end));
         }
     }
 

@@ -13,7 +13,7 @@
 use super::sample::{Errors, Sample};
 use super::sampler::{Function, Sampler};
 use crate::linalg::{dot_of_differences, norm, squared_distance};
-use crate::tuning::{CLEAR, CONFIRMING_RATIO, MAX_REFINEMENTS, MEASURING_RATIO};
+use crate::tuning::{CLEAR, CONFIRMING_RATIOS, MAX_REFINEMENTS, MEASURING_RATIO};
 use crate::{Answer, Result, memory};
 
 pub(crate) struct DeltaOracle {
@@ -107,9 +107,12 @@ impl DeltaOracle {
             }
         }
         if confirms {
-            let wanted = (f64::INFINITY, CONFIRMING_RATIO);
-            self.sampler.refine(function, point, wanted, &mut self.sample).await;
-            self.least_rates = self.rates();
+            for ratio in CONFIRMING_RATIOS {
+                self.sampler
+                    .refine(function, point, (f64::INFINITY, ratio), &mut self.sample)
+                    .await;
+                self.least_rates = self.rates();
+            }
         }
         self.observe_curvature(point);
         self.delta() <= CLEAR * delta

@@ -4,7 +4,7 @@ use super::controller::{Controller, Measurement};
 use super::sample::{Floor, Sample};
 use crate::Result;
 use crate::linalg::{norm, sum};
-use crate::tuning::{LEAP, MEASURING_RATIO, STEEPEST_FALL, STRIKES};
+use crate::tuning::{CLEAR, LEAP, MAX_REFINEMENTS, MEASURING_RATIO, STEEPEST_FALL, STRIKES};
 use std::mem::swap;
 
 /// A function with a tolerance of its own.
@@ -68,16 +68,32 @@ impl Sampler {
         true
     }
 
-    /// Asks for this tolerance, or for another where that gives NaN.
-    pub(crate) async fn sample_at(
+    /// Asks at a new point for an answer about as good as another. False if none is finite.
+    pub(crate) async fn sample_like(
         &mut self,
         function: &mut impl Function,
         point: &[f64],
-        tolerance: f64,
+        model: &Sample,
         out: &mut Sample,
     ) -> bool {
-        self.ask(function, point, tolerance, out).await
-            || self.try_others(function, point, (tolerance, f64::INFINITY), out).await
+        let tolerance = model.reading.tolerance;
+        if !self.ask(function, point, tolerance, out).await
+            && !self.try_others(function, point, (tolerance, f64::INFINITY), out).await
+        {
+            return false;
+        }
+        // A solver that fails, or stops at an iteration limit, shows it by its residual or by getting on when asked again.
+        let needs_repeats = model.repeats.0.is_finite() && model.reading.residual.is_none();
+        for _ in 0..MAX_REFINEMENTS * MAX_REFINEMENTS {
+            let is_rough = self.controller.level(out.reading)
+                > CLEAR * self.controller.level(model.reading).max(tolerance);
+            if !(is_rough || needs_repeats)
+                || !self.refine(function, point, (f64::INFINITY, 1.0), out).await
+            {
+                break;
+            }
+        }
+        true
     }
 
     async fn ask(

@@ -3,8 +3,8 @@
 use super::channel::{Event, Exchange, Fittings, Standing};
 use super::evidence::Evidence;
 use super::message::explain;
+use super::solve;
 use super::state::State;
-use super::step;
 use super::verdict::{Verdict, judge};
 use crate::coroutine::Coroutine;
 use crate::engine::journal::Journal;
@@ -64,7 +64,7 @@ impl Driver {
         };
         let fittings = Fittings::new(d, problem.prox(), options.max_step)?;
         Ok(Self {
-            steps: Coroutine::new(exchange, move |port| step::run(fittings.connect(port))),
+            steps: Coroutine::new(exchange, move |port| solve::run(fittings.connect(port))),
             phase: Phase::BetweenSteps,
             run,
             journal: Journal::new(options),

@@ -1,7 +1,7 @@
 //! What a solve has seen when it can get no further. The verdict is drawn from this alone.
 
 use super::targets::Scales;
-use crate::accuracy::Floor;
+use crate::accuracy::{Floor, Sample};
 
 /// What short steps along the projected gradient have shown.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +24,12 @@ pub(super) enum Undefined {
     /// The value is finite, and the gradient is not.
     Gradient,
     Prox,
+}
+
+impl From<&Sample> for Undefined {
+    fn from(sample: &Sample) -> Self {
+        if sample.value.is_finite() { Self::Gradient } else { Self::Value }
+    }
 }
 
 /// A line from the start, along which the objective has fallen and still falls.

@@ -4,48 +4,13 @@
 //! slopes. A kink changes the slope alike over every step. A wrong gradient leaves a misfit in proportion to the
 //! step, and rough values one that is not.
 
-use super::descent::{Outcome, Reach};
-use super::evidence::{Finding, Undefined};
-use super::step::Solve;
-use crate::linalg::{distance, dot_abs, norm};
+use super::chord::{Chord, Miss};
+use super::descent::Outcome;
+use super::evidence::Finding;
+use super::solve::Solve;
+use crate::linalg::{dot_abs, norm};
 use crate::tuning::{AGREEMENT, CLEAR, LEAP, MAX_REFINEMENTS, ROUNDINGS};
 use std::mem::swap;
-
-/// One step. All but its length are slopes.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Chord {
-    length: f64,
-    by_values: f64,
-    pub(super) first: f64,
-    pub(super) last: f64,
-    /// The norm of the change of the whole gradient.
-    turn: f64,
-    /// What the stated errors may add to the slope by values, and to the change of the other two.
-    value_noise: f64,
-    slope_noise: f64,
-}
-
-impl Chord {
-    fn bend(&self) -> f64 {
-        ((self.last - self.first).abs() - self.slope_noise).max(0.0)
-    }
-
-    /// How far the slope by values is from the mean of the other two.
-    fn misfit(&self) -> f64 {
-        self.by_values - 0.5 * (self.first + self.last)
-    }
-
-    /// How far the value lies outside what the slopes and the errors allow.
-    fn scatter(&self) -> f64 {
-        let allowed = 0.5 * (self.last - self.first).abs() + self.value_noise + self.slope_noise;
-        (self.misfit().abs() - allowed).max(0.0) * self.length
-    }
-
-    /// How much happens to the objective over it.
-    fn action(&self) -> f64 {
-        self.length * self.first.abs().max(self.last.abs())
-    }
-}
 
 /// What three chords show, from the longest to the shortest.
 fn diagnose(chords: [Chord; 3]) -> Finding {
@@ -69,12 +34,10 @@ fn diagnose(chords: [Chord; 3]) -> Finding {
 impl Solve<'_> {
     /// `None` if it finds a reason to go on.
     pub(super) async fn examine(&mut self) -> Outcome<Option<Finding>> {
-        let (scales, descent) = (self.scales(), &mut *self.descent);
+        let (scales, descent) = (self.scales(), &*self.descent);
         let noise = descent.noise(&descent.current);
-        let level = scales
-            .acceptable(&self.source.channel.port.limits)
-            .max(scales.default_acceptable())
-            .max(LEAP * noise);
+        let level =
+            scales.acceptable(&self.limits()).max(scales.default_acceptable()).max(LEAP * noise);
         let size = self.aim_downhill();
         let descent = &*self.descent;
         // The shortest step is to stand out from the last bits of `x`, and from the noise of the values.
@@ -87,18 +50,7 @@ impl Solve<'_> {
         let first = if guess.is_normal() { guess } else { f64::EPSILON.sqrt() };
         let (length, long) = match self.find_chord((first, least), action).await? {
             Ok(found) => found,
-            // Far out on a plateau, the end of the domain says nothing of this point.
-            Err(_)
-                if LEAP
-                    * self
-                        .units
-                        .metric
-                        .slope_distance(&self.descent.trial.x, &self.descent.current.x)
-                    > self.units.callers_norm(&self.descent.current.x).max(1.0) =>
-            {
-                return Ok(Some(Finding::Smooth));
-            }
-            Err(part) => return Ok(Some(part.map_or(Finding::Smooth, Finding::Undefined))),
+            Err(miss) => return Ok(Some(self.finding_of(miss))),
         };
         let mut chords = [long; 3];
         let gain = -long.by_values * long.length;
@@ -114,7 +66,7 @@ impl Solve<'_> {
         for (k, chord) in chords.iter_mut().enumerate().skip(1) {
             match self.chord(length / CLEAR.powi(k as i32)).await? {
                 Ok(shorter) => *chord = shorter,
-                Err(part) => return Ok(Some(part.map_or(Finding::Smooth, Finding::Undefined))),
+                Err(miss) => return Ok(Some(self.finding_of(miss))),
             }
         }
         let finding = diagnose(chords);
@@ -140,6 +92,17 @@ impl Solve<'_> {
             return Ok(Some(finding));
         }
         Ok(None)
+    }
+
+    /// Far out on a plateau, the end of the domain says nothing of this point.
+    fn finding_of(&self, miss: Miss) -> Finding {
+        let (trial, x, metric) =
+            (&self.descent.trial.x, &self.descent.current.x, &self.units.metric);
+        let is_near = LEAP * metric.slope_distance(trial, x) <= self.units.callers_norm(x).max(1.0);
+        match miss {
+            Miss::Undefined(part) if is_near => Finding::Undefined(part),
+            Miss::Undefined(_) | Miss::NoStep => Finding::Smooth,
+        }
     }
 
     /// Sets a direction of length 1, and returns the slope along it.
@@ -175,78 +138,5 @@ impl Solve<'_> {
             length = before.0 + 0.5 * width;
         }
         Ok(None)
-    }
-
-    /// Changes a length tenfold until about `action` happens over it, and more than the errors explain.
-    pub(super) async fn find_chord(
-        &mut self,
-        (mut length, least): (f64, f64),
-        action: f64,
-    ) -> Outcome<Result<(f64, Chord), Option<Undefined>>> {
-        let (mut way, mut last) = (0, Err(None));
-        for _ in 0..MAX_REFINEMENTS {
-            let tried = self.chord(length).await?;
-            let is_blocked = tried.is_ok_and(|new| {
-                last.is_ok_and(|(_, old): (f64, Chord)| way > 0 && new.length < 2.0 * old.length)
-            });
-            let next_way = match tried {
-                Ok(chord)
-                    if CLEAR * chord.action() < action
-                        || chord.action() < CLEAR * chord.slope_noise * chord.length =>
-                {
-                    1
-                }
-                Ok(chord) if chord.action() <= LEAP * action => 0,
-                Err(None) => 1,
-                Ok(_) | Err(Some(_)) => -1,
-            };
-            let is_domain_near =
-                matches!(last, Err(Some(_))) && tried.is_ok_and(|chord| chord.last < 0.0);
-            if is_domain_near || (tried.is_err() && last.is_ok_and(|(_, chord)| chord.last < 0.0)) {
-                return Ok(Err(tried.err().or(last.err()).flatten()));
-            }
-            if tried.is_err() && last.is_ok() {
-                return Ok(last);
-            }
-            last = tried.map(|chord| (length, chord));
-            if next_way == 0
-                || next_way == -way
-                || is_blocked
-                || (next_way < 0 && length < CLEAR * least)
-            {
-                break;
-            }
-            (way, length) = (next_way, length * CLEAR.powi(next_way));
-        }
-        Ok(last)
-    }
-
-    /// Fails with the part of the answer that is not finite, or with `None` if no step is feasible.
-    async fn chord(&mut self, length: f64) -> Outcome<Result<Chord, Option<Undefined>>> {
-        let (descent, source) = (&mut *self.descent, &mut self.source);
-        descent.place_trial(source, length, Reach::Free).await?;
-        let (trial, current) = (&mut descent.trial, &descent.current);
-        let length = distance(&trial.x, &current.x);
-        if length == 0.0 {
-            return Ok(Err(None));
-        }
-        if !source
-            .sampler
-            .sample_at(source.channel, &trial.x, current.at.reading.tolerance, &mut trial.at)
-            .await
-        {
-            return Ok(Err(Some(self.undefined_part(&self.descent.trial.at))));
-        }
-        let step = descent.trial_step();
-        Ok(Ok(Chord {
-            length,
-            by_values: step.change / length,
-            first: step.first_slope / length,
-            last: step.last_slope / length,
-            turn: distance(&descent.trial.at.gradient, &descent.current.at.gradient),
-            value_noise: (step.noise - 2.0 * descent.allowance + self.watch.roughness).max(0.0)
-                / length,
-            slope_noise: step.slope_noise / length,
-        }))
     }
 }

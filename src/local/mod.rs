@@ -1,14 +1,19 @@
 //! `minimize`: L-BFGS on a function with a tolerance of its own, to a local minimum whose error is estimated.
 
 mod channel;
+mod chord;
+mod closing;
 mod course;
 pub(crate) mod descent;
 mod driver;
+mod estimate;
 mod evidence;
 mod examination;
+mod kick;
 mod message;
 mod probation;
 mod refutation;
+mod solve;
 mod state;
 mod step;
 mod survey;

@@ -6,7 +6,7 @@
 //! with every variable weighed by its own stiffness.
 
 use super::descent::{Outcome, Reach};
-use super::step::Solve;
+use super::solve::Solve;
 use crate::linalg::{add_scaled, dot, dot_abs, norm, scale};
 use crate::tuning::{AIM, CURVATURE_WINDOW, LEAP, PROBATION_FALL};
 use std::mem::swap;

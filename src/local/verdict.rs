@@ -86,7 +86,11 @@ fn hindrance(seen: &Evidence) -> Hindrance {
         _ if explains(seen.slope_rounding) && seen.slope_error <= seen.slope_rounding => {
             Hindrance::Rounding
         }
-        _ if inner.floor == Some(Floor::Noise) && explains(seen.slope_error) => Hindrance::Noise,
+        _ if inner.floor == Some(Floor::Noise)
+            && CLEAR * seen.slope_error >= symptom.min(seen.slope) =>
+        {
+            Hindrance::Noise
+        }
         _ if (inner.responds && explains(of_inner)) || (falls_short && !inner.responds) => {
             Hindrance::Floor
         }

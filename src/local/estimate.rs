@@ -1,0 +1,102 @@
+//! How far the current point seems to be from a minimum, or how sure it is that there is none.
+
+use super::evidence::Ray;
+use super::solve::Solve;
+use super::targets::Scales;
+use crate::linalg::{distance, dot, dot_difference, sum_of};
+use crate::tuning::{ACCEPTABLE, CLEAR, ESCAPE, LEAP};
+
+impl Solve<'_> {
+    /// Of `F - F*`, if the gradient has this error.
+    pub(super) fn estimate_with(&self, error: f64) -> f64 {
+        let (slope, curvature) = (self.descent.slope, self.watch.course.least_curvature());
+        if slope == 0.0 {
+            0.0
+        } else if let Some(surveyed) = self.watch.surveyed {
+            (surveyed.sqrt() + error / (2.0 * curvature).sqrt()).powi(2)
+        } else if curvature.is_finite() {
+            (0.5 * (slope + error) * ((slope + error) / curvature))
+                .max(self.descent.first_order_gain)
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    pub(super) fn estimate(&self) -> f64 {
+        self.estimate_with(self.descent.current.at.errors.gradient)
+    }
+
+    /// The same, but an objective that has all but vanished is likely its own error. That is yet to be shown.
+    pub(super) fn hope(&self, scales: &Scales) -> f64 {
+        self.estimate().min(if scales.size <= scales.default_aim() {
+            scales.size
+        } else {
+            f64::INFINITY
+        })
+    }
+
+    /// The projected gradient's largest entry with its error, in the caller's units.
+    pub(super) fn largest_entry(&self) -> f64 {
+        let (metric, error) = (&self.units.metric, self.descent.current.at.errors.gradient);
+        let entries = self.descent.projected_gradient().iter().enumerate();
+        entries.map(|(i, slope)| (slope.abs() + error) / metric.unit(i)).fold(0.0, f64::max)
+    }
+
+    pub(super) fn meets_gradient_tolerance(&self) -> bool {
+        self.limits().gradient_tolerance.is_some_and(|tolerance| self.largest_entry() <= tolerance)
+    }
+
+    pub(super) fn scales(&self) -> Scales {
+        let (current, course) = (&self.descent.current, &self.watch.course);
+        // A distant start says nothing of how accurate `x` should be, so the way counts only up to `x` itself, or 1.
+        let way = |x: f64, start: f64, unit: f64| {
+            (x - start).abs().min(x.abs().max(unit.recip())).powi(2)
+        };
+        let square = match self.units.metric.units() {
+            Some(units) => {
+                sum_of([&current.x, &course.start, units], |[x, start, unit]| way(x, start, unit))
+            }
+            None => sum_of([&current.x, &course.start], |[x, start]| way(x, start, 1.0)),
+        };
+        let (fall, least) =
+            ((course.first_objective - current.objective()).max(0.0), course.least_curvature());
+        let (least, largest) = if least.is_finite() {
+            (least, self.descent.pairs.theta.max(least))
+        } else {
+            (0.0, 0.0)
+        };
+        Scales {
+            size: current.objective().abs(),
+            whole_fall: fall,
+            fall: fall.min(0.5 * largest * square),
+            least_fall: fall.min(0.5 * least * square),
+            of_point: 0.5 * largest * dot(&current.x, &current.x),
+            rounding: self.descent.rounding(current),
+            precision: current.at.precision,
+        }
+    }
+
+    /// The line from the start, if the objective falls along it for as far as it can be followed: until no
+    /// unit explains the size of the numbers, or their rounding is about to hide the fall.
+    pub(super) fn ray(&mut self) -> Option<Ray> {
+        let (current, course) = (&self.descent.current, &self.watch.course);
+        let fall = course.first_objective - current.objective();
+        let slope = dot_difference(self.descent.projected_gradient(), &current.x, &course.start);
+        if !(fall > 0.0 && slope < 0.0) {
+            return None;
+        }
+        let length = self.units.metric.slope_distance(&current.x, &course.start);
+        let first_size = self.units.callers_norm(&course.start).max(course.first_length);
+        let has_escaped = length > ESCAPE * first_size.max(1.0)
+            || fall > ESCAPE * course.first_objective.abs().max(course.first_gain).max(1.0);
+        let is_straight = -2.0 * slope >= fall && distance(&current.x, &course.start) > 0.0;
+        let is_lost = is_straight && {
+            self.units.add_up(&self.descent.pairs);
+            let terms = [&current.x, &course.start, &self.units.stiffness].map(Vec::as_slice);
+            let square =
+                sum_of(terms, |[x, start, stiffness]| (x - start) * stiffness * (x - start));
+            CLEAR * LEAP * current.at.precision * square > fall && ACCEPTABLE * length > first_size
+        };
+        (has_escaped || is_lost).then_some(Ray { length, fall })
+    }
+}

@@ -1,0 +1,55 @@
+//! The state on loan to a step. Its methods are spread over the files of this folder, by their job.
+
+use super::channel::{Channel, Event, Inquiry};
+use super::descent::{Abandoned, Descent};
+use super::evidence::{Evidence, Finding, Undefined};
+use super::state::{State, Watch};
+use super::units::Units;
+use crate::Iteration;
+use crate::engine::run::Limits;
+
+pub(super) struct Solve<'a> {
+    pub(super) descent: &'a mut Descent,
+    pub(super) source: Inquiry<'a>,
+    pub(super) units: &'a mut Units,
+    pub(super) watch: &'a mut Watch,
+    pub(super) restarted: bool,
+}
+
+/// Steps for as long as the driver resumes it, and leaves the state with the driver in between.
+pub(super) async fn run(mut channel: Channel) {
+    while let Some(mut state) = channel.port.state.take() {
+        let State { descent, sampler, units, watch } = &mut *state;
+        let source = Inquiry { channel: &mut channel, sampler };
+        let mut solve = Solve { descent, source, units, watch, restarted: false };
+        let evidence = match solve.iterate().await {
+            Ok(evidence) => evidence,
+            Err(Abandoned) => Some(solve.close(Finding::Undefined(Undefined::Prox), true).await),
+        };
+        let (row, restarted) = (solve.row(evidence.as_ref()), solve.restarted);
+        channel.show(&state.descent.current);
+        channel.port.event = Some(Event::Stepped { row, restarted, evidence });
+        channel.port.state = Some(state);
+        channel.port.suspend().await;
+    }
+}
+
+impl Solve<'_> {
+    pub(super) fn limits(&self) -> Limits {
+        self.source.channel.port.limits
+    }
+
+    fn row(&self, evidence: Option<&Evidence>) -> Iteration {
+        let current = &self.descent.current;
+        Iteration {
+            objective: if self.watch.is_evaluated { current.objective() } else { f64::NAN },
+            gap: f64::INFINITY,
+            measure_value: evidence.map_or_else(|| self.estimate(), |evidence| evidence.estimate),
+            accuracy_asked: current.at.reading.tolerance,
+            accuracy_achieved: current.at.level(),
+            accumulated_error: current.at.level(),
+            lipschitz: self.descent.pairs.theta,
+            ..Iteration::default()
+        }
+    }
+}
