@@ -44,13 +44,14 @@ impl ResidualHint {
     /// Takes two different answers at one point. Only these show an inner solver at work, since a
     /// warm one may be far within its tolerance by doing nothing.
     pub(super) fn check(&mut self, rough: Reading, fine: Reading) {
-        let (Some(before), Some(after)) = (self.of(rough), self.of(fine)) else { return };
-        if after < before {
+        let (Some(before), Some(after)) = (rough.residual, fine.residual) else { return };
+        // Belief comes back only with a fall as large as a measurement aims at.
+        if after < before && (self.is_believed() || MEASURING_RATIO * after <= before) {
             let ratio = after / fine.tolerance;
             let seen = ratio.max((CLEAR * ratio).min(1.0));
             (self.overshoot, self.strikes) = (seen.max(self.overshoot / MEASURING_RATIO), 0);
         } else if fine.tolerance < rough.tolerance {
-            self.strikes += 1;
+            self.strikes = STRIKES.min(self.strikes + 1);
         }
     }
 }

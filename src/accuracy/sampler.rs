@@ -1,7 +1,7 @@
 //! Asks a function what the controller needs to know, for an answer with about a wanted error.
 
 use super::controller::{Controller, Measurement};
-use super::sample::{Floor, Sample};
+use super::sample::{Floor, Reading, Sample};
 use crate::Result;
 use crate::linalg::{norm, sum};
 use crate::tuning::{CLEAR, LEAP, MAX_REFINEMENTS, MEASURING_RATIO, STEEPEST_FALL, STRIKES};
@@ -26,12 +26,15 @@ pub(crate) struct Sampler {
     /// The new points so far, up to 2, and the norm and the sum of the first one's gradient.
     points: u32,
     first_gradient: (f64, f64),
+    /// Whether the function has lately got on when asked the same again, as one with an iteration limit does.
+    needs_repeats: bool,
 }
 
 impl Sampler {
     pub(crate) fn new(dimension: usize, limits: (f64, f64)) -> Result<Self> {
         let (controller, spare) = (Controller::new(limits), Sample::new(dimension)?);
-        Ok(Self { controller, spare, failures: 0, points: 0, first_gradient: (f64::NAN, f64::NAN) })
+        let first_gradient = (f64::NAN, f64::NAN);
+        Ok(Self { controller, spare, failures: 0, points: 0, first_gradient, needs_repeats: false })
     }
 
     /// Asks at a new point, for a gradient with about this error. False if the answer is not finite.
@@ -64,6 +67,18 @@ impl Sampler {
                 self.controller.dig();
             }
             self.points = points;
+        }
+        // Only a residual tells how far the first answer falls short.
+        let mut is_known = out.reading.residual.is_some();
+        for _ in 0..MAX_REFINEMENTS * MAX_REFINEMENTS {
+            let is_enough = is_known && out.errors.gradient <= error;
+            if !self.needs_repeats
+                || is_enough
+                || !self.refine(function, point, (error, 1.0), out).await
+            {
+                break;
+            }
+            is_known = true;
         }
         true
     }
@@ -112,6 +127,34 @@ impl Sampler {
         is_finite
     }
 
+    /// Asks for a finer answer than `rough`. A solver that stops at its iteration limit gets on by fits and starts,
+    /// and one call's change shows little of its error. So the tightest request is repeated for as long as the
+    /// residual sets records, until it has fallen as in any other measurement.
+    async fn insist(
+        &mut self,
+        function: &mut impl Function,
+        point: &[f64],
+        (rough, tolerance): (Reading, f64),
+        out: &mut Sample,
+    ) -> bool {
+        let mut last = rough.residual.unwrap_or(f64::INFINITY);
+        let (goal, mut record, mut idle) =
+            ((last / MEASURING_RATIO).max(CLEAR * tolerance), last, 0);
+        for _ in 0..MAX_REFINEMENTS * MAX_REFINEMENTS {
+            if !self.ask(function, point, tolerance, out).await {
+                return false;
+            }
+            let residual = out.reading.residual.unwrap_or(0.0);
+            (record, idle) = if residual < record { (residual, 0) } else { (record, idle + 1) };
+            let is_over = residual <= goal || residual == last || idle > 2 * STRIKES;
+            if is_over || tolerance > self.controller.tightest() {
+                break;
+            }
+            last = residual;
+        }
+        true
+    }
+
     /// Finds out whether another tolerance, up to `loosest`, gets the answer that `failed` did not.
     async fn try_others(
         &mut self,
@@ -148,6 +191,7 @@ impl Sampler {
         self.spare = fine;
         sample.errors = self.controller.errors(sample.reading);
         sample.is_due &= has_changed;
+        self.needs_repeats &= sample.floor.is_none();
         has_changed
     }
 
@@ -163,7 +207,7 @@ impl Sampler {
             let rough = sample.reading;
             let tolerance = self.controller.tighter(rough, wanted, silences);
             let loosest = tolerance.max(rough.tolerance / MEASURING_RATIO.sqrt());
-            if !self.ask(function, point, tolerance, fine).await
+            if !self.insist(function, point, (rough, tolerance), fine).await
                 && !self.try_others(function, point, (tolerance, loosest), fine).await
             {
                 self.controller.avoid(tolerance, rough.tolerance);
@@ -209,11 +253,12 @@ impl Sampler {
     }
 
     /// A solver with an iteration limit gets on when it is asked the same again, and noise does not.
-    fn judge_repeat(&self, before: &Sample, after: &mut Sample, change: f64) {
+    fn judge_repeat(&mut self, before: &Sample, after: &mut Sample, change: f64) {
         let (least, idle) = before.repeats;
-        let gets_on =
-            change < least || self.controller.has_residual_fallen(before.reading, after.reading);
+        let has_fallen = self.controller.has_residual_fallen(before.reading, after.reading);
+        let gets_on = change < least || has_fallen;
         after.repeats = (least.min(change), if gets_on { 0 } else { idle + 1 });
+        self.needs_repeats |= gets_on && (least.is_finite() || has_fallen);
         after.floor = (after.repeats.1 >= STRIKES).then_some(Floor::Noise);
     }
 }

@@ -35,10 +35,11 @@ impl Solve<'_> {
         let is_spoilt = was_finite && !self.revisit().await;
         let unseen = match finding {
             Finding::Jump(jump) => jump,
-            // One direction shows only a part of the error. An inner solver's last change suggests the whole.
+            // One direction of `n` shows about `1 / sqrt(n)` of the error. An inner solver's last change suggests the whole.
             Finding::Misfit { by_values, by_gradient, .. } => {
                 let misfit = (by_values - by_gradient).abs();
-                self.source.sampler.controller.last_change().clamp(misfit, LEAP * misfit)
+                let most = (CLEAR * (self.descent.current.x.len() as f64).sqrt()).min(LEAP);
+                self.source.sampler.controller.last_change().clamp(misfit, most * misfit)
             }
             Finding::Smooth | Finding::Flat | Finding::Undefined(_) => 0.0,
         };
