@@ -7,6 +7,7 @@ RUN_CORPUS = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/corpus/run.py --jobs $(J
 
 .PHONY: test-corpus stress-corpus
 
+test: test-corpus
 test-corpus: library venv
 	$(RUN_CORPUS) --quick
 

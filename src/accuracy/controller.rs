@@ -331,3 +331,57 @@ impl Controller {
         self.doubt();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Plans for `error` at many points, with a solver whose gradient is off by `rate` times the tolerance.
+    /// Returns every tolerance that was asked for.
+    fn drive(controller: &mut Controller, rate: f64, error: f64) -> Vec<f64> {
+        let reading = |tolerance| Reading { tolerance, ..Reading::default() };
+        let mut asked = Vec::new();
+        for _ in 0..40 {
+            let (tolerance, is_due) = controller.plan(error);
+            let rough = reading(tolerance);
+            controller.observe(rough);
+            asked.push(tolerance);
+            let fine = reading(controller.tighter(rough, (error, MEASURING_RATIO), 0));
+            if is_due && fine.tolerance < tolerance {
+                let change = rate * (tolerance - fine.tolerance);
+                controller.begin_measuring();
+                controller.observe(fine);
+                controller.learn(Measurement {
+                    rough,
+                    fine,
+                    change: Errors { value: change, gradient: change },
+                    slope: rate,
+                    follows_silence: false,
+                    is_converging: true,
+                });
+                controller.end_measuring();
+                asked.push(fine.tolerance);
+            }
+        }
+        asked
+    }
+
+    #[test]
+    fn the_tolerance_settles_where_the_error_is_as_wanted_in_any_unit() {
+        for rate in [1e-9, 1.0, 1e9] {
+            let asked = drive(&mut Controller::new((0.0, f64::INFINITY)), rate, 1e-6 * rate);
+            let last = asked[asked.len() - 1];
+            assert!((1e-7..=1e-6).contains(&last), "{last:e} at a rate of {rate:e}");
+        }
+    }
+
+    #[test]
+    fn no_wish_takes_the_tolerance_out_of_its_range() {
+        for (limits, range) in [((0.0, f64::INFINITY), 1e-13..=0.1), ((1e-6, 1e-3), 1e-6..=1e-3)] {
+            for error in [1e-200, 1e200] {
+                let asked = drive(&mut Controller::new(limits), 1.0, error);
+                assert!(asked.iter().all(|tolerance| range.contains(tolerance)), "{asked:?}");
+            }
+        }
+    }
+}

@@ -1,11 +1,11 @@
 //! Asks a function what the controller needs to know, for an answer with about a wanted error.
 
 use super::controller::{Controller, Measurement};
-use super::sample::{Floor, Reading, Sample};
+use super::sample::{Floor, Sample};
 use crate::Result;
-use crate::linalg::{norm, sum};
-use crate::tuning::{CLEAR, LEAP, MAX_REFINEMENTS, MEASURING_RATIO, STEEPEST_FALL, STRIKES};
-use std::mem::swap;
+use crate::linalg::{distance, norm, sum};
+use crate::tuning::{CLEAR, LEAP, MAX_REFINEMENTS, MEASURING_RATIO, SPAN, STEEPEST_FALL, STRIKES};
+use std::mem::{replace, swap};
 
 /// A function with a tolerance of its own.
 pub(crate) trait Function: Send {
@@ -63,7 +63,7 @@ impl Sampler {
         // An inner solver that has not started gives the same gradient at the first two points.
         if self.points < 2 {
             let (signature, points) = ((norm(&out.gradient), sum(&out.gradient)), self.points + 1);
-            if std::mem::replace(&mut self.first_gradient, signature) == signature {
+            if replace(&mut self.first_gradient, signature) == signature {
                 self.controller.dig();
             }
             self.points = points;
@@ -128,29 +128,34 @@ impl Sampler {
     }
 
     /// Asks for a finer answer than `rough`. A solver that stops at its iteration limit gets on by fits and starts,
-    /// and one call's change shows little of its error. So the tightest request is repeated for as long as the
-    /// residual sets records, until it has fallen as in any other measurement.
+    /// and one call's change shows little of its error. So the tightest request is repeated until the residual has
+    /// fallen as in any other measurement, or without one, until the distance from `rough` has settled.
     async fn insist(
         &mut self,
         function: &mut impl Function,
         point: &[f64],
-        (rough, tolerance): (Reading, f64),
+        (rough, tolerance): (&Sample, f64),
         out: &mut Sample,
     ) -> bool {
-        let mut last = rough.residual.unwrap_or(f64::INFINITY);
-        let (goal, mut record, mut idle) =
-            ((last / MEASURING_RATIO).max(CLEAR * tolerance), last, 0);
+        let first = rough.reading.residual.unwrap_or(f64::INFINITY);
+        let (mut last, mut record, mut idle, mut way) = (first, first, 0, 0.0);
         for _ in 0..MAX_REFINEMENTS * MAX_REFINEMENTS {
             if !self.ask(function, point, tolerance, out).await {
                 return false;
             }
-            let residual = out.reading.residual.unwrap_or(0.0);
-            (record, idle) = if residual < record { (residual, 0) } else { (record, idle + 1) };
-            let is_over = residual <= goal || residual == last || idle > 2 * STRIKES;
-            if is_over || tolerance > self.controller.tightest() {
+            let (left, goal) = match out.reading.residual {
+                _ if tolerance > self.controller.tightest() => break,
+                Some(residual) => (residual, (first / MEASURING_RATIO).max(CLEAR * tolerance)),
+                None if self.needs_repeats => {
+                    let before = replace(&mut way, distance(&out.gradient, &rough.gradient));
+                    ((way - before).abs(), way / SPAN)
+                }
+                None => break,
+            };
+            (record, idle) = if left < record { (left, 0) } else { (record, idle + 1) };
+            if left <= goal || left == replace(&mut last, left) || idle > 2 * STRIKES {
                 break;
             }
-            last = residual;
         }
         true
     }
@@ -184,7 +189,7 @@ impl Sampler {
         (error, ratio): (f64, f64),
         sample: &mut Sample,
     ) -> bool {
-        let mut fine = std::mem::replace(&mut self.spare, Sample::empty());
+        let mut fine = replace(&mut self.spare, Sample::empty());
         self.controller.begin_measuring();
         let has_changed = self.descend(function, point, (error, ratio), (sample, &mut fine)).await;
         self.controller.end_measuring();
@@ -207,7 +212,7 @@ impl Sampler {
             let rough = sample.reading;
             let tolerance = self.controller.tighter(rough, wanted, silences);
             let loosest = tolerance.max(rough.tolerance / MEASURING_RATIO.sqrt());
-            if !self.insist(function, point, (rough, tolerance), fine).await
+            if !self.insist(function, point, (sample, tolerance), fine).await
                 && !self.try_others(function, point, (tolerance, loosest), fine).await
             {
                 self.controller.avoid(tolerance, rough.tolerance);

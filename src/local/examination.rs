@@ -140,3 +140,34 @@ impl Solve<'_> {
         Ok(None)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The finding for a function of one variable, from 0 on.
+    fn look_at(value: fn(f64) -> f64, slope: fn(f64) -> f64) -> Finding {
+        diagnose([1e-2, 1e-3, 1e-4].map(|length| Chord {
+            length,
+            by_values: (value(length) - value(0.0)) / length,
+            first: slope(0.0),
+            last: slope(length),
+            turn: (slope(length) - slope(0.0)).abs(),
+            value_noise: 1e-15 / length,
+            slope_noise: 0.0,
+        }))
+    }
+
+    #[test]
+    fn chords_tell_a_smooth_function_from_a_kink_and_a_wrong_gradient() {
+        assert_eq!(look_at(|t| (-t).exp(), |t| -(-t).exp()), Finding::Smooth);
+        assert_eq!(look_at(|t| (t - 1e-9).abs(), |t| (t - 1e-9).signum()), Finding::Jump(2.0));
+        let doubled = look_at(|t| (-t).exp(), |t| -2.0 * (-t).exp());
+        assert!(matches!(doubled, Finding::Misfit { is_sure: true, .. }), "{doubled:?}");
+    }
+
+    #[test]
+    fn a_step_in_the_values_is_no_wrong_gradient() {
+        assert_eq!(look_at(|t| if t > 0.0 { 1e-3 - t } else { 0.0 }, |_| -1.0), Finding::Smooth);
+    }
+}

@@ -103,3 +103,89 @@ fn hindrance(seen: &Evidence) -> Hindrance {
         | Finding::Undefined(_) => Hindrance::Unknown,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::evidence::{Inner, Ray};
+    use super::super::targets::Scales;
+    use super::*;
+    use crate::Options;
+
+    /// An exact function of size 1 whose steps are stuck with this estimate.
+    fn stuck(estimate: f64) -> Evidence {
+        let (rounding, precision) = (1e-15, f64::EPSILON);
+        Evidence {
+            scales: Scales { size: 1.0, fall: 1.0, rounding, precision, ..Scales::default() },
+            estimate,
+            slope: estimate.sqrt(),
+            slope_error: 0.0,
+            slope_rounding: 1e-14,
+            largest_entry: estimate.sqrt(),
+            has_survived: true,
+            is_stuck: true,
+            finding: Finding::Smooth,
+            ray: None,
+            inner: Inner::default(),
+            was_finite: true,
+            is_spoilt: false,
+        }
+    }
+
+    fn by_default(seen: Evidence) -> Option<Verdict> {
+        judge(&seen, &Limits::new(&Options::default()))
+    }
+
+    fn with_floor(floor: Floor, seen: Evidence) -> Evidence {
+        let inner = Inner { floor: Some(floor), responds: true, ..seen.inner };
+        Evidence { inner, slope_error: seen.slope, ..seen }
+    }
+
+    #[test]
+    fn converged_needs_a_small_estimate_that_has_survived() {
+        assert_eq!(by_default(stuck(1e-9)), Some(Verdict::Converged(1e-8)));
+        let untested = Evidence { has_survived: false, is_stuck: false, ..stuck(1e-9) };
+        assert_eq!(by_default(untested), None);
+        let flat = Evidence { finding: Finding::Flat, ..stuck(0.0) };
+        assert_eq!(by_default(flat), Some(Verdict::Stopped(Hindrance::FlatStart)));
+        let falling = Evidence { ray: Some(Ray { length: 1e60, fall: 1e60 }), ..stuck(0.0) };
+        assert_eq!(by_default(falling), Some(Verdict::Unbounded));
+    }
+
+    #[test]
+    fn only_the_default_tolerance_yields_to_a_floor() {
+        let seen = with_floor(Floor::Unchanged, stuck(1e-7));
+        assert_eq!(by_default(seen), Some(Verdict::ConvergedUpTo(Hindrance::Floor)));
+        assert_eq!(by_default(Evidence { is_stuck: false, ..seen }), None);
+        let limits = Limits::new(&Options { tolerance: Some(1e-8), ..Options::default() });
+        assert_eq!(judge(&seen, &limits), Some(Verdict::Stopped(Hindrance::Floor)));
+    }
+
+    #[test]
+    fn a_cause_is_named_only_if_it_is_large_enough() {
+        let far = stuck(1.0);
+        let cases = [
+            (far, Hindrance::Unknown),
+            (Evidence { slope_rounding: 1.0, ..far }, Hindrance::Rounding),
+            (Evidence { finding: Finding::Jump(2.0), ..far }, Hindrance::Kink),
+            (Evidence { finding: Finding::Jump(1e-3), ..far }, Hindrance::Unknown),
+            (with_floor(Floor::Noise, far), Hindrance::Noise),
+            (with_floor(Floor::Unchanged, far), Hindrance::Floor),
+            (Evidence { slope_error: 1e-6, ..with_floor(Floor::Noise, far) }, Hindrance::Unknown),
+        ];
+        for (seen, cause) in cases {
+            assert_eq!(by_default(seen), Some(Verdict::Stopped(cause)), "{seen:?}");
+        }
+    }
+
+    #[test]
+    fn a_gradient_is_blamed_only_if_nothing_else_explains_the_misfit() {
+        let misfit = |is_sure| Evidence {
+            finding: Finding::Misfit { by_values: 1.0, by_gradient: -1.0, is_sure },
+            ..stuck(1.0)
+        };
+        assert_eq!(by_default(misfit(true)), Some(Verdict::WrongGradient));
+        assert_eq!(by_default(misfit(false)), Some(Verdict::Stopped(Hindrance::Unknown)));
+        let rough = with_floor(Floor::Unchanged, misfit(true));
+        assert_eq!(by_default(rough), Some(Verdict::Stopped(Hindrance::Floor)));
+    }
+}
