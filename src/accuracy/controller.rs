@@ -297,7 +297,8 @@ impl Controller {
         }
         // Noise is large at any tolerance too, but it does not fall in proportion.
         self.least_rate = self.least_rate.min(change / tolerance);
-        let at_tight_end = change * (TIGHTEST / seen.rough.tolerance) / self.largest_slope;
+        let reached = self.level(seen.rough).max(tolerance).min(seen.rough.tolerance);
+        let at_tight_end = change * (TIGHTEST / reached) / self.largest_slope;
         if at_tight_end > ODD_ERROR && change / tolerance <= LEAP * LEAP * self.least_rate {
             self.tightest = self.tightest.min(TIGHTEST * (ODD_ERROR * ODD_ERROR / at_tight_end));
         }
