@@ -159,6 +159,12 @@ impl Controller {
         (self.within_range(self.last_asked * if is_due { MEASURING_RATIO } else { 1.0 }), is_due)
     }
 
+    /// Whether an answer has overshot so far, as Newton's method does, that no measurement could find it wanting.
+    pub(super) fn is_far_better(&self, reading: Reading, error: f64) -> bool {
+        let is_known = self.hint.of(reading).is_some() && self.measured_at.is_finite();
+        is_known && self.rates().is_some() && self.errors(reading).gradient < ODD_ERROR * error
+    }
+
     /// The tolerance for asking again about an answer's point: at least `ratio` times tighter, and aimed
     /// at `error`. After `silences` such requests that changed nothing, it goes down ever faster.
     pub(super) fn tighter(
@@ -276,7 +282,10 @@ impl Controller {
             value: blend(old.value, new.value),
             gradient: blend(old.gradient, new.gradient),
         });
-        self.last_asked = self.last_asked.min(fine.tolerance * MEASURING_RATIO);
+        // An answer that was as good as the best there is gives no reason to ask the next for more.
+        if fine.tolerance > self.tightest() || change.gradient > ODD_ERROR * seen.slope {
+            self.last_asked = self.last_asked.min(fine.tolerance * MEASURING_RATIO);
+        }
         self.measured_at =
             if has_leapt || is_odd { f64::NAN } else { rough.tolerance.min(SPAN * fine.tolerance) };
         self.adapt_range(&seen);

@@ -28,13 +28,23 @@ pub(crate) struct Sampler {
     first_gradient: (f64, f64),
     /// Whether the function has lately got on when asked the same again, as one with an iteration limit does.
     needs_repeats: bool,
+    /// A residual that repeating has failed to lower, or any less since. 0 if there is none.
+    stubborn_residual: f64,
 }
 
 impl Sampler {
     pub(crate) fn new(dimension: usize, limits: (f64, f64)) -> Result<Self> {
         let (controller, spare) = (Controller::new(limits), Sample::new(dimension)?);
         let first_gradient = (f64::NAN, f64::NAN);
-        Ok(Self { controller, spare, failures: 0, points: 0, first_gradient, needs_repeats: false })
+        Ok(Self {
+            controller,
+            spare,
+            failures: 0,
+            points: 0,
+            first_gradient,
+            needs_repeats: false,
+            stubborn_residual: 0.0,
+        })
     }
 
     /// Asks at a new point, for a gradient with about this error. False if the answer is not finite.
@@ -59,7 +69,7 @@ impl Sampler {
             }
             self.failures = 0;
         }
-        out.is_due = is_due;
+        out.is_due = is_due && !self.controller.is_far_better(out.reading, error);
         // An inner solver that has not started gives the same gradient at the first two points.
         if self.points < 2 {
             let (signature, points) = ((norm(&out.gradient), sum(&out.gradient)), self.points + 1);
@@ -145,7 +155,14 @@ impl Sampler {
             }
             let (left, goal) = match out.reading.residual {
                 _ if tolerance > self.controller.tightest() => break,
-                Some(residual) => (residual, (first / MEASURING_RATIO).max(CLEAR * tolerance)),
+                Some(residual) => {
+                    self.stubborn_residual = self.stubborn_residual.min(residual);
+                    (
+                        residual,
+                        (first / MEASURING_RATIO)
+                            .max(CLEAR * tolerance.max(self.stubborn_residual)),
+                    )
+                }
                 None if self.needs_repeats => {
                     let before = replace(&mut way, distance(&out.gradient, &rough.gradient));
                     ((way - before).abs(), way / SPAN)
@@ -153,7 +170,10 @@ impl Sampler {
                 None => break,
             };
             (record, idle) = if left < record { (left, 0) } else { (record, idle + 1) };
-            if left <= goal || left == replace(&mut last, left) || idle > 2 * STRIKES {
+            if left <= goal || left == replace(&mut last, left) {
+                break;
+            } else if idle > 2 * STRIKES {
+                self.stubborn_residual = out.reading.residual.unwrap_or(0.0);
                 break;
             }
         }

@@ -44,6 +44,11 @@ impl Chord {
         (self.misfit().abs() - allowed).max(0.0) * self.length
     }
 
+    /// The fall that the values show beyond doubt.
+    pub(super) fn sure_gain(&self) -> f64 {
+        (-self.by_values - CLEAR * self.value_noise) * self.length
+    }
+
     /// How much happens to the objective over it.
     pub(super) fn action(&self) -> f64 {
         self.length * self.first.abs().max(self.last.abs())
@@ -72,6 +77,8 @@ impl Solve<'_> {
                 // A constraint lets it go no further.
                 (Ok(new), Ok((_, old))) if way > 0 && new.length < 2.0 * old.length => 0,
                 (Ok(chord), _) if CLEAR * chord.action() < action => 1,
+                // The errors of the slope may all lie in other variables.
+                (Ok(chord), _) if way > 0 && chord.sure_gain() > LEAP * action => 0,
                 (Ok(chord), _) if chord.action() < CLEAR * chord.slope_noise * chord.length => 1,
                 (Ok(chord), _) if chord.action() <= LEAP * action => 0,
                 (Err(Miss::NoStep), _) => 1,

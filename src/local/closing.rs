@@ -52,7 +52,7 @@ impl Solve<'_> {
             .pairs
             .largest_stiffness(if matches!(finding, Finding::Jump(_)) { 1 } else { PAIRS });
         let (mut estimate, scales) =
-            (self.estimate_with(at.errors.gradient + unseen), self.scales());
+            (self.estimate_with(at.errors.gradient + unseen), self.final_scales());
         // Only an optimum of 0 brings the objective this near to 0, and then leaves nothing to gain.
         if is_stuck && finding == Finding::Smooth && scales.size <= scales.default_acceptable() {
             estimate = estimate.min(scales.size + at.errors.value);

@@ -3,7 +3,8 @@
 use super::evidence::Ray;
 use super::solve::Solve;
 use super::targets::Scales;
-use crate::linalg::{distance, dot, dot_difference, sum_of};
+use super::units::PAIRS;
+use crate::linalg::{distance, dot, dot_abs, dot_difference, sum_of};
 use crate::tuning::{ACCEPTABLE, CLEAR, ESCAPE, LEAP};
 
 impl Solve<'_> {
@@ -74,6 +75,14 @@ impl Solve<'_> {
             rounding: self.descent.rounding(current),
             precision: current.at.precision,
         }
+    }
+
+    /// The same for an ending. The stiffest variable may not be the largest, which costs a pass over the pairs to see.
+    pub(super) fn final_scales(&self) -> Scales {
+        let (scales, x) = (self.scales(), &self.descent.current.x);
+        let of_pairs =
+            self.descent.pairs.latest(PAIRS).map(|(_, y)| dot_abs(y, x).powi(2)).reduce(f64::max);
+        Scales { of_point: scales.of_point.min(LEAP * of_pairs.unwrap_or(f64::INFINITY)), ..scales }
     }
 
     /// The line from the start, if the objective falls along it for as far as it can be followed: until no

@@ -34,7 +34,7 @@ fn diagnose(chords: [Chord; 3]) -> Finding {
 impl Solve<'_> {
     /// `None` if it finds a reason to go on.
     pub(super) async fn examine(&mut self) -> Outcome<Option<Finding>> {
-        let (scales, descent) = (self.scales(), &*self.descent);
+        let (scales, descent) = (self.final_scales(), &*self.descent);
         let noise = descent.noise(&descent.current);
         let level =
             scales.acceptable(&self.limits()).max(scales.default_acceptable()).max(LEAP * noise);
@@ -72,7 +72,7 @@ impl Solve<'_> {
         let finding = diagnose(chords);
         let scatter = chords[1..].iter().map(|chord| chord.scatter()).fold(0.0, f64::max);
         let is_enough = finding == Finding::Smooth
-            && self.estimate() <= self.scales().acceptable(&self.limits());
+            && self.estimate() <= self.final_scales().acceptable(&self.limits());
         let at = &self.descent.current.at;
         if is_enough || matches!(finding, Finding::Misfit { .. }) {
             return Ok(Some(finding));

@@ -50,7 +50,7 @@ impl Solve<'_> {
         let of_error = at.errors.gradient * (at.errors.gradient / curvature);
         at.floor.is_some()
             && CLEAR * at.errors.gradient > self.descent.slope
-            && of_error > CLEAR * self.scales().acceptable(&self.limits())
+            && of_error > CLEAR * self.final_scales().acceptable(&self.limits())
     }
 
     fn is_estimate_within_aim(&self) -> bool {

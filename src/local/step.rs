@@ -30,8 +30,10 @@ impl Solve<'_> {
                     return Ok(Some(self.close(Finding::Smooth, false).await));
                 }
             }
-            is_stuck = self.is_setback(search) && !self.recover().await?;
-            is_stuck |= self.has_drowned();
+            let (is_setback, has_drowned) = (self.is_setback(search), self.has_drowned());
+            // Poor units lose steps in rounding, and let one variable's errors drown the slopes of the rest.
+            let is_mended = (is_setback || has_drowned) && self.rescale().await?;
+            is_stuck = !is_mended && ((is_setback && !self.recover().await?) || has_drowned);
         }
         if self.meets_gradient_tolerance() {
             return self.confirm_gradient().await;
@@ -173,7 +175,7 @@ impl Solve<'_> {
         descent.measure_slope(&mut self.source).await?;
         let flatness = descent.pairs.latest(PAIRS).map(|(s, _)| dot(s, s)).fold(0.0, f64::max);
         self.watch.course.forget_curvature(flatness.recip(), descent.slope);
-        self.watch.probation = None;
+        (self.watch.probation, self.watch.drownings) = (None, 0);
         self.take_stock();
         Ok(true)
     }

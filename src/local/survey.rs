@@ -91,7 +91,7 @@ impl Solve<'_> {
         self.follow(least_gain).await
     }
 
-    /// Takes a pair along the direction, and returns its curvature. That is 0 where the objective falls and does
+    /// Takes a pair along the direction, and returns its curvature. That is 0 where the objective falls far, or does
     /// not bend upwards, and the direction then leads there. `None` if no probe can be made.
     async fn probe(&mut self, least_gain: f64) -> Outcome<Option<f64>> {
         let descent = &mut *self.descent;
@@ -110,7 +110,7 @@ impl Solve<'_> {
         let Ok((length, chord)) = self.find_chord((guess, least), action).await? else {
             return Ok(None);
         };
-        if chord.last <= chord.first {
+        if chord.last <= chord.first || chord.sure_gain() > least_gain {
             scale(&mut self.descent.direction, length);
             return Ok(Some(0.0));
         }
