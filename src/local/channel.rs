@@ -16,8 +16,8 @@ use std::mem::swap;
 pub(super) enum Event {
     /// The steps want `answer` filled in for `point`.
     Ask { kind: RequestKind, step: f64, tolerance: f64 },
-    /// A step is complete. With evidence, the solve can get no further.
-    Stepped { row: Iteration, restarted: bool, evidence: Option<Evidence> },
+    /// A step is complete.
+    Stepped { row: Iteration, restarted: bool },
 }
 
 /// The last accepted point, and the answer there.
@@ -31,6 +31,8 @@ pub(super) struct Standing {
 /// The steps and the driver hold this in turn.
 pub(super) struct Exchange {
     pub(super) event: Option<Event>,
+    /// Comes with a step after which the solve can get no further.
+    pub(super) evidence: Option<Evidence>,
     pub(super) point: Vec<f64>,
     pub(super) answer: Answer,
     pub(super) limits: Limits,

@@ -56,6 +56,7 @@ impl Driver {
         state.descent.current.x.copy_from_slice(&standing.x);
         let exchange = Exchange {
             event: None,
+            evidence: None,
             point: memory::zeros(d)?,
             answer: Answer::new(d, 0)?,
             limits: run.limits,
@@ -100,12 +101,12 @@ impl Driver {
             Some(Event::Ask { kind, step, tolerance }) => {
                 self.phase = Phase::Open((kind, step, tolerance), false)
             }
-            Some(Event::Stepped { row, restarted, evidence }) => {
+            Some(Event::Stepped { row, restarted }) => {
                 let work = self.journal.count_iteration(restarted).inner_work
                     - self.journal.last().inner_work;
                 self.missed_accuracies += u64::from(row.accuracy_achieved > row.accuracy_asked);
                 self.journal.record(Iteration { work, seconds: self.run.seconds(), ..row });
-                (self.evidence, self.phase) = (evidence, Phase::BetweenSteps);
+                (self.evidence, self.phase) = (self.steps.evidence.take(), Phase::BetweenSteps);
             }
             None => {}
         }

@@ -28,7 +28,8 @@ pub(super) async fn run(mut channel: Channel) {
         };
         let (row, restarted) = (solve.row(evidence.as_ref()), solve.restarted);
         channel.show(&state.descent.current);
-        channel.port.event = Some(Event::Stepped { row, restarted, evidence });
+        channel.port.event = Some(Event::Stepped { row, restarted });
+        channel.port.evidence = evidence;
         channel.port.state = Some(state);
         channel.port.suspend().await;
     }
