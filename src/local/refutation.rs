@@ -4,7 +4,7 @@
 use super::descent::Outcome;
 use super::evidence::{Evidence, Finding};
 use super::solve::Solve;
-use crate::tuning::{AIM, CLEAR, CONFIRMING_RATIOS, LEAP, MAX_REFINEMENTS};
+use crate::tuning::{AIM, CLEAR, CONFIRMING_RATIOS, LEAP, MAX_REFINEMENTS, STRIKES};
 
 impl Solve<'_> {
     /// Returns the evidence, unless a test shows that the solve should go on.
@@ -16,12 +16,26 @@ impl Solve<'_> {
             if self.is_hopeless() {
                 return Ok(Some(self.close(Finding::Smooth, true).await));
             }
+            // A wrong gradient lets the survey find a little more to gain time after time.
+            self.watch.rescues += 1;
+            if self.watch.rescues > 2 * STRIKES {
+                match self.examine().await? {
+                    Some(misfit @ Finding::Misfit { is_sure: true, .. }) => {
+                        return Ok(Some(self.close(misfit, true).await));
+                    }
+                    Some(_) => {}
+                    None => return Ok(self.reprieve()),
+                }
+            }
         } else if !self.confirm(Self::is_estimate_within_aim).await? {
             return Ok(self.reprieve());
         }
         let (before, aim) = (self.estimate(), self.scales().aim(&self.limits()));
-        let is_in_doubt =
-            is_stuck || before > aim || self.is_survey_cheap() || self.may_hide_a_gain();
+        let is_in_doubt = is_stuck
+            || before > aim
+            || self.is_survey_cheap()
+            || self.may_hide_a_gain()
+            || self.has_laggard();
         if is_in_doubt && self.descent.slope > 0.0 {
             let has_moved = self.survey().await?;
             // An estimate that the survey has raised must pass its probation again.

@@ -35,6 +35,8 @@ pub(super) struct Watch {
     pub(super) reprieves: u32,
     /// The points of late at which the best answer had a gradient smaller than its error.
     pub(super) drownings: u32,
+    /// How often the steps have been stuck, and a change of units or the tests of an ending had to take over.
+    pub(super) rescues: u32,
     /// How far the values have been seen to scatter beyond their errors.
     pub(super) roughness: f64,
 }
@@ -70,6 +72,7 @@ impl State {
                 setbacks: 0,
                 reprieves: 0,
                 drownings: 0,
+                rescues: 0,
                 roughness: 0.0,
             },
         })

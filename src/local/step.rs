@@ -32,7 +32,9 @@ impl Solve<'_> {
             }
             let (is_setback, has_drowned) = (self.is_setback(search), self.has_drowned());
             // Poor units lose steps in rounding, and let one variable's errors drown the slopes of the rest.
-            let is_mended = (is_setback || has_drowned) && self.rescale().await?;
+            let may_rescale = (is_setback || has_drowned) && self.watch.rescues < 2 * STRIKES;
+            let is_mended = may_rescale && self.rescale().await?;
+            self.watch.rescues += u32::from(is_mended);
             is_stuck = !is_mended && ((is_setback && !self.recover().await?) || has_drowned);
         }
         if self.meets_gradient_tolerance() {

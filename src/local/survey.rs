@@ -32,6 +32,16 @@ impl Solve<'_> {
             || (hidden > LEAP * estimate && hidden * PROBATION_FALL.1.sqrt() > least_gain)
     }
 
+    /// Whether a variable with a slope has moved far less for its size than chance explains. The steps may
+    /// then have missed a valley that leads along it.
+    pub(super) fn has_laggard(&self) -> bool {
+        let (x, start) = (&self.descent.current.x, &self.watch.course.start);
+        let share = |i: usize| (x[i] - start[i]).abs() / x[i].abs().max(start[i].abs());
+        let least_share = (0..x.len()).map(share).fold(0.0, f64::max) / (LEAP * x.len() as f64);
+        let (slopes, least_gain) = (self.descent.projected_gradient(), self.telling_gain());
+        (0..x.len()).any(|i| share(i) < least_share && (slopes[i] * x[i]).abs() > least_gain)
+    }
+
     /// Leaves what Newton's step would gain in `watch.surveyed`, if the probes account for the whole slope.
     /// True if it has moved on.
     pub(super) async fn survey(&mut self) -> Outcome<bool> {

@@ -60,7 +60,7 @@ def each(task, jobs, processes):
 
 def conclude(passed, failed):
     print(f"{passed} passed, {failed} failed")
-    sys.exit(failed > 0)
+    sys.exit(int(failed > 0))
 
 
 def main():

@@ -4,6 +4,8 @@
 //! slopes stands in for the difference of the values, as it does exactly for a quadratic.
 
 const ARMIJO: f64 = 1e-4;
+/// A gain below this share of the promise stands for a cliff.
+const CLIFF: f64 = 1e-12;
 /// A step is lengthened while the slope at its end is this fraction of the first (Wolfe's test).
 const STEEP: f64 = 0.9;
 
@@ -66,6 +68,10 @@ impl TrialStep {
             // The errors of the slopes limit how far they can be extrapolated.
             let longer = longer.min((-first / self.slope_noise).max(4.0));
             return if last < STEEP * first { Advice::Lengthen(longer) } else { Advice::Accept };
+        }
+        // From a cliff, no step that a search could reach gains a share of what the first slope promises.
+        if self.has_left_wall() && CLIFF * first < change && change < -self.noise {
+            return Advice::Accept;
         }
         // A value far above all that the slopes explain lies beyond a hill, or stands for a failed run.
         if change > 1e2 * (self.noise - first) && last < change {
