@@ -118,15 +118,20 @@ typedef struct tom_query tom_query;
 typedef struct tom_solver tom_solver;
 
 /**
+ * What a callback returns. Any other value counts as TOM_FAILED.
+ */
+typedef int32_t tom_signal;
+
+/**
+ * Asked whether to go on. It returns TOM_CONTINUE or TOM_STOP.
+ */
+typedef tom_signal (*tom_interrupt_callback)(void *user);
+
+/**
  * TOM_OK, or why a call was refused. After a refusal tom_last_error() has the message, and the
  * call's outputs are untouched.
  */
 typedef int32_t tom_error;
-
-/**
- * What a callback returns. Any other value counts as TOM_FAILED.
- */
-typedef int32_t tom_signal;
 
 /**
  * A function of one number: it stores its value at x in *y, which may be infinite but not NaN. Any
@@ -1105,6 +1110,14 @@ typedef struct tom_report {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * Has this thread's solves, plans, schedules and fits call `callback` about every 50 ms, so that Ctrl-C can
+ * end them. NULL ends that. After a TOM_STOP a solve has the status TOM_STATUS_STOPPED, and can be resumed.
+ * Any other call gives TOM_ERROR_CALLBACK, and the entries of its output array are then unspecified.
+ */
+void tom_set_interrupt_callback(tom_interrupt_callback callback,
+                                void *user);
 
 /**
  * The loaded library's version, such as "0.2.0". The library owns the string.

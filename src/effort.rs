@@ -38,7 +38,7 @@ impl Effort {
     }
 }
 
-/// `None` never passes.
+/// `None` never passes, but an interrupt ends the time of any.
 pub(crate) fn has_passed(deadline: Option<Instant>) -> bool {
-    deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    deadline.is_some_and(|deadline| Instant::now() >= deadline) || crate::interrupt::is_due()
 }

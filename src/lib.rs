@@ -13,6 +13,7 @@ mod engine;
 mod error;
 #[allow(unsafe_code)]
 pub mod ffi;
+mod interrupt;
 #[allow(unsafe_code)]
 mod linalg;
 mod local;
@@ -31,6 +32,7 @@ pub use effort::Effort;
 pub use engine::journal::Iteration;
 pub use engine::report::{Measure, Report, Status};
 pub use error::{Error, ErrorKind, Result};
+pub use interrupt::set_interrupt_check;
 pub use linalg::Matrix;
 pub use memory::MAX_LENGTH;
 pub use ndarray;

@@ -5,6 +5,7 @@
 
 #include "../tom.h"
 
+#include <atomic>
 #include <cstddef>
 #include <limits>
 #include <memory>
@@ -50,6 +51,16 @@ private:
 
 /// The loaded library's version, such as "0.2.0".
 inline std::string version() { return tom_version(); }
+
+/// Lets `flag`, which a signal handler or another thread may set, cut this thread's calls short.
+/// A solve then ends as stopped, and any other call throws. nullptr ends that, as you must before
+/// the flag is gone.
+inline void interrupt_on(const std::atomic<bool> *flag) noexcept {
+    tom_interrupt_callback is_set = [](void *user) -> tom_signal {
+        return static_cast<const std::atomic<bool> *>(user)->load() ? TOM_STOP : TOM_CONTINUE;
+    };
+    tom_set_interrupt_callback(flag ? is_set : nullptr, const_cast<std::atomic<bool> *>(flag));
+}
 
 namespace detail {
 

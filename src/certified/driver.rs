@@ -36,8 +36,6 @@ pub(crate) struct Driver {
     machine: Machine,
     /// The method's own iterate, which need not be the best point.
     iterate: (Shared, Assessment),
-    /// Whether it is ones in place of zeros, still to be brought to the data's level.
-    needs_level: bool,
     built_in: BuiltIn,
     steering: Steering,
     certificate: Certificate,
@@ -53,28 +51,21 @@ impl Driver {
     /// `asked` is the caller's method, and `method` the one that runs. With none, it checks the problem's oracle.
     pub(crate) fn new(
         (asked, method): (Option<Method>, Option<Method>),
-        problem: &Problem,
+        (problem, metric): (&Problem, &Metric),
         options: &Options,
         start: &[f64],
     ) -> Result<Self> {
         if method.is_some() {
             setup::refuse_local_options(options)?;
         }
-        let stopping = Stopping::new(options, setup::default_test(problem));
-        let metric = method.map_or(Ok(Metric::EUCLIDEAN), |_| problem.metric(options))?;
-        let settings = setup::settings(problem, options, &metric)?;
-        let machine = setup::machine(method, problem, settings, &metric)?;
+        let stopping = Stopping::new(options, problem);
+        let settings = setup::settings(problem, options, metric)?;
+        let machine = setup::machine(method, problem, settings, metric)?;
         let mut iterate = machine.point.pool().vector()?;
-        let needs_level = problem.needs_flat_start(start);
-        if needs_level {
-            iterate.renew().fill(1.0)
-        } else {
-            iterate.start_at(start)
-        }
+        iterate.start_at(start);
         let mut driver = Self {
             purpose: Purpose::new(method, problem, options),
             method,
-            needs_level,
             settings,
             phase: Phase::BetweenSteps,
             machine,
@@ -84,11 +75,12 @@ impl Driver {
                     method.unwrap_or(Method::Fgm),
                     &settings,
                     &problem.properties(),
+                    stopping.run.deadline(),
                 )?,
                 setup::magnitude(problem, start),
             ),
-            built_in: BuiltIn::new(method, problem, options, &metric, &iterate.pool())?,
-            certificate: Certificate::new(problem, &metric, &iterate, settings.lipschitz)?,
+            built_in: BuiltIn::new(method, problem, options, metric, &iterate.pool())?,
+            certificate: Certificate::new(problem, metric, &iterate, settings.lipschitz)?,
             iterate: (iterate, Assessment::unknown(f64::INFINITY)),
             audit: Audit::new(problem)?,
             finish: Finish::new(asked, method, problem, options),
@@ -98,9 +90,6 @@ impl Driver {
             journal: Journal::new(options),
         };
         driver.certificate.learn_curvature(driver.built_in.strong_convexity());
-        if method.is_some() && problem.prox().is_some_and(|prox| !prox.is_exact()) {
-            driver.stopping.follow_trend();
-        }
         driver.make_start_feasible();
         Ok(driver)
     }
@@ -123,7 +112,7 @@ impl Driver {
             }
         } else if let Some(status) = self.stopping.run.spent_limit(counts.inner_work) {
             self.end(status, Cause::Plain);
-        } else {
+        } else if self.steering.has_schedule(self.stopping.run.deadline())? {
             let (finish, audit, _, mut now) = self.situation();
             let request = finish.routine_audit(audit, &mut now);
             let may_propose =
@@ -256,15 +245,18 @@ impl Driver {
         if !is_usable(kind, &exchange.answer) {
             return self.set_back(request);
         }
-        if request.origin == Origin::Level {
-            // Ones may be orders of magnitude off, and would mislead about the problem's scale.
-        } else if self.purpose == Purpose::Check {
+        if self.purpose == Purpose::Check {
             self.certificate.survey(kind, exchange, false);
         } else if !matches!(request.origin, Origin::Audit(_)) {
+            // A line search may go back to an earlier trial, so each is judged before the next replaces it.
+            if self.method == Some(Method::Lbfgs) && kind == RequestKind::Gradient {
+                self.certificate
+                    .assess_if_lowest(self.stopping.target(&self.certificate), exchange);
+            }
             self.certificate.observe(&request, exchange);
         }
-        if let Some(trend) = self.stopping.trend().filter(|_| kind == RequestKind::Prox) {
-            trend.prox_error = self.machine.answer.accuracy / request.step;
+        if kind == RequestKind::Prox {
+            self.stopping.note_prox_error(self.machine.answer.accuracy / request.step);
         }
         self.phase = Phase::BetweenSteps;
         match request.origin {
@@ -273,7 +265,6 @@ impl Driver {
                 self.iterate.0.set(&self.machine.answer.vector);
                 self.start_at_iterate(self.machine.answer.value);
             }
-            Origin::Level => self.move_to_level(),
             Origin::Snap => {
                 let request = Finish::snapped(&mut self.situation().3);
                 self.phase = request.map_or(Phase::BetweenSteps, Phase::Open);
@@ -299,9 +290,7 @@ impl Driver {
                 self.machine.restart = Some(Restart::Setback);
                 self.phase = Phase::WithinStep;
             }
-            Origin::Level | Origin::Snap | Origin::Proposal | Origin::Audit(_) => {
-                self.phase = Phase::BetweenSteps
-            }
+            Origin::Snap | Origin::Proposal | Origin::Audit(_) => self.phase = Phase::BetweenSteps,
             Origin::Closing => {
                 self.phase = Phase::BetweenSteps;
                 return self.end(Status::IterationLimit, Cause::Plain);
@@ -336,9 +325,7 @@ impl Driver {
         point.set(&self.machine.point);
         self.finish.note_step();
         self.stopping.note_step(step.is_stuck);
-        if let Some(trend) = self.stopping.trend() {
-            trend.observe(self.certificate.of_best().objective());
-        }
+        self.stopping.follow(&self.certificate, (step.lipschitz * step.impact.share).recip());
 
         let gap = self.certificate.gap();
         if self.gap_restart.as_mut().is_some_and(|rule| rule.is_due(step.impact.share, gap)) {
@@ -407,6 +394,10 @@ impl Driver {
         self.journal.record(Iteration { objective, gap, measure_value, seconds, ..row });
     }
 
+    pub(crate) fn metric(&self) -> &Metric {
+        self.certificate.metric()
+    }
+
     pub(crate) fn end(&mut self, status: Status, cause: Cause) {
         if let Phase::Asked { request, .. } = self.phase {
             self.phase = Phase::Open(request);
@@ -431,9 +422,6 @@ impl Engine for Driver {
 
     fn advance(&mut self) -> Result<()> {
         match self.phase {
-            Phase::BetweenSteps if std::mem::take(&mut self.needs_level) => {
-                self.phase = Phase::Open(self.ask_for_level());
-            }
             Phase::BetweenSteps => self.begin_step()?,
             Phase::WithinStep => self.resume_method(),
             Phase::Open(request) | Phase::Asked { request, .. } => self.serve(request),

@@ -1,6 +1,5 @@
 //! Putting a solve together from a problem, a method and options.
 
-use super::ending::tolerance::DefaultTest;
 use crate::certified::method::{self, Machine, Settings, Subject};
 use crate::linalg::{Metric, norm};
 use crate::local::descent::pairs_for;
@@ -110,17 +109,6 @@ pub(super) fn machine(
         ));
     }
     method::machine(method, settings, problem.prox(), metric)
-}
-
-/// The test of convergence where no tolerance is set.
-pub(super) fn default_test(problem: &Problem) -> DefaultTest {
-    if problem.has_operator() {
-        DefaultTest::Operator
-    } else if problem.is_linear_model() || problem.properties().is_learnt {
-        DefaultTest::Relative
-    } else {
-        DefaultTest::AbsoluteAndRelative
-    }
 }
 
 /// About how large the objective is, or 0 if nothing says.

@@ -5,7 +5,8 @@ use crate::Iteration;
 use crate::certified::method::{Exchange, Impact, Step};
 use crate::certified::policy::{Feedback, Outcome, Policy};
 use crate::linalg::norm;
-use crate::{Answer, Effort};
+use crate::{Answer, Effort, Result};
+use std::time::Instant;
 
 const MIN_AUDIT_WORK: f64 = 300.0;
 
@@ -67,6 +68,11 @@ impl Steering {
         (self.impact, self.dearest_call) = (Some(impact), 0.0);
         self.granted = self.policy.effort(&impact, &self.feedback, calibrated);
         self.granted
+    }
+
+    /// False while the time limit or an interrupt keeps the policy's schedule from being planned.
+    pub(super) fn has_schedule(&mut self, deadline: Option<Instant>) -> Result<bool> {
+        self.policy.plan(deadline)
     }
 
     /// The coming step need not be more accurate than this, in units of the objective.

@@ -65,7 +65,7 @@ statuses! {
     MuTooLarge = 15, "mu_too_large";
     /// The check found an answer that is less accurate than it claims, or than it was asked to be.
     FalseAccuracy = 16, "false_accuracy";
-    /// The objective of minimize keeps falling as x grows without bound.
+    /// There is no minimiser: the objective keeps falling as x grows without bound.
     Unbounded = 17, "unbounded";
 }
 

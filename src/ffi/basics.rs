@@ -1,6 +1,8 @@
 //! Versions, error codes and the types that every chapter of the header uses.
 
-use libc::c_char;
+use libc::{c_char, c_void};
+use std::cell::Cell;
+use std::ptr::null_mut;
 
 /// The header's version. Releases only add: no declaration, option name or number changes.
 pub const TOM_VERSION_MAJOR: i32 = 0;
@@ -50,6 +52,30 @@ pub const TOM_CONTINUE: tom_signal = 0;
 pub const TOM_STOP: tom_signal = 1;
 /// The callback could not do its job.
 pub const TOM_FAILED: tom_signal = 2;
+
+/// Asked whether to go on. It returns TOM_CONTINUE or TOM_STOP.
+pub type tom_interrupt_callback = Option<unsafe extern "C" fn(user: *mut c_void) -> tom_signal>;
+
+thread_local! {
+    static INTERRUPT: Cell<(tom_interrupt_callback, *mut c_void)> = const { Cell::new((None, null_mut())) };
+}
+
+/// Has this thread's solves, plans, schedules and fits call `callback` about every 50 ms, so that Ctrl-C can
+/// end them. NULL ends that. After a TOM_STOP a solve has the status TOM_STATUS_STOPPED, and can be resumed.
+/// Any other call gives TOM_ERROR_CALLBACK, and the entries of its output array are then unspecified.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tom_set_interrupt_callback(
+    callback: tom_interrupt_callback,
+    user: *mut c_void,
+) {
+    fn ask() -> bool {
+        let (callback, user) = INTERRUPT.get();
+        // SAFETY: the function and its `user` are the caller's pair.
+        callback.is_some_and(|callback| unsafe { callback(user) } != TOM_CONTINUE)
+    }
+    INTERRUPT.set((callback, user));
+    crate::set_interrupt_check(callback.map(|_| ask as fn() -> bool));
+}
 
 /// The loaded library's version, such as "0.2.0". The library owns the string.
 #[unsafe(no_mangle)]

@@ -5,7 +5,7 @@ use crate::{Result, memory};
 use std::sync::Arc;
 
 /// Sensitivities within this factor of each other are not worth equilibrating.
-const TOLERATED_SPREAD: f64 = 2.0;
+pub(crate) const TOLERATED_SPREAD: f64 = 2.0;
 /// No unit is smaller, so that its square times any sensible step is a normal double.
 const SMALLEST_EXPONENT: f64 = -100.0;
 
@@ -29,10 +29,15 @@ impl Metric {
     /// The units in which each variable has about the same effect, given how strongly each acts.
     /// One that has no effect gets the smallest unit.
     pub(crate) fn equilibrating(sensitivities: &[f64]) -> Result<Self> {
+        Ok(Self::if_spread(sensitivities, TOLERATED_SPREAD)?.unwrap_or(Self::EUCLIDEAN))
+    }
+
+    /// The same, but `None` if they are within the factor `tolerated` of each other.
+    pub(crate) fn if_spread(sensitivities: &[f64], tolerated: f64) -> Result<Option<Self>> {
         let weakest = -max_of(sensitivities, |s| if s > 0.0 { -s } else { f64::NEG_INFINITY });
         let strongest = max(sensitivities);
-        if !strongest.is_finite() || strongest <= TOLERATED_SPREAD * weakest {
-            return Ok(Self::EUCLIDEAN);
+        if !strongest.is_finite() || strongest <= tolerated * weakest {
+            return Ok(None);
         }
         let weakest = weakest.max(strongest * SMALLEST_EXPONENT.exp2());
         let unit = |s: f64| 2_f64.powi((weakest / s).log2().round().min(0.0) as i32);
@@ -40,7 +45,7 @@ impl Metric {
         let units = sensitivities.iter().map(|&s| if s > 0.0 { unit(s) } else { smallest });
         let units = memory::collected(units)?;
         let reciprocals = memory::collected(units.iter().map(|unit| unit.recip()))?;
-        Ok(Self(Some(Arc::new(Units { units, reciprocals, smallest }))))
+        Ok(Some(Self(Some(Arc::new(Units { units, reciprocals, smallest })))))
     }
 
     /// `None` if every unit is 1.

@@ -27,7 +27,7 @@ pub(crate) use crew::keeping_workers;
 pub(crate) use dense::{combine_rows, count_nonzero};
 pub(crate) use fused::OnePass;
 pub use matrix::Matrix;
-pub(crate) use metric::{Metric, multiply_entries};
+pub(crate) use metric::{Metric, TOLERATED_SPREAD, multiply_entries};
 pub(crate) use rows::RowMatrix;
 pub(crate) use small::{factorise, solve_factorised};
 pub(crate) use sparse::{SparseRows, entry_count};

@@ -123,6 +123,8 @@ pub struct Properties {
     /// About how large `f` is away from its minimum, or 0 if unknown. It scales the first request,
     /// and says how small an optimum counts as 0.
     pub magnitude: f64,
+    /// About how much `f` changes over the moves that matter, where its magnitude does not say.
+    pub(crate) variation: f64,
 }
 
 impl Properties {
@@ -142,7 +144,12 @@ impl Properties {
             floor: f64::NEG_INFINITY,
             is_sum_of_squares: false,
             magnitude: 0.0,
+            variation: 0.0,
         }
+    }
+
+    pub(super) fn variation(&self) -> f64 {
+        if self.variation > 0.0 { self.variation } else { self.magnitude }
     }
 }
 

@@ -9,11 +9,12 @@ mod linear;
 mod saddle;
 mod scenarios;
 mod softmax;
+mod units;
 mod working_set;
 
 pub use function::{Context, Oracle, Properties, Proposal, SmoothFunction, Standing};
 pub use linear::{DataLoss, Operator};
-pub(crate) use linear::{Evaluator, Use};
+pub(crate) use linear::{Evaluator, LinearModel, Use};
 
 use crate::linalg::{LARGE_DIMENSION, Metric};
 use crate::prox::Prox;
@@ -161,7 +162,11 @@ impl Problem {
         linalg::reserve_workspace()?;
         let (options, pool) = (&Options::default(), &answer.vector.pool());
         let context = Context { prox: None, options, metric: &Metric::EUCLIDEAN, pool };
-        Arc::clone(function).oracle(&context)?.evaluate(x, effort, &mut answer);
+        let mut oracle = Arc::clone(function).oracle(&context)?;
+        crate::interrupt::or_refuse(|| {
+            oracle.evaluate(x, effort, &mut answer);
+            Ok(())
+        })?;
         let Answer { value, accuracy, work, .. } = answer;
         Ok(Evaluation { value, gradient: memory::copied(&answer.vector)?, accuracy, work })
     }
@@ -175,19 +180,6 @@ impl Problem {
         let Smooth::BuiltIn(function) = &self.smooth else { return Ok(None) };
         linalg::reserve_workspace()?;
         Arc::clone(function).oracle(&Context { prox: self.prox(), options, metric, pool }).map(Some)
-    }
-
-    /// The units that a solve works in.
-    pub(crate) fn metric(&self, options: &Options) -> Result<Metric> {
-        let Smooth::BuiltIn(function) = &self.smooth else { return Ok(Metric::EUCLIDEAN) };
-        let is_allowed = options.equilibrates() && self.prox().is_some_and(Prox::is_scalable);
-        match function.sensitivities().filter(|_| is_allowed) {
-            Some(sensitivities) => {
-                validate::length("sensitivities", sensitivities.len(), self.dimension)?;
-                Metric::equilibrating(sensitivities)
-            }
-            None => Ok(Metric::EUCLIDEAN),
-        }
     }
 
     pub(crate) fn properties(&self) -> Properties {

@@ -8,7 +8,7 @@ use super::sum::Sum;
 use super::total_variation::TotalVariation;
 use super::{ConvexFunction, ExactProx, Prox};
 use crate::linalg::Total;
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
 impl Prox {
     /// The same penalty of complex entries, with the modulus in place of the absolute value. Entry
@@ -41,11 +41,21 @@ impl Prox {
 
 /// `weight` times the sum of the moduli.
 #[derive(Debug)]
-struct Moduli {
+pub(super) struct Moduli {
     weight: f64,
 }
 
 const PAIR: [u32; 2] = [0, 1];
+
+impl Moduli {
+    pub(super) fn as_groups(&self, d: usize) -> Result<Groups> {
+        Groups::new(
+            &memory::collected((0..d / 2).map(|i| [2 * i, 2 * i + 1]))?,
+            &[self.weight],
+            false,
+        )
+    }
+}
 
 impl ConvexFunction for Moduli {
     fn value(&self, x: &[f64]) -> f64 {

@@ -29,7 +29,7 @@ const STEPS_AT_FLOOR: f64 = 4.0;
 /// The gap costs half as much as a step, so on a long vector a stride of steps comes between two looks
 /// at it. No stride is longer than this, or visits more entries, so that a deadline is soon noticed.
 const LONGEST_STRIDE: usize = 32;
-const VISITS_IN_A_STRIDE: usize = 1 << 28;
+const VISITS_IN_A_STRIDE: usize = 1 << 26;
 
 /// One evaluation of the prox.
 pub(super) struct Task<'a> {

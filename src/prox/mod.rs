@@ -30,6 +30,7 @@ mod group_l2;
 mod group_norms;
 mod groups;
 mod handle;
+mod in_units;
 mod l1_ball;
 mod l2_ball;
 mod multiplier;

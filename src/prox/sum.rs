@@ -65,6 +65,15 @@ impl Prox {
         Ok(Self { is_complex: first.is_complex || second.is_complex, ..sum })
     }
 
+    /// The set on which it is finite, for a built-in one.
+    pub(crate) fn domain(&self) -> Self {
+        match self.downcast::<Sum>() {
+            _ if self.function().is_finite_everywhere() => Self::none(),
+            Some(sum) => sum.addend.domain(),
+            None => self.clone(),
+        }
+    }
+
     fn list_terms(&self, terms: &mut Vec<Self>) {
         if let Some(Sum { first, addend }) = self.downcast() {
             first.list_terms(terms);
@@ -141,6 +150,10 @@ impl ConvexFunction for Sum {
             addend.prox(point, 1.0, x, scratch);
         }
         true
+    }
+
+    fn floor(&self) -> f64 {
+        self.first.function().floor() + self.addend.function().floor()
     }
 
     fn check_dimension(&self, d: usize) -> Result<()> {

@@ -1,12 +1,41 @@
 //! Which method, and which kind of solve, serves a problem and its options.
 
 use super::calibrated::Calibrated;
+use super::survey::Surveyed;
 use crate::engine::Engine;
+use crate::linalg::Metric;
 use crate::options::{Control, MethodName};
 use crate::validate::{self, FINITE};
 use crate::{Error, Method, Options, Problem, Result, certified, local};
 
-/// With no method, it checks the problem's oracle.
+/// What the caller wants solved. With no method, the problem's oracle is checked.
+#[derive(Clone)]
+pub(super) struct Task {
+    pub(super) asked: Option<Method>,
+    pub(super) problem: Problem,
+    pub(super) options: Options,
+}
+
+impl Task {
+    pub(super) fn equilibrates(&self) -> bool {
+        self.asked.is_some() && self.options.equilibrates()
+    }
+
+    /// The problem in the units that these sensitivities call for, if they call for any.
+    pub(super) fn equilibrated(
+        &self,
+        sensitivities: Option<&[f64]>,
+    ) -> Result<Option<(Problem, Metric)>> {
+        let Some(sensitivities) = sensitivities.filter(|_| self.equilibrates()) else {
+            return Ok(None);
+        };
+        let is_open = matches!(self.options.method, MethodName::Auto | MethodName::Afb);
+        let may_be_afb =
+            self.asked == Some(Method::Afb) || (self.asked == Some(Method::Auto) && is_open);
+        self.problem.equilibrated(sensitivities, may_be_afb)
+    }
+}
+
 pub(super) fn engine(
     asked: Option<Method>,
     problem: &Problem,
@@ -20,17 +49,38 @@ pub(super) fn engine(
     if problem.is_function() && method == Some(Method::Lbfgs) {
         return Ok(Box::new(local::Driver::new(problem, options, start)?));
     }
-    let driver = certified::Driver::new((asked, method), problem, options, start)?;
-    if problem.is_function() && method.is_some() {
-        return Ok(Box::new(Calibrated::new(driver, options)?));
-    }
-    Ok(Box::new(driver))
+    let task = Task { asked, problem: problem.clone(), options: options.clone() };
+    let driver = driver(&task, task.equilibrated(problem.sensitivities())?, start)?;
+    Ok(if problem.is_function() && method.is_some() {
+        Box::new(Calibrated::new(driver, options)?)
+    } else if Surveyed::is_needed(&task) {
+        Box::new(Surveyed::new(driver, task, start)?)
+    } else {
+        Box::new(driver)
+    })
+}
+
+pub(super) fn driver(
+    task: &Task,
+    equilibrated: Option<(Problem, Metric)>,
+    start: &[f64],
+) -> Result<certified::Driver> {
+    let (problem, metric) =
+        equilibrated.unwrap_or_else(|| (task.problem.clone(), Metric::EUCLIDEAN));
+    let method = task.asked.map(|method| choose(method, &problem, &task.options));
+    let is_free =
+        task.equilibrates() && !problem.linear_model().is_some_and(|model| model.has_counts());
+    let drawn_in = if is_free { problem.drawn_in(start)? } else { None };
+    let start = drawn_in.as_deref().unwrap_or(start);
+    certified::Driver::new((task.asked, method), (&problem, &metric), &task.options, start)
 }
 
 /// Replaces `Method::Auto` by the method that the options name, or that suits the problem.
 fn choose(method: Method, problem: &Problem, options: &Options) -> Method {
     // A caller's prox may be tunable, except beside a function, where it is said to be exact.
     let is_exact = problem.prox().map_or(problem.is_function(), |prox| prox.is_exact());
+    // Without faces, L-BFGS takes hundreds of proxes for a step, which only a dear function repays.
+    let has_faces = problem.prox().is_some_and(crate::Prox::is_scalable);
     match options.method {
         _ if method != Method::Auto => method,
         MethodName::Lbfgs => Method::Lbfgs,
@@ -43,6 +93,7 @@ fn choose(method: Method, problem: &Problem, options: &Options) -> Method {
         MethodName::Auto
             if problem.is_stochastic()
                 || problem.properties().prefers_fgm
+                || (problem.is_built_in() && problem.prox().is_some() && !has_faces)
                 || !options.leaves_accuracy_free() =>
         {
             Method::Fgm

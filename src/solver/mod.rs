@@ -3,12 +3,13 @@
 mod calibrated;
 mod choice;
 mod one_call;
+mod survey;
 
 pub use one_call::{minimize, solve};
 
 use crate::engine::Engine;
 use crate::{Answer, Error, ErrorKind, Method, Options, Problem, Request, Result, Signal, linalg};
-use crate::{Iteration, Report, Status};
+use crate::{Iteration, Report, Status, interrupt};
 
 /// A solve under way. It answers what is built in, and asks its caller for the rest.
 ///
@@ -93,15 +94,19 @@ impl Solver {
         let can_advance = |engine: &dyn Engine| engine.run().is_running() && !engine.is_waiting();
         let last_iteration = iterations(engine).saturating_add(slice.iterations);
         let pause_at = slice.seconds.is_finite().then(|| engine.run().seconds() + slice.seconds);
-        linalg::keeping_workers(|| {
+        let advance = || {
             let mut is_used_up = false;
             while can_advance(engine) && !is_used_up {
                 engine.advance()?;
+                if engine.run().is_running() && interrupt::is_due() {
+                    engine.interrupt(Status::Stopped, None);
+                }
                 is_used_up = iterations(engine) >= last_iteration
                     || pause_at.is_some_and(|at| engine.run().seconds() >= at);
             }
             Ok::<(), Error>(())
-        })?;
+        };
+        interrupt::allow(None, || linalg::keeping_workers(advance)).0?;
         if can_advance(engine) {
             return Ok(Turn::Paused);
         }

@@ -131,3 +131,15 @@ TEST_CASE("a fit feeds a plan, which keeps its limits") {
                   tom::plan_for_target(tom::Method::fgm, {1, 0, 1}, fit.cost(), 1e-9, settings));
     CHECK_REFUSED(invalid_argument, "n must", tom::method_impacts(tom::Method::fgm, {1}, SIZE_MAX));
 }
+
+TEST_CASE("a flag cuts a long plan short, and later calls are as before") {
+    const auto plan = [](double budget) {
+        return tom::plan_for_budget(tom::Method::fgm, {1, 0, 1}, tom::Cost::polylog(2), budget,
+                                    tom::PlanSettings{1});
+    };
+    const std::atomic<bool> flag{true};
+    tom::interrupt_on(&flag);
+    CHECK_REFUSED(callback, "interrupt", plan(1e10));
+    tom::interrupt_on(nullptr);
+    CHECK(plan(100).cost <= 100);
+}

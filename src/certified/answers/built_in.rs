@@ -13,6 +13,9 @@ pub(crate) struct BuiltIn {
     prox: Option<ProxWorkspace>,
     /// The prox of a method that works in other units than the problem's.
     scaled: Option<ScaledProx>,
+    /// The same of a tunable prox, which works in those units itself.
+    in_units: Option<ProxWorkspace>,
+    metric: Metric,
     /// Whether the method needs no gradient at a point that it only tries.
     has_trials: bool,
     /// Whether a proposal is due before the method's next step: at first, and if the last one said so.
@@ -35,6 +38,8 @@ impl BuiltIn {
             oracle: problem.oracle(options, metric, pool)?,
             prox,
             scaled,
+            in_units: problem.prox().map_or(Ok(None), |prox| prox.workspace_in(metric))?,
+            metric: metric.clone(),
             has_trials,
             has_sequel: true,
         })
@@ -84,7 +89,9 @@ impl BuiltIn {
             std::mem::swap(&mut prox.dual, &mut answer.dual);
             return true;
         }
-        match (kind, &mut self.oracle, &mut self.prox) {
+        let in_units = self.in_units.as_mut().filter(|_| is_scaled);
+        let metric = if in_units.is_some() { &self.metric } else { &Metric::EUCLIDEAN };
+        match (kind, &mut self.oracle, in_units.or(self.prox.as_mut())) {
             (RequestKind::Gradient, Some(oracle), _) => {
                 let is_for = |role| self.has_trials && request.origin == Origin::Method(kind, role);
                 let purpose = match (is_for(Role::Search), is_for(Role::Probe)) {
@@ -100,10 +107,15 @@ impl BuiltIn {
                 return is_answered;
             }
             (RequestKind::Prox, _, Some(prox)) => {
+                let is_converted = metric.units().is_some();
+                is_converted.then(|| metric.divide(point));
+                let outcome =
+                    prox.apply(point, request.step, effort, &mut answer.vector, &mut answer.dual);
+                is_converted.then(|| metric.multiply(point));
+                metric.multiply(&mut answer.vector);
+                metric.divide(&mut answer.dual);
                 // A step that has overflowed is refused, and the value stays NaN.
-                if let Ok(outcome) =
-                    prox.apply(point, request.step, effort, &mut answer.vector, &mut answer.dual)
-                {
+                if let Ok(outcome) = outcome {
                     (answer.value, answer.accuracy, answer.work) =
                         (outcome.value, outcome.accuracy, outcome.work);
                     answer.slope_rounding = outcome.dual_rounding;

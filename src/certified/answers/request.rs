@@ -8,8 +8,6 @@ use crate::{Effort, RequestKind};
 pub(crate) enum Origin {
     /// The driver, to make the start feasible.
     Start,
-    /// The driver, to find how large a flat start should be.
-    Level,
     Method(RequestKind, Role),
     /// The driver, to judge a point that the oracle proposed, or the best one rounded.
     Proposal,
@@ -41,7 +39,7 @@ impl OpenRequest {
         match self.origin {
             Origin::Start | Origin::Snap => RequestKind::Prox,
             Origin::Method(kind, _) | Origin::Audit(kind) => kind,
-            Origin::Level | Origin::Proposal | Origin::Closing => RequestKind::Gradient,
+            Origin::Proposal | Origin::Closing => RequestKind::Gradient,
         }
     }
 
@@ -49,7 +47,6 @@ impl OpenRequest {
         match self.origin {
             Origin::Method(_, role) => role,
             Origin::Start
-            | Origin::Level
             | Origin::Snap
             | Origin::Proposal
             | Origin::Closing

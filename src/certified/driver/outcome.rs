@@ -30,6 +30,7 @@ impl Driver {
         };
         let counts = self.journal.counts();
         let message = match self.stopping.cause() {
+            Cause::Text(text) => Some(text.clone()),
             _ if self.stopping.run.status() == Status::Unbounded => self.symptoms().runaway(),
             Cause::Plain if self.stopping.run.status() == Status::IterationLimit => {
                 self.symptoms().runaway()
@@ -37,7 +38,6 @@ impl Driver {
             Cause::Plain => None,
             Cause::Found(ending) => self.symptoms().explain(*ending),
             Cause::NotFinite => Some(self.symptoms().not_finite()),
-            Cause::Text(text) => Some(text.clone()),
         };
         Report {
             status: self.stopping.run.status(),

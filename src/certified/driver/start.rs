@@ -3,8 +3,8 @@
 use super::Driver;
 use crate::certified::answers::request::{OpenRequest, Origin, Phase};
 use crate::certified::proof::assessment::Assessment;
-use crate::linalg::scale;
 use crate::{Effort, Method, Prox};
+use std::mem::swap;
 
 /// A prox with this step is a projection on the domain of `Psi`, up to rounding.
 const PROJECTION_STEP: f64 = f64::EPSILON;
@@ -45,18 +45,17 @@ impl Driver {
         self.certificate.start_at(&self.iterate.0, psi);
     }
 
-    /// Ones have no unit. Their product shows which multiple of them fits the data.
-    pub(super) fn ask_for_level(&mut self) -> OpenRequest {
-        self.machine.put_point(&self.iterate.0, f64::INFINITY);
-        OpenRequest::gradient(Origin::Level, Effort::to_accuracy(0.0))
+    /// Replaces the start, before any step.
+    pub(crate) fn move_start(&mut self, start: &[f64]) {
+        self.iterate.0.start_at(start);
+        self.phase = Phase::BetweenSteps;
+        self.make_start_feasible();
     }
 
-    pub(super) fn move_to_level(&mut self) {
-        let multiple = self.built_in.evaluator().map(|own| own.matching_multiple());
-        if let Some(multiple) = multiple.filter(|multiple| multiple.is_normal() && *multiple > 0.0)
-        {
-            scale(&mut self.iterate.0, multiple);
-            self.make_start_feasible();
-        }
+    /// Becomes another driver, before any step, and keeps its clock, limits and journal.
+    pub(crate) fn give_way_to(&mut self, mut other: Self) {
+        swap(&mut self.stopping.run, &mut other.stopping.run);
+        swap(&mut self.journal, &mut other.journal);
+        *self = other;
     }
 }

@@ -119,7 +119,9 @@ impl Watch {
             // Where only an absolute tolerance is set, it gets every chance of being met.
             let is_resting =
                 is_resting && (relative.is_some() || certificate.landscape().precision() > 0.0);
-            let is_at_floor = is_at_floor(certificate, target, is_resting, is_stalled)
+            // A fit states its rounding, and a weak penalty's steady slope must not pass for more.
+            let may_hide_rounding = is_stalled && !tolerances.is_of_fit;
+            let is_at_floor = is_at_floor(certificate, target, is_resting, may_hide_rounding)
                 || (is_stalled && gap <= 1e2 * certificate.psi_noise());
             let is_stuck = is_at_floor || is_stalled;
             let looks = is_stuck || iteration.is_multiple_of(LOOK_EVERY);
@@ -135,7 +137,10 @@ impl Watch {
                 }
                 // An oracle of limited accuracy cannot show an optimum of 0 to be more than small.
                 let is_small = gap <= DEFAULT * certificate.range().min(1.0);
-                let is_zero = tolerances.are_default() && is_small && may_be_zero(certificate, gap);
+                let is_zero = tolerances.are_default()
+                    && !tolerances.is_of_fit
+                    && is_small
+                    && may_be_zero(certificate, gap);
                 return is_stalled.then_some(if is_zero {
                     Ending::Converged
                 } else {
@@ -203,7 +208,7 @@ fn may_be_zero(certificate: &Certificate, floor: f64) -> bool {
 }
 
 /// The longer the measure has stood still, the wider the allowance for rounding that nobody stated.
-fn is_at_floor(certificate: &Certificate, target: f64, is_resting: bool, is_stalled: bool) -> bool {
+fn is_at_floor(certificate: &Certificate, target: f64, is_resting: bool, is_wide: bool) -> bool {
     let (gap, rounding, landscape) =
         (certificate.gap(), certificate.rounding(), certificate.landscape());
     let is_within = |factor: f64, curvature: f64, noise: f64| {
@@ -213,7 +218,7 @@ fn is_at_floor(certificate: &Certificate, target: f64, is_resting: bool, is_stal
         && ((rounding > target && gap <= 4.0 * rounding)
             || (is_resting && is_within(4.0, landscape.stiffness(), 10.0))
             || (is_resting && gap <= certificate.jitter())
-            || (is_stalled && is_within(1e3, landscape.largest_curvature(), 1e4)))
+            || (is_wide && is_within(1e3, landscape.largest_curvature(), 1e4)))
 }
 
 /// A bound that a huge box or a negligible `mu` gives is true, but says less than the local gap.

@@ -115,6 +115,9 @@ impl Symptoms<'_> {
                 (true, true, true) => format!(
                     "The inner solver ran out of work at an accuracy of {achieved:.1e}, when {asked:.1e} was asked. Raise max_inner_work, or loosen the tolerance."
                 ),
+                (true, true, false) if self.certificate.is_built_in() => format!(
+                    "The inner solver gets no more accurate than {achieved:.1e}, when {asked:.1e} was asked, as happens with badly scaled data. Rescale them, or loosen the tolerance."
+                ),
                 (true, true, false) => format!(
                     "The oracle gets no more accurate than {achieved:.1e}, when {asked:.1e} was asked. Make it more accurate, or loosen the tolerance."
                 ),
@@ -122,7 +125,9 @@ impl Symptoms<'_> {
                     "The policy asks for an accuracy of only {asked:.1e}, which holds the measure at {gap:.1e}. Ask for more, or use the policy auto."
                 ),
             }
-        } else if self.fixed_lipschitz.is_none() && lipschitz > 1e4 * landscape.largest_curvature()
+        } else if self.fixed_lipschitz.is_none()
+            && lipschitz > 1e4 * landscape.largest_curvature()
+            && !self.certificate.is_built_in()
         {
             format!(
                 "The line search finds no step, even at L = {lipschitz:.1e}, so the gradients do not fit the values. Check the oracle, or state its precision."
@@ -136,7 +141,11 @@ impl Symptoms<'_> {
 
     fn contradiction(&self, excess: f64) -> String {
         let seen = self.certificate.landscape().extremes().0;
-        if seen < 0.0 {
+        if self.certificate.is_built_in() {
+            format!(
+                "An objective lies {excess:.1e} below the lower bound that other answers prove, so nothing is certified. Look at any solution radius, prox, operator or precision that you gave."
+            )
+        } else if seen < 0.0 {
             "The gradients show a negative curvature, so f is not convex or its gradient is wrong. Check the oracle, or use minimize, which needs no convexity.".into()
         } else if seen < self.mu {
             format!(
@@ -153,7 +162,9 @@ impl Symptoms<'_> {
     /// Of a solve that ends because numbers were not finite.
     pub(crate) fn not_finite(&self) -> String {
         self.long_steps().or_else(|| self.runaway()).unwrap_or_else(|| {
-            if self.certificate.of_best().estimate.is_nan() {
+            if self.certificate.is_built_in() {
+                "The objective is NaN or infinite at every step that was tried. Unless an operator or a prox of your own gives that, the data or the start are so large that it overflows: rescale them.".into()
+            } else if self.certificate.of_best().estimate.is_nan() {
                 "The answers at the start, or at every step from it, are NaN or infinite. Start inside the function's domain.".into()
             } else {
                 "The answers are NaN or infinite however short the step from the best point. If the function's domain ends there, state it as a constraint.".into()

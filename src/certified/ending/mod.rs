@@ -5,3 +5,4 @@ pub(super) mod diagnosis;
 pub(super) mod stopping;
 pub(super) mod tolerance;
 pub(super) mod trend;
+mod trial;

@@ -1,14 +1,19 @@
 //! The measure at which a solve has converged.
 
-use crate::Measure;
 use crate::certified::proof::certificate::{Basis, Certificate};
+use crate::{Measure, Problem};
 
 /// Both tolerances, where neither is set.
 pub(crate) const DEFAULT: f64 = 1e-6;
 /// The relative tolerance of a problem with an operator.
 const OF_OPERATOR: f64 = 1e-5;
-/// An objective that may be 0 has this fraction of its range as its scale.
-const ZERO_SCALE: f64 = 1e-6;
+/// The least share of the objective that a trend is asked to resolve by default.
+const FINEST_ESTIMATE: f64 = 1e-10;
+/// With a tunable prox on so many entries, further digits cost minutes. A prox alone stops there too.
+const PICTURE_ENTRIES: usize = 10_000;
+/// An objective that may be 0 has this fraction of its range as its scale. A fit to data gets the second,
+/// since a large mean makes its range huge, and its rounding falls with it.
+const ZERO_SCALE: (f64, f64) = (1e-6, 1e-16);
 
 /// What converged means where neither tolerance is set.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -19,8 +24,24 @@ pub(crate) enum DefaultTest {
     Operator,
 }
 
+impl DefaultTest {
+    pub(super) fn of(problem: &Problem) -> Self {
+        let is_picture = problem.dimension() >= PICTURE_ENTRIES
+            && problem.data_count().is_some()
+            && problem.prox().is_some_and(|prox| !prox.is_exact());
+        if problem.has_operator() {
+            Self::Operator
+        } else if is_picture || problem.is_linear_model() || problem.properties().is_learnt {
+            Self::Relative
+        } else {
+            Self::AbsoluteAndRelative
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tolerances {
+    pub(crate) is_of_fit: bool,
     pub(crate) default: DefaultTest,
     pub(crate) absolute: Option<f64>,
     pub(crate) relative: Option<f64>,
@@ -42,14 +63,17 @@ impl Tolerances {
         let default = if self.default == DefaultTest::Operator { OF_OPERATOR } else { DEFAULT };
         let relative = if self.are_default() { default } else { self.relative? };
         let objective = certificate.of_best().objective().abs();
-        let of_zero = relative * ZERO_SCALE * certificate.range();
+        let zero_scale = if self.is_of_fit { ZERO_SCALE.1 } else { ZERO_SCALE.0 };
+        let of_zero = relative * zero_scale * certificate.range();
         let target = if objective <= of_zero { of_zero } else { relative * objective };
         Some(if target.is_finite() { target } else { 0.0 })
     }
 
-    /// The same, if the relative test is enough by itself.
+    /// What an estimate from the objective's values is held to. They cannot show more than their rounding.
     pub(crate) fn estimate_target(self, certificate: &Certificate) -> Option<f64> {
-        self.relative_target(certificate).filter(|_| !self.has_default_absolute())
+        let absolute = DEFAULT.max(FINEST_ESTIMATE * certificate.of_best().objective().abs());
+        let most = if self.has_default_absolute() { absolute } else { f64::INFINITY };
+        self.relative_target(certificate).map(|relative| relative.min(most))
     }
 
     /// Whether the default gives up its absolute test, which rounding puts out of reach.

@@ -7,10 +7,12 @@
 //! F_k - F* <= w / (1 - w) (F_wk - F_k)      for any 0 < w < 1
 //! ```
 //!
-//! A rough prox can hold the objective still above the optimum, so its error is added.
+//! Two things can refute that rate. One is the fall itself, in the two halves of that window. The other is a
+//! steady slope `s`, which gains only `s^2 T` in steps of total length `T`, and may hide under faster terms.
+//! Where `x` has the size `R`, a curvature of `|F| / R^2` would leave `s^2 R^2 / |F|` to gain along it.
 
 use crate::certified::proof::certificate::Certificate;
-use crate::linalg::LARGE_DIMENSION;
+use crate::linalg::{sum, sum_of};
 
 /// `w`. With a fast rate, a solve runs for about `1 / w` times the steps that it needed.
 const WINDOW: f64 = 0.6;
@@ -20,66 +22,78 @@ const SPACING: f64 = 1.05;
 const KEPT: usize = 16;
 /// Fewer steps show no rate.
 const LEAST_STEPS: u64 = 20;
-/// The estimate is at least `gap^2 / (FIRST_ORDER |F|)`, so a large slope is not taken for a standstill.
-/// Where the data are fitted far more closely than that, the objective's range is the divisor.
-const FIRST_ORDER: f64 = 1e3;
-/// A certified gap that is within this factor of the estimate is worth waiting for, as any is on a small problem.
-const LOOSE: f64 = 3.0;
-/// A prox whose error is this fraction of the tolerance holds nothing up. On a large problem it goes on
-/// improving at every step, however little is asked, so more can be allowed.
-const NEGLIGIBLE: f64 = 0.01;
-const NEGLIGIBLE_IF_LARGE: f64 = 0.2;
+/// The curvature that is taken for a steady slope, over `|F| / R^2`.
+const CURVATURE: f64 = 10.0;
+/// A fall within so many roundings of the objective shows no rate.
+const NOISE: f64 = 4.0;
+
+#[derive(Clone, Copy, Default)]
+struct Mark {
+    steps: u64,
+    /// The least objective by then, and the total length of the steps.
+    objective: f64,
+    time: f64,
+}
 
 #[derive(Default)]
 pub(crate) struct Trend {
-    /// Counts of steps, each with the least objective by then. The latest is last.
-    past: [(u64, f64); KEPT],
-    steps: u64,
-    /// The last prox's, in units of the objective.
-    pub(crate) prox_error: f64,
+    /// The latest is last.
+    past: [Mark; KEPT],
+    now: Mark,
+    /// `R^2`, at the latest of them.
+    squared_size: f64,
 }
 
-fn is_large(certificate: &Certificate) -> bool {
-    certificate.best().len() >= LARGE_DIMENSION
+/// The error that is left by the objective's rate, and along a steady slope.
+#[derive(Clone, Copy)]
+pub(super) struct Remainder {
+    /// If the error falls as `1/k`.
+    pub(super) at_usual_rate: f64,
+    pub(super) at_rate_seen: f64,
+    pub(super) along_slope: f64,
 }
 
 impl Trend {
-    pub(crate) fn observe(&mut self, objective: f64) {
-        self.steps += 1;
-        if self.steps as f64 >= SPACING * self.past[KEPT - 1].0 as f64 {
+    /// Takes a step that has added `length` times the slope to the method's model.
+    pub(super) fn observe(&mut self, certificate: &Certificate, length: f64) {
+        let objective = certificate.of_best().objective();
+        self.now = Mark { steps: self.now.steps + 1, objective, time: self.now.time + length };
+        if self.now.steps as f64 >= SPACING * self.past[KEPT - 1].steps as f64 {
             self.past.rotate_left(1);
-            self.past[KEPT - 1] = (self.steps, objective);
+            self.past[KEPT - 1] = self.now;
+            self.squared_size = squared_size(certificate);
         }
     }
 
-    /// `None` where the certificate's own measure should decide.
-    pub(crate) fn estimate(&self, certificate: &Certificate) -> Option<f64> {
-        self.parts(certificate).map(|(by_rate, by_slope)| by_rate.max(by_slope))
+    fn at_share(&self, share: f64) -> Option<Mark> {
+        self.past.iter().rfind(|mark| mark.steps as f64 <= share * self.now.steps as f64).copied()
     }
 
-    /// The error below which a better prox would not bring the estimate to `target` sooner.
-    pub(crate) fn negligible_error(&self, certificate: &Certificate, target: f64) -> Option<f64> {
-        let (by_rate, by_slope) = self.parts(certificate)?;
-        let fraction = if is_large(certificate) { NEGLIGIBLE_IF_LARGE } else { NEGLIGIBLE };
-        Some(fraction * target * if by_slope > by_rate { by_rate / by_slope } else { 1.0 })
+    /// `None` while the steps are too few.
+    pub(super) fn remainder(&self, certificate: &Certificate) -> Option<Remainder> {
+        let (now, of_best) = (self.now, certificate.of_best());
+        let first = self.at_share(WINDOW).filter(|_| now.steps >= LEAST_STEPS)?;
+        let (middle, objective) = (self.at_share(WINDOW.sqrt())?, of_best.objective());
+        let fall = (first.objective - objective).abs();
+        let (earlier, later) = (first.objective - middle.objective, middle.objective - objective);
+        let span = |from: Mark, to: Mark| (to.steps as f64 / from.steps as f64).ln();
+        let ratio = later / earlier.max(0.0) * span(first, middle) / span(middle, now);
+        let is_seen = later > NOISE * of_best.rounding;
+        let squared_slope = fall / (now.time - first.time);
+        Some(Remainder {
+            at_usual_rate: WINDOW / (1.0 - WINDOW) * fall,
+            at_rate_seen: if is_seen { later / (ratio.recip() - 1.0).max(0.0) } else { 0.0 },
+            along_slope: squared_slope / objective.abs() * self.squared_size / CURVATURE,
+        })
     }
+}
 
-    fn parts(&self, certificate: &Certificate) -> Option<(f64, f64)> {
-        if self.steps < LEAST_STEPS || !certificate.is_trusted() {
-            return None;
-        }
-        let is_early = |(steps, _): &&(u64, f64)| *steps as f64 <= WINDOW * self.steps as f64;
-        let (_, earlier) = self.past.iter().rfind(is_early)?;
-        let (of_best, gap) = (certificate.of_best(), certificate.gap());
-        let fall = (earlier - of_best.objective()).abs();
-        let of_oracles = self.prox_error + (of_best.accuracy - of_best.accuracy_floor).max(0.0);
-        let by_rate = WINDOW / (1.0 - WINDOW) * fall + of_oracles;
-        let (local, objective) = (of_best.local(), of_best.objective().abs());
-        let least = gap.min(local.gap);
-        let by_slope = (least * (least / objective) / FIRST_ORDER)
-            .min(local.by_slope * (local.by_slope / certificate.range()));
-        let is_loose = is_large(certificate) && gap > LOOSE * by_rate.max(by_slope);
-        let is_needed = !certificate.goes_by_certificate() || is_loose;
-        ((by_rate + by_slope).is_finite() && is_needed).then_some((by_rate, by_slope))
+/// A picture's level says nothing of how far its pixels may have to move.
+fn squared_size(certificate: &Certificate) -> f64 {
+    let x = certificate.best();
+    if !certificate.prox().is_some_and(|prox| prox.is_of_picture()) || certificate.has_units() {
+        return certificate.length().powi(2);
     }
+    let mean = sum(x) / x.len() as f64;
+    sum_of([x], |[x]| (x - mean) * (x - mean))
 }

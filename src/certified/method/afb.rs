@@ -102,7 +102,8 @@ impl Algorithm for Afb {
             }
             // Of a step that was rejected or abandoned.
             [&mut self.next, &mut self.dual].into_iter().for_each(Shared::release);
-            if !size.is_repeating_first_step() {
+            // With momentum, another `L` is another search point.
+            if !(size.is_repeating_first_step() && weight.share >= 1.0) {
                 self.at_y.keep(
                     channel.gradient(&self.y, f64::INFINITY, for_gradient, Role::Search).await?,
                 );

@@ -71,7 +71,8 @@ impl Algorithm for Fgm {
 
             let psi_y = self.x.psi_towards(self.psi_v, share);
             interpolate(self.y.renew(), &self.x.point, &self.v, share);
-            if !size.is_repeating_first_step() {
+            // With momentum, another `L` is another search point.
+            if !(size.is_repeating_first_step() && weight.share >= 1.0) {
                 self.at_y.keep(channel.gradient(&self.y, psi_y, effort, Role::Search).await?);
                 if size.shortens_first_step(&self.y, &self.at_y) {
                     continue;

@@ -114,7 +114,10 @@ pub(crate) fn nominal_log_impacts(
     let lipschitz = if method == Method::ProxLinear { 1.0 } else { settings.first_lipschitz() };
     let mut log_impacts = memory::with_capacity(steps)?;
     let impacts = method.fixed_steps(lipschitz, settings.mu).take(steps);
-    log_impacts.extend(impacts.map(|(_, impact)| impact.log_impact));
+    for (k, (_, impact)) in impacts.enumerate() {
+        crate::interrupt::check_at(k, 1 << 14)?;
+        log_impacts.push(impact.log_impact);
+    }
     Ok(log_impacts)
 }
 

@@ -91,7 +91,7 @@ impl StepSize {
     /// Keeps the first trial within the problem's own length, and says whether `L` has changed. A step
     /// that is far too long may overflow, or ruin an inner solver's warm start.
     pub(super) fn shortens_first_step(&mut self, y: &[f64], at_y: &Evaluation) -> bool {
-        if self.first_step.is_none() {
+        if self.first_step.is_none() || self.is_repeating {
             return false;
         }
         let slope = at_y.gradient.norm();

@@ -8,9 +8,10 @@ use crate::certified::method::{Impact, Settings};
 use crate::options::{Control, PolicyName};
 use crate::problem::Properties;
 use crate::schedule::Method;
-use crate::{Answer, Effort, Error, Options, Result};
+use crate::{Answer, Effort, Error, Options, Result, interrupt};
 use auto::Auto;
 use reference::Scale;
+use std::time::Instant;
 use tunable::{Listed, Tunable};
 
 /// Keeps a request finite when a rule overflows.
@@ -81,6 +82,8 @@ enum Rule {
         exponent: f64,
         rate: f64,
     },
+    /// One of the next two, before it is planned.
+    Unplanned(Box<(Options, Method, Settings, Properties)>),
     Listed(Listed),
     Online(Tunable),
     Gap {
@@ -110,6 +113,7 @@ impl Policy {
         method: Method,
         settings: &Settings,
         properties: &Properties,
+        deadline: Option<Instant>,
     ) -> Result<Self> {
         let by_work = options.control == Control::Work;
         let fraction = options.progress_fraction;
@@ -133,13 +137,9 @@ impl Policy {
                 return Err(Error::invalid("schedule must be set for the policy given"));
             }
             PolicyName::Given => Rule::Listed(Listed::given(&options.schedule)?),
-            PolicyName::Offline => Rule::Listed(
-                tunable::offline(options, method, settings, properties)
-                    .map_err(tunable::explain)?,
-            ),
-            PolicyName::Online => Rule::Online(
-                Tunable::new(options, method, settings, properties).map_err(tunable::explain)?,
-            ),
+            PolicyName::Offline | PolicyName::Online => {
+                Rule::Unplanned(Box::new((options.clone(), method, *settings, *properties)))
+            }
             PolicyName::Gap | PolicyName::Decrease if by_work => {
                 return Err(Error::invalid(
                     "control must be accuracy for the policies gap and decrease, but is work",
@@ -148,7 +148,7 @@ impl Policy {
             PolicyName::Gap => Rule::Gap { fraction },
             PolicyName::Decrease => Rule::Decrease { fraction },
         };
-        Ok(Self {
+        let mut policy = Self {
             rule,
             control: options.control,
             reference: if by_work { options.reference_work } else { options.reference_accuracy() },
@@ -161,7 +161,24 @@ impl Policy {
             },
             max_inner_work: options.max_inner_work,
             work_factor: 1.0,
-        })
+        };
+        policy.plan(deadline)?;
+        Ok(policy)
+    }
+
+    /// Plans the schedule, if there is one to plan. False if the deadline or an interrupt comes first.
+    pub(crate) fn plan(&mut self, deadline: Option<Instant>) -> Result<bool> {
+        let Rule::Unplanned(arguments) = &self.rule else { return Ok(true) };
+        let (options, method, settings, properties) = &**arguments;
+        let (rule, is_cut_short) =
+            interrupt::allow(deadline, || match options.policy == PolicyName::Online {
+                true => Tunable::new(options, *method, settings, properties).map(Rule::Online),
+                false => tunable::offline(options, *method, settings, properties).map(Rule::Listed),
+            });
+        if !is_cut_short {
+            self.rule = rule.map_err(tunable::explain)?;
+        }
+        Ok(!is_cut_short)
     }
 
     /// The effort for a request that comes before any step.
@@ -201,6 +218,7 @@ impl Policy {
                     self.reference * decay
                 }
             }
+            Rule::Unplanned(_) => self.reference,
             Rule::Listed(listed) => listed.level(feedback.iteration),
             Rule::Online(tunable) => tunable.level(impact).unwrap_or(self.reference),
             Rule::Gap { fraction } => fraction_of(*fraction, feedback.gap),
@@ -237,7 +255,11 @@ impl Policy {
         match &mut self.rule {
             Rule::Listed(listed) => listed.learn_cost(cost_exponent),
             Rule::Online(tunable) => tunable.learn_cost(cost_exponent),
-            Rule::Auto(_) | Rule::Decay { .. } | Rule::Gap { .. } | Rule::Decrease { .. } => {}
+            Rule::Auto(_)
+            | Rule::Unplanned(_)
+            | Rule::Decay { .. }
+            | Rule::Gap { .. }
+            | Rule::Decrease { .. } => {}
         }
     }
 
@@ -253,7 +275,8 @@ impl Policy {
     fn max_work(&self, feedback: &Feedback) -> f64 {
         match &self.rule {
             Rule::Auto(auto) => auto.max_work(feedback).min(self.max_inner_work),
-            Rule::Decay { .. }
+            Rule::Unplanned(_)
+            | Rule::Decay { .. }
             | Rule::Listed(_)
             | Rule::Online(_)
             | Rule::Gap { .. }
@@ -273,7 +296,11 @@ impl Policy {
         match &mut self.rule {
             Rule::Auto(auto) => auto.learn(outcome, feedback),
             Rule::Online(tunable) => tunable.advance(outcome),
-            Rule::Decay { .. } | Rule::Listed(_) | Rule::Gap { .. } | Rule::Decrease { .. } => {}
+            Rule::Unplanned(_)
+            | Rule::Decay { .. }
+            | Rule::Listed(_)
+            | Rule::Gap { .. }
+            | Rule::Decrease { .. } => {}
         }
     }
 }

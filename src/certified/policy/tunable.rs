@@ -88,9 +88,10 @@ impl Listed {
     pub(super) fn learn_cost(&mut self, exponent: f64) {
         if let Some((steps, cost, budget)) =
             self.replanning.as_mut().and_then(|plan| plan.request(exponent))
+            && let Ok(mut levels) = memory::zeros(self.levels.len())
+            && schedule::offline(steps, &cost, budget, &mut levels).is_ok()
         {
-            // The same arguments have passed once, and a refusal leaves the levels as they were.
-            schedule::offline(steps, &cost, budget, &mut self.levels).ok();
+            self.levels = levels;
         }
     }
 }

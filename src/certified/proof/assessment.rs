@@ -29,7 +29,7 @@ pub(crate) struct Local {
     pub(crate) gap: f64,
     /// The same within a distance of 1.
     pub(crate) unit_gap: f64,
-    /// What the slope gives for `gap`, whatever else is known of the error.
+    /// The part of `gap` that grows with that length. 0 if `gap` is a bound at any distance.
     pub(crate) by_slope: f64,
     /// The part of `gap` that no work can remove.
     pub(crate) rounding: f64,
@@ -57,6 +57,7 @@ impl Local {
             gap,
             unit_gap,
             rounding: if gap < self.gap { 0.0 } else { self.rounding },
+            by_slope: if gap < self.gap { 0.0 } else { self.by_slope },
             second_order,
             ..self
         }

@@ -12,7 +12,7 @@ use super::minorant::Minorant;
 use crate::Measure;
 use crate::certified::answers::request::OpenRequest;
 use crate::certified::method::{Exchange, Role, Step};
-use crate::linalg::{LARGE_DIMENSION, Metric, SUM_ROUNDING, UNDERFLOW};
+use crate::linalg::{LARGE_DIMENSION, Metric, SUM_ROUNDING, UNDERFLOW, dot_abs};
 use crate::prox::Prox;
 use crate::shared::Shared;
 use crate::{Answer, Problem, RequestKind, Result};
@@ -114,6 +114,24 @@ impl Certificate {
         self.prox.as_ref()
     }
 
+    /// The best point's, in the solve's units.
+    pub(crate) fn length(&self) -> f64 {
+        self.best().norm_in(&self.metric)
+    }
+
+    pub(crate) fn metric(&self) -> &Metric {
+        &self.metric
+    }
+
+    pub(crate) fn has_units(&self) -> bool {
+        self.metric.units().is_some()
+    }
+
+    /// Whether no answer about `f` comes from the caller.
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.is_built_in
+    }
+
     pub(crate) fn at_best(&self) -> &Minorant {
         &self.at_best
     }
@@ -158,6 +176,13 @@ impl Certificate {
             }
             RequestKind::Prox if self.fallback == Measure::LocalGap => {
                 self.prox_floor = answer.accuracy_floor / request.step;
+                if self.prox_floor > 0.0 {
+                    // An inner solver may also give up on a hard problem, far above any rounding.
+                    let terms =
+                        answer.value.abs() + dot_abs(&answer.dual, &answer.vector) + self.range();
+                    let precision = answer.precision.max(f64::EPSILON);
+                    self.prox_floor = self.prox_floor.min(precision.powf(0.6) * terms);
+                }
                 self.evidence.observe_prox(request.step, answer, accuracy);
             }
             RequestKind::Prox
@@ -189,6 +214,10 @@ impl Certificate {
             local: None,
         };
         self.is_latest_assessed = false;
+        // A start at the solution shows no fall, but a rough first step from it does.
+        if self.of_best.estimate.is_nan() && self.is_built_in {
+            self.first_objective = self.first_objective.max(estimate);
+        }
         self.largest_value = self.largest_value.max(answer.value.abs() + psi.abs());
     }
 
@@ -250,6 +279,13 @@ impl Certificate {
             }
         }
         is_adopted
+    }
+
+    /// The same, if the latest answer is below both the best and the coming one.
+    pub(crate) fn assess_if_lowest(&mut self, target: f64, coming: &Exchange) {
+        if self.of_latest.upper < self.of_best.upper.min(coming.answer.value + coming.psi) {
+            self.assess(target, false);
+        }
     }
 
     /// Considers a point that its method has judged.
@@ -445,7 +481,7 @@ impl Certificate {
     /// So many times how far the measure may jump between the best point and the numbers next to it, where `f`
     /// has this curvature.
     pub(crate) fn resolution(&self, factor: f64, curvature: f64) -> f64 {
-        let (length, precision) = (self.best().norm_in(&self.metric), self.landscape.precision());
+        let (length, precision) = (self.length(), self.landscape.precision());
         let noise =
             precision.max(f64::EPSILON) * curvature * length * length + self.of_best.local().noise;
         // False gradients could pass for any noise, so the values must bear out any that is large.
@@ -480,14 +516,14 @@ impl Certificate {
 
     /// How large the objective is away from its minimum, by its range or by the first curvature seen.
     pub(crate) fn first_size(&self) -> f64 {
-        self.range()
-            .max(self.landscape.first_lipschitz() * self.best().norm_in(&self.metric).powi(2))
+        let by_curvature = self.landscape.first_lipschitz() * self.length().powi(2);
+        self.range().max(if self.magnitude.is_normal() { 0.0 } else { by_curvature })
     }
 
     /// About how large the terms are that an oracle sums at the best point, for its value and for its
     /// gradient. Near a minimum, either may be far smaller than its terms.
     pub(crate) fn terms(&self) -> (f64, f64) {
-        let length = self.best().norm_in(&self.metric);
+        let length = self.length();
         let slope = self.at_best.slope_norm() + self.landscape.stiffness() * length;
         let value = if self.at_best.is_known() { self.at_best.value.abs() } else { 0.0 };
         (value + length * slope, slope)
@@ -496,7 +532,7 @@ impl Certificate {
     /// By how much the lower bound exceeds an upper one, if an oracle's own rounding cannot explain it.
     pub(crate) fn contradiction(&self) -> Option<f64> {
         let allowed = || {
-            let length = self.best().norm_in(&self.metric);
+            let length = self.length();
             let slope = self.latest.slope_norm() + self.landscape.largest_curvature() * length;
             let terms = (self.largest_value + length * slope).min(f64::MAX);
             terms * (1e3 * self.landscape.precision()).max(1e-12)

@@ -79,7 +79,7 @@ impl Tangent {
             gap,
             unit_gap: if self.metric.units().is_some() { gap } else { within(1.0) },
             rounding: of_point.accuracy_floor + self.psi_error + self.slope_error * radius,
-            by_slope: gap,
+            by_slope: length * radius,
             noise: 0.0,
             second_order,
         }

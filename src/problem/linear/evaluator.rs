@@ -114,11 +114,6 @@ impl Evaluator {
         Some(self.mismatch).filter(|&seen| seen > allowed.max(100.0 * self.errors.precision))
     }
 
-    /// The multiple of the last point whose product adds up to the counts.
-    pub(crate) fn matching_multiple(&self) -> f64 {
-        self.model.data.matching_multiple(&self.image)
-    }
-
     /// Whatever the caller leaves unwritten shows as not finite.
     fn ask(&mut self, kind: RequestKind) -> bool {
         self.reply.reset();
@@ -305,12 +300,14 @@ impl Oracle for Evaluator {
             Stage::Asked(kind) => self.ask(kind),
             Stage::Told(RequestKind::Product) => {
                 swap(&mut self.reply.product, &mut self.image);
-                self.errors.observe(self.image.norm() / self.length, self.reply.precision);
+                let gain = self.image.norm() / self.errors.length(point, self.length);
+                self.errors.observe(gain, self.reply.precision);
                 !self.image.is_finite() || self.after_product(point, purpose, answer)
             }
             Stage::Told(_) => {
                 swap(&mut self.reply.product, &mut answer.vector);
-                self.errors.observe(answer.vector.norm() / self.misfit.slope, self.reply.precision);
+                let gain = answer.vector.slope_norm_in(&self.metric) / self.misfit.slope;
+                self.errors.observe(gain, self.reply.precision);
                 self.test_adjoint(point, &answer.vector);
                 self.after_adjoint(point, purpose, answer)
             }

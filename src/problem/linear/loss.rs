@@ -1,7 +1,7 @@
 //! How a linear model's predictions are compared with its data.
 
 use super::logistic;
-use crate::linalg::{SUM_ROUNDING, Total, add_scaled, dot, max, norm, sum};
+use crate::linalg::{SUM_ROUNDING, Total, add_scaled, dot, max, max_of, norm, sum};
 use crate::shared::{Shareable, Shared};
 use crate::validate::{self, FINITE, NON_NEGATIVE, Range};
 use crate::{Error, ErrorKind, Prox, Result, memory};
@@ -9,6 +9,8 @@ use crate::{Error, ErrorKind, Prox, Result, memory};
 const LABEL: Range =
     Range { description: "a label: 1, 0 or -1", contains: |b| b == 1.0 || b == 0.0 || b == -1.0 };
 const COUNT: Range = Range { description: "a count, at least 0", ..NON_NEGATIVE };
+/// The least share of the counts that a start is to explain.
+const LEAST_EXPLAINED: f64 = 1e-3;
 /// Bounds the error of a term, relative to the magnitudes of its parts.
 const TERM_ROUNDING: f64 = 8.0 * f64::EPSILON;
 
@@ -155,11 +157,39 @@ impl DataTerm {
         }))
     }
 
-    /// The multiple of a point whose product adds up to the data, given its image.
-    pub(super) fn matching_multiple(&self, image: &[f64]) -> f64 {
-        let predicted =
-            self.rows().map(|(i, weight, _)| weight * (image[i] - self.background_at(i)));
-        self.magnitude() / Total::of(predicted)
+    pub(super) fn matching_multiple(&self, product: &[f64]) -> f64 {
+        let of_background =
+            Total::of(self.rows().map(|(i, weight, _)| weight * self.background_at(i)));
+        // The background may explain most of the counts, and a start that has fitted them is at their level.
+        let rest = (self.magnitude() - of_background).max(LEAST_EXPLAINED * self.magnitude());
+        rest / Total::of(self.rows().map(|(i, weight, _)| weight * product[i]))
+    }
+
+    pub(super) fn counted_means(&self, product: &[f64]) -> impl Iterator<Item = (usize, f64, f64)> {
+        let counted = self.rows().filter(|&(.., count)| count > 0.0);
+        counted.map(|(i, _, count)| (i, count, product[i] + self.background_at(i)))
+    }
+
+    pub(super) fn labelled_rows(&self) -> impl Iterator<Item = LabelledRow> {
+        self.rows().map(|(index, weight, label)| LabelledRow {
+            index,
+            weight,
+            sign: if label > 0.0 { 1.0 } else { -1.0 },
+            offset: self.background_at(index),
+        })
+    }
+
+    /// A mean is about its count. One of 0 is taken as the least that is not.
+    pub(super) fn typical_root_curvatures(&self) -> Result<Vec<f64>> {
+        let least = -max_of(&self.b, |b| if b > 0.0 { -b } else { f64::NEG_INFINITY });
+        let curvature = |b: f64| match self.loss {
+            DataLoss::Squares => 1.0,
+            DataLoss::Poisson => b.max(least).recip(),
+            DataLoss::Logistic => 0.25,
+        };
+        memory::collected(
+            self.b.iter().enumerate().map(|(i, &b)| (self.weight(i) * curvature(b)).sqrt()),
+        )
     }
 
     /// Turns `A x` into its image: the predictions, or for squares the residuals. Either is affine in
@@ -309,4 +339,12 @@ fn poisson_divergence(from: f64, to: f64, count: f64) -> (f64, f64) {
     let q = (to - from) / from;
     let log = if q.abs() < 0.5 { q.ln_1p() } else { (to / from).ln() };
     (count * (q - log), count * (q.abs() + log.abs()))
+}
+
+/// A row of the logistic loss. Its margin is `sign (product + offset)`.
+pub(crate) struct LabelledRow {
+    pub(crate) index: usize,
+    pub(crate) weight: f64,
+    pub(crate) sign: f64,
+    pub(crate) offset: f64,
 }

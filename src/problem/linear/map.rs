@@ -83,8 +83,11 @@ impl Map {
     }
 }
 
-/// The sizes of a map's terms and errors. An operator's rest on the largest gain that it has shown.
+/// The sizes of a map's terms and errors. An operator's rest on the largest gain that it has shown,
+/// with its variables in the solve's units.
 pub(super) struct Errors {
+    /// Those units for an operator, and none for a matrix.
+    metric: Metric,
     /// Bounds the norm of the matrix of magnitudes, and the same with its adjoint's result in the metric.
     magnitude: f64,
     pub(super) adjoint_magnitude: f64,
@@ -98,6 +101,7 @@ pub(super) struct Errors {
 impl Errors {
     pub(super) fn new(map: &Map, metric: &Metric) -> Self {
         let alike = |magnitude: f64, error: f64| Self {
+            metric: Metric::EUCLIDEAN,
             magnitude,
             adjoint_magnitude: magnitude,
             of_product: error,
@@ -105,9 +109,12 @@ impl Errors {
             precision: 0.0,
         };
         match (map, map.design()) {
-            (Map::Operator(_), _) => alike(0.0, ROUNDINGS * f64::EPSILON),
+            (Map::Operator(_), _) => {
+                Self { metric: metric.clone(), ..alike(0.0, ROUNDINGS * f64::EPSILON) }
+            }
             (Map::Stored(_), None) => alike(1.0, f64::EPSILON),
             (Map::Stored(_), Some(design)) => Self {
+                metric: Metric::EUCLIDEAN,
                 magnitude: design.magnitude,
                 adjoint_magnitude: design.magnitude.min(metric.slope_norm(&design.column_norms)),
                 of_product: product_rounding(design.row_length),
@@ -117,11 +124,16 @@ impl Errors {
         }
     }
 
+    /// The length that `magnitude` multiplies, given the Euclidean one.
+    pub(super) fn length(&self, x: &[f64], euclidean: f64) -> f64 {
+        self.metric.units().map_or(euclidean, |_| self.metric.norm(x))
+    }
+
     /// Bounds `|A x|` for an `x` of this length, however its terms cancel.
     pub(super) fn terms(&self, map: &Map, x: &[f64], length: f64) -> f64 {
         let by_columns =
             map.design().map_or(f64::INFINITY, |design| dot_abs(&design.column_norms, x));
-        (self.magnitude * length).min(by_columns)
+        (self.magnitude * self.length(x, length)).min(by_columns)
     }
 
     /// Takes the gain of a caller's product or adjoint.

@@ -16,18 +16,21 @@ pub(super) use oracle::LinearOracle;
 
 use super::least_squares::LeastSquares;
 use super::{Context, Oracle, Problem, Properties, Smooth, SmoothFunction, UNSEEN_ENTRIES};
+use crate::linalg::Threads;
 use crate::validate::{self, FINITE, NON_NEGATIVE};
-use crate::{Error, Matrix, Prox, Result};
+use crate::{Error, Matrix, Prox, RequestKind, Result, memory};
 use loss::DataTerm;
 use map::Map;
 use std::any::Any;
 use std::sync::Arc;
 
 #[derive(Debug)]
-pub(super) struct LinearModel {
+pub(crate) struct LinearModel {
     map: Map,
     data: DataTerm,
     mu: f64,
+    /// Of a stored matrix whose rows have curvatures of their own.
+    sensitivities: Option<Vec<f64>>,
 }
 
 impl Problem {
@@ -52,7 +55,12 @@ impl Problem {
         NON_NEGATIVE.check("mu", mu)?;
         validate::length("b", b.len(), a.rows)?;
         FINITE.check_all("b", b)?;
-        let model = LinearModel { map: Map::Operator(a), data: DataTerm::squares(b)?, mu };
+        let model = LinearModel {
+            map: Map::Operator(a),
+            data: DataTerm::squares(b)?,
+            mu,
+            sensitivities: None,
+        };
         Self::new(model, Prox::none())
     }
 
@@ -91,7 +99,9 @@ impl Problem {
             return Err(Error::invalid("loss must be that of squares for a complex operator"));
         }
         let data = DataTerm::new(loss, model.data.b(), weights, background)?;
-        let model = LinearModel { map: model.map.clone(), data, mu: model.mu };
+        let mut model =
+            LinearModel { map: model.map.clone(), data, mu: model.mu, sensitivities: None };
+        model.sensitivities = model.weighted_column_norms()?;
         self.prox = self.prox.clone().map(|prox| loss.admit(prox)).transpose()?;
         self.smooth = Smooth::BuiltIn(Arc::new(model));
         Ok(self)
@@ -108,7 +118,7 @@ impl Problem {
         of_model.or_else(|| self.least_squares_data().map(|stored| stored.b.len()))
     }
 
-    fn linear_model(&self) -> Option<&LinearModel> {
+    pub(crate) fn linear_model(&self) -> Option<&LinearModel> {
         let Smooth::BuiltIn(function) = &self.smooth else { return None };
         (&**function as &dyn Any).downcast_ref()
     }
@@ -129,16 +139,84 @@ impl Problem {
     pub(super) fn data_loss(&self) -> DataLoss {
         self.linear_model().map_or(DataLoss::Squares, |model| model.data.loss)
     }
-
-    /// Whether the start is zeros under the Poisson loss, which is infinite or very steep there.
-    pub(crate) fn needs_flat_start(&self, start: &[f64]) -> bool {
-        self.data_loss() == DataLoss::Poisson && start.iter().all(|&x| x == 0.0)
-    }
 }
 
 impl LinearModel {
     pub(super) fn of_stored(stored: Arc<LeastSquares>) -> Result<Self> {
-        Ok(Self { data: DataTerm::squares(&stored.b)?, mu: stored.mu, map: Map::Stored(stored) })
+        let (data, mu) = (DataTerm::squares(&stored.b)?, stored.mu);
+        Ok(Self { data, mu, map: Map::Stored(stored), sensitivities: None })
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.data.b().len()
+    }
+
+    pub(crate) fn has_counts(&self) -> bool {
+        self.data.loss == DataLoss::Poisson
+    }
+
+    /// Whether it is the logistic loss, without a ridge.
+    pub(crate) fn has_labels_alone(&self) -> bool {
+        self.data.loss == DataLoss::Logistic && self.mu == 0.0
+    }
+
+    pub(crate) fn labelled_rows(&self) -> impl Iterator<Item = loss::LabelledRow> {
+        self.data.labelled_rows()
+    }
+
+    /// Takes a product or an adjoint. False if only the caller can.
+    pub(crate) fn apply(
+        &self,
+        kind: RequestKind,
+        x: &[f64],
+        out: &mut [f64],
+        threads: Threads,
+    ) -> bool {
+        let apply =
+            if kind == RequestKind::Product { Map::multiply } else { Map::multiply_adjoint };
+        apply(&self.map, x, out, threads)
+    }
+
+    /// The index, count and mean of each row whose mean must be positive, given `A x`.
+    pub(crate) fn counted_means(&self, product: &[f64]) -> impl Iterator<Item = (usize, f64, f64)> {
+        self.data.counted_means(product)
+    }
+
+    /// The multiple of `A x` that adds up to the counts.
+    pub(crate) fn matching_multiple(&self, product: &[f64]) -> f64 {
+        self.data.matching_multiple(product)
+    }
+
+    /// The root of about each row's curvature near a fit.
+    pub(crate) fn typical_root_curvatures(&self) -> Result<Vec<f64>> {
+        self.data.typical_root_curvatures()
+    }
+
+    /// With those curvatures and the ridge. `None` for an operator.
+    fn weighted_column_norms(&self) -> Result<Option<Vec<f64>>> {
+        let Map::Stored(stored) = &self.map else { return Ok(None) };
+        let roots = self.typical_root_curvatures()?;
+        let mut norms = match &stored.design {
+            None => roots,
+            Some(design) if roots.iter().all(|&root| root == roots[0]) => {
+                memory::collected(design.column_norms.iter().map(|norm| roots[0] * norm))?
+            }
+            Some(design) => {
+                // Relative to the plain norms, no square overflows.
+                let (plain, mut squares) =
+                    (&design.column_norms, memory::zeros(stored.dimension())?);
+                design.matrix.for_each_entry(|i, j, entry| {
+                    squares[j] += (roots[i] * (entry / plain[j].max(f64::MIN_POSITIVE))).powi(2);
+                });
+                memory::collected(
+                    squares.iter().zip(plain).map(|(square, norm)| square.sqrt() * norm),
+                )?
+            }
+        };
+        if self.mu > 0.0 {
+            norms.iter_mut().for_each(|norm| *norm = norm.hypot(self.mu.sqrt()));
+        }
+        Ok(Some(norms))
     }
 
     /// Given `|A|^2`. 0 if it is unknown.
@@ -186,8 +264,7 @@ impl SmoothFunction for LinearModel {
     }
 
     fn sensitivities(&self) -> Option<&[f64]> {
-        let Map::Stored(stored) = &self.map else { return None };
-        stored.sensitivities()
+        self.sensitivities.as_deref()
     }
 
     fn oracle(self: Arc<Self>, context: &Context<'_>) -> Result<Box<dyn Oracle>> {

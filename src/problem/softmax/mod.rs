@@ -73,7 +73,12 @@ impl SmoothFunction for Softmax {
         // The Hessian is `upsilon` times a covariance of the scenarios.
         let lipschitz = self.upsilon * self.scenarios.radius.powi(2) + self.mu;
         let entries = self.scenarios.offsets.entries().len();
-        Properties { entries, lipschitz_is_loose: true, ..Properties::new(lipschitz, self.mu) }
+        Properties {
+            entries,
+            lipschitz_is_loose: true,
+            variation: self.upsilon.recip(),
+            ..Properties::new(lipschitz, self.mu)
+        }
     }
 
     fn sensitivities(&self) -> Option<&[f64]> {

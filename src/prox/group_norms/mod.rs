@@ -6,7 +6,7 @@ mod solver;
 use super::dual_method::DualSolver;
 use super::groups::{Groups, norm_of};
 use super::{ConvexFunction, Prox, ProxSolver, TunableProx};
-use crate::linalg::Total;
+use crate::linalg::{SparseRows, Total};
 use crate::{Error, Matrix, Result, memory};
 use product::Product;
 use solver::Solver;
@@ -46,14 +46,39 @@ impl Prox {
                 "an index in groups must be below {rows}, the rows of matrix, but one is {row}"
             )));
         }
-        let product = Some(Product::new(matrix.nonzeros()?, &groups)?);
-        Ok(Self::tunable(GroupNorms { groups: Arc::new(groups), product }))
+        Ok(Self::tunable(GroupNorms::of_product(Arc::new(groups), matrix.nonzeros()?)?))
     }
 }
 
 impl GroupNorms {
     pub(super) fn of_entries(groups: Arc<Groups>) -> Self {
         Self { groups, product: None }
+    }
+
+    pub(super) fn of_product(groups: Arc<Groups>, matrix: SparseRows) -> Result<Self> {
+        Ok(Self { product: Some(Product::new(matrix, &groups)?), groups })
+    }
+
+    /// The entries of a row of `D`, or of the identity.
+    fn row(&self, i: usize) -> impl Iterator<Item = (usize, f64)> {
+        let of_product = self.product.iter().flat_map(move |product| product.matrix.row(i));
+        of_product.chain(self.product.is_none().then_some((i, 1.0)))
+    }
+
+    /// The same function of `x / units`.
+    pub(super) fn in_units(&self, units: &[f64]) -> Result<Self> {
+        let height = self.product.as_ref().map_or(units.len(), |product| product.matrix.height());
+        let row = |i| self.row(i).map(|(j, value)| (j, value * units[j]));
+        Self::of_product(Arc::clone(&self.groups), SparseRows::from_rows(height, units.len(), row)?)
+    }
+
+    pub(super) fn steepest_slopes(&self, d: usize) -> Result<Vec<f64>> {
+        let mut slopes = memory::zeros(d)?;
+        for group in &self.groups.groups {
+            let entries = self.groups.members(group).iter().flat_map(|&i| self.row(i as usize));
+            entries.for_each(|(j, value)| slopes[j] += group.weight * value.abs());
+        }
+        Ok(slopes)
     }
 
     pub(super) fn on_complex(&self) -> Result<Self> {
@@ -84,6 +109,10 @@ impl ConvexFunction for GroupNorms {
 
     fn is_finite_everywhere(&self) -> bool {
         true
+    }
+
+    fn floor(&self) -> f64 {
+        0.0
     }
 
     fn check_dimension(&self, d: usize) -> Result<()> {

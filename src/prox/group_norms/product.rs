@@ -19,6 +19,8 @@ pub(super) struct Product {
     /// Bounds the rounding in an entry of `D^T y`, relative to its terms' magnitudes.
     pub(super) adjoint_rounding: f64,
     pub(super) total_weight: f64,
+    /// Whether `D` only scales each entry.
+    pub(super) is_diagonal: bool,
 }
 
 impl Product {
@@ -45,6 +47,8 @@ impl Product {
             adjoint_rounding: product_rounding(longest_column),
             sensitivities,
             total_weight,
+            is_diagonal: matrix.height() == matrix.width
+                && (0..matrix.width).all(|i| matrix.row(i).map(|(j, _)| j).eq([i])),
             matrix,
         })
     }

@@ -3,7 +3,7 @@
 //! `K K^T` is at most a diagonal matrix with a curvature for each group, which sets its step.
 //! Without `D`, that is the group's overlap.
 //!
-//! Without `D` or an addend, the primal point is `point - step v` with zeros on the groups whose next
+//! Without an addend, and with at most a diagonal `D`, the primal point is `point - step v` with zeros on the groups whose next
 //! dual point lies inside its ball. Those groups are 0 at the solution, and their share of the gap
 //! becomes quadratic.
 
@@ -149,6 +149,7 @@ impl Solver {
     /// Forms the primal point and `D x`. Without an addend, also the next gradient step.
     fn step_primal(&mut self, task: &Task) {
         let (function, is_plain) = (&*self.function, self.is_plain());
+        let has_zeros = function.product.as_ref().is_none_or(|product| product.is_diagonal);
         linalg::step_along(&mut self.dense, task.point, -task.step, &self.v);
         if let Some(addend) = &mut self.addend {
             addend.point.copy_from_slice(&self.dense);
@@ -167,10 +168,13 @@ impl Solver {
             for ((moved, u), &i) in moved.iter_mut().zip(&self.u[group.span.clone()]).zip(members) {
                 *moved = u + rate * entries[i as usize];
             }
-            *is_zero = is_plain && norm(moved) < radius(task, group, true);
+            *is_zero = has_zeros && norm(moved) < radius(task, group, is_plain);
             if *is_zero {
                 members.iter().for_each(|&i| self.x[i as usize] = 0.0);
             }
+        }
+        if has_zeros {
+            function.apply(&self.x, &mut self.rows);
         }
     }
 

@@ -12,9 +12,12 @@ mod value;
 mod window;
 
 use super::dual_method::DualSolver;
+use super::group_norms::GroupNorms;
+use super::groups::Groups;
 use super::{ConvexFunction, ExactProx, Prox, ProxSolver, TunableProx};
+use crate::linalg::SparseRows;
 use crate::validate::{self, NON_NEGATIVE};
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 use grid::Grid;
 use solver::Solver;
 use std::ops::Range;
@@ -103,6 +106,36 @@ impl TotalVariation {
         addend: Option<&Prox>,
     ) -> Result<Box<dyn ProxSolver>> {
         Ok(DualSolver::boxed(Solver::new(Arc::clone(&self), addend)?, self, addend))
+    }
+
+    pub(super) fn has_several_axes(&self) -> bool {
+        self.grid.axes.len() > 1
+    }
+
+    /// The same function, with its differences as the rows of a matrix. `None` if it has none.
+    pub(super) fn as_group_norms(&self) -> Result<Option<GroupNorms>> {
+        let (grid, most) = (&self.grid, self.grid.entries() * self.grid.axes.len());
+        let (mut pairs, mut spans) = (memory::with_capacity(most)?, memory::with_capacity(most)?);
+        for (pixel, axes) in (0..grid.pixels).flat_map(|p| self.coupled_axes().map(move |a| (p, a)))
+        {
+            let first = pairs.len();
+            for axis in
+                grid.axes[axes].iter().filter(|a| pixel / a.stride % a.extent + 1 < a.extent)
+            {
+                let pair = |plane| [pixel, pixel + axis.stride].map(|at| grid.entry(plane, at));
+                pairs.extend((0..grid.planes()).map(pair));
+            }
+            spans.extend(Some(first..pairs.len()).filter(|span| !span.is_empty()));
+        }
+        if spans.is_empty() {
+            return Ok(None);
+        }
+        let rows = memory::collected(0..pairs.len())?;
+        let members = memory::collected(spans.into_iter().map(|span| &rows[span]))?;
+        let row = |i: usize| pairs[i].into_iter().zip([-1.0, 1.0]);
+        let matrix = SparseRows::from_rows(pairs.len(), grid.entries(), row)?;
+        GroupNorms::of_product(Arc::new(Groups::new(&members, &[self.weight], false)?), matrix)
+            .map(Some)
     }
 
     fn is_plain_image(&self) -> bool {

@@ -4,9 +4,11 @@
 //! loss wins, and its interval holds those whose loss an F test cannot tell from the least.
 
 use super::regression::{LinearFit, Regression};
+use crate::linalg::elementary::{exp, exp_m1, log};
 use crate::schedule::model::cost::Cost;
+use crate::schedule::numerics::passes::{self, inlined};
 use crate::validate::{self, NON_NEGATIVE, POSITIVE};
-use crate::{Result, linalg, memory};
+use crate::{Result, interrupt, linalg, memory};
 
 const FEWEST_CALLS: usize = 8;
 const FEWEST_ACCURACIES: usize = 4;
@@ -90,6 +92,10 @@ pub fn fit_cost(delta: &[f64], work: &[f64]) -> Result<Fit> {
     validate::length("work", work.len(), delta.len())?;
     POSITIVE.check_all("delta", delta)?;
     NON_NEGATIVE.check_all("work", work)?;
+    interrupt::or_refuse(|| fit_checked(delta, work))
+}
+
+fn fit_checked(delta: &[f64], work: &[f64]) -> Result<Fit> {
     let mut depths = memory::copied(delta)?;
     depths.iter_mut().for_each(|delta| *delta = -delta.ln());
     let mut paid_depths = sorted_where_paid(&depths, work)?;
@@ -181,14 +187,28 @@ impl Profile<'_> {
     /// Regresses on `h`, moved and scaled so that it stays in range and is continuous at `r = 0`.
     fn line(&mut self, exponent: f64) -> LinearFit {
         let (least, greatest) = self.ends;
-        let top = (exponent * (greatest - least)).exp_m1();
-        for (g, &depth) in self.g.iter_mut().zip(self.depths) {
-            *g = match self.family {
-                Family::Power if exponent == 0.0 => (depth - least) / (greatest - least),
-                Family::Power => (exponent * (depth - least)).exp_m1() / top,
-                Family::Polylog => (depth / greatest).powf(exponent),
-            };
-        }
+        let (g, depths, top) =
+            (&mut self.g, self.depths, (exponent * (greatest - least)).exp_m1().recip());
+        match self.family {
+            Family::Power if exponent == 0.0 => passes::fill(
+                g,
+                depths,
+                None,
+                inlined!(|depth, _| (depth - least) / (greatest - least)),
+            ),
+            Family::Power => passes::fill(
+                g,
+                depths,
+                None,
+                inlined!(|depth, _| exp_m1(exponent * (depth - least)) * top),
+            ),
+            Family::Polylog => passes::fill(
+                g,
+                depths,
+                None,
+                inlined!(|depth, _| exp(exponent * log(depth / greatest))),
+            ),
+        };
         self.regression.fit(&self.g)
     }
 

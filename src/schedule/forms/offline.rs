@@ -6,7 +6,7 @@ use crate::schedule::model::budget::{AccuracyBudget, Budget, ScheduleReport, Wor
 use crate::schedule::model::cost::{Cost, CostKind};
 use crate::schedule::model::function::Function;
 use crate::schedule::model::steps::Steps;
-use crate::{Result, validate};
+use crate::{Result, interrupt, validate};
 
 /// Writes the accuracies with the least error term `sum a_k delta_k` for the budget.
 ///
@@ -21,7 +21,9 @@ pub fn offline(
 ) -> Result<ScheduleReport> {
     validate::length("delta", delta.len(), steps.len())?;
     match &cost.0 {
-        CostKind::Formula(formula) => accuracy::schedule(steps, *formula, budget, delta),
+        CostKind::Formula(formula) => {
+            interrupt::or_refuse(|| accuracy::schedule(steps, *formula, budget, delta))
+        }
         CostKind::Custom(cost) => {
             Query::solved_with(cost, steps, Budget::Accuracy(budget))?.write_result(delta)
         }
@@ -41,7 +43,9 @@ pub fn work(
 ) -> Result<ScheduleReport> {
     validate::length("work", work.len(), steps.len())?;
     match &cost.0 {
-        CostKind::Formula(formula) => work::schedule(steps, *formula, budget, work),
+        CostKind::Formula(formula) => {
+            interrupt::or_refuse(|| work::schedule(steps, *formula, budget, work))
+        }
         CostKind::Custom(cost) => {
             Query::solved_with(cost, steps, Budget::Work(budget))?.write_result(work)
         }

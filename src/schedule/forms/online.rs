@@ -38,7 +38,9 @@ impl Online {
     fn start(steps: Steps, cost: &Cost, budget: Budget) -> Result<Self> {
         Ok(match &cost.0 {
             CostKind::Formula(formula) => Self {
-                continuation: Continuation::solve(steps, *formula, budget)?,
+                continuation: crate::interrupt::or_refuse(|| {
+                    Continuation::solve(steps, *formula, budget)
+                })?,
                 callbacks: None,
             },
             CostKind::Custom(cost) => Self {

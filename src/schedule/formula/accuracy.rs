@@ -100,7 +100,7 @@ impl AccuracyRule {
             Formula::Log => 0.0,
             Formula::Power(r) => r,
             Formula::Polylog(_) => {
-                return keys.iter_mut().for_each(|key| *key = self.delta(multiplier.level(*key)));
+                return passes::update(keys, None, |key, _| self.delta(multiplier.level(key)));
             }
         };
         let rate = -1.0 / (r + 1.0);

@@ -1,5 +1,6 @@
 //! Vectorised passes over the steps. A missing second vector stands for all ones.
 
+use crate::interrupt::is_due_at;
 use crate::linalg::Total;
 use crate::linalg::{sum, sum_of, vectorized};
 
@@ -15,6 +16,8 @@ macro_rules! inlined {
 pub(crate) use inlined;
 
 const BLOCK: usize = 256;
+/// A long pass looks for an interrupt once in so many blocks. Its result is then thrown away.
+const BLOCKS_BETWEEN_LOOKS: usize = 64;
 static ONES: [f64; BLOCK] = [1.0; BLOCK];
 
 #[inline(always)]
@@ -55,6 +58,9 @@ vectorized! {
         let mut totals = [Total::default(); K];
         let mut buffers = [[0.0; BLOCK]; K];
         for (index, x) in x.chunks(BLOCK).enumerate() {
+            if is_due_at(index, BLOCKS_BETWEEN_LOOKS) {
+                return [0.0; K];
+            }
             let y = block_of(y, index, x.len());
             for i in 0..x.len().min(BLOCK) {
                 for (buffer, term) in buffers.iter_mut().zip(terms(x[i], y[i])) {
@@ -89,6 +95,9 @@ vectorized! {
     /// `x_k = f(x_k, y_k)`.
     pub(crate) fn update<F: Fn(f64, f64) -> f64>(x: &mut [f64], y: Option<&[f64]>, f: F) {
         for (index, x) in x.chunks_mut(BLOCK).enumerate() {
+            if is_due_at(index, BLOCKS_BETWEEN_LOOKS) {
+                return;
+            }
             let y = block_of(y, index, x.len());
             for (x, &y) in x.iter_mut().zip(y) {
                 *x = f(*x, y);
@@ -112,6 +121,9 @@ pub(crate) fn clamped_sums<const K: usize>(
     const STRETCH: usize = 8 * BLOCK;
     let mut totals = [Total::default(); K];
     for (index, x) in x.chunks(STRETCH).enumerate() {
+        if is_due_at(index, BLOCKS_BETWEEN_LOOKS * BLOCK / STRETCH) {
+            return [0.0; K];
+        }
         let y = y.map(|y| &y[index * STRETCH..][..x.len()]);
         let is_beyond = |(least, greatest)| level(greatest) < levels.0 || level(least) > levels.1;
         // Two entries rule out most stretches without a pass.

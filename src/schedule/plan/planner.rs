@@ -15,10 +15,12 @@ use crate::schedule::numerics::multiplier::Multiplier;
 use crate::schedule::numerics::passes::{self, inlined};
 use crate::schedule::numerics::search::{Scale, Search, snapped};
 use crate::validate::POSITIVE;
-use crate::{Error, ErrorKind, Result, memory};
+use crate::{Error, ErrorKind, Result, interrupt, memory};
 
 /// A root is sought this far on the allowed side of the goal, and found to within as much.
 const MARGIN: f64 = 1e-13;
+/// A loop over the steps looks for an interrupt once in so many.
+const STEPS_BETWEEN_LOOKS: usize = 1 << 14;
 
 /// The number of steps and the schedule of least total cost whose bound is at most `target`.
 ///
@@ -32,8 +34,7 @@ pub fn plan_for_target(
 ) -> Result<Plan> {
     let mut planner =
         Planner::new(guarantee, cost, settings, Goal::Target(POSITIVE.check("target", target)?))?;
-    let fewest = planner.fewest_steps(target)?;
-    planner.plan(fewest)
+    interrupt::or_refuse(|| planner.plan(planner.fewest_steps(target)?))
 }
 
 /// The number of steps and the schedule with the least bound whose total cost is at most `budget`.
@@ -51,7 +52,7 @@ pub fn plan_for_budget(
             format!("budget must be at least {least:?}, the cost of one step, but is {budget:?}");
         return Err(Error::new(ErrorKind::Infeasible, message));
     }
-    planner.plan(1)
+    interrupt::or_refuse(|| planner.plan(1))
 }
 
 #[derive(Clone, Copy)]
@@ -141,6 +142,7 @@ impl Planner {
         let (mut best, mut best_steps) = (f64::INFINITY, 1);
         let (mut relative_impact, mut log_total) = (0.0, f64::NEG_INFINITY);
         for (steps, term) in (1..=max_steps).zip(self.guarantee.terms()) {
+            interrupt::check_at(steps, STEPS_BETWEEN_LOOKS)?;
             relative_impact *= (log_total - term.log_total).exp();
             relative_impact += (term.log_impact - term.log_total).exp();
             log_total = term.log_total;
@@ -233,6 +235,7 @@ impl Planner {
         self.delta.clear();
         memory::reserve(&mut self.delta, steps)?;
         for term in self.terms.by_ref().take(missing) {
+            interrupt::check_at(self.log_a.len(), STEPS_BETWEEN_LOOKS)?;
             self.log_a.push(term.log_impact);
             self.log_totals.push(term.log_total);
         }
@@ -252,6 +255,7 @@ impl Planner {
         let reach = (coarsest - 1.0, finest + spread.abs() + 1.0);
         let mut search = Search::new(Scale::Linear, reach, self.shift);
         while let Some(shift) = search.ask() {
+            interrupt::check_at(0, 1)?;
             self.trace(shape, steps, shift);
             let residual = match self.goal {
                 Goal::Target(target) => (target / bound(self)).ln() - MARGIN,

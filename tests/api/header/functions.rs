@@ -1,6 +1,7 @@
 // Generated from include/tom.h by scripts/generate. Run `make header`; do not edit.
 
 functions! {
+    tom_set_interrupt_callback("callback": "tom_interrupt_callback", "user": "void*");
     tom_version();
     tom_last_error();
     tom_cost_power("r": "double", "out": "tom_cost**");

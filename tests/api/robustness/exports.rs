@@ -345,6 +345,7 @@ pub fn table() -> Vec<Row> {
 
     let mut table = rows! {
         tom_version | tom_last_error | tom_option_count: ();
+        tom_set_interrupt_callback: (none, none);
         tom_status_name | tom_measure_name: (whole(1, &[]).or(Bits(u64::MAX)).or(Bits(1000)));
         tom_cost_power: (non_negative, out);
         tom_cost_polylog: (number(2.0, &[-1.0, 0.0, 0.5]), out);

@@ -1,6 +1,7 @@
 # Generated from include/tom.h by scripts/generate. Run `make header`; do not edit.
 
 @declare begin
+    tom_set_interrupt_callback(callback::tom_interrupt_callback, user::Ptr{Cvoid})::Cvoid
     tom_version()::Cstring
     tom_last_error()::Cstring
     tom_cost_power(r::Cdouble, out::Ptr{Ptr{tom_cost}})::tom_error

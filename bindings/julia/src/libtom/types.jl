@@ -1,7 +1,7 @@
 # Generated from include/tom.h by scripts/generate. Run `make header`; do not edit.
 
-const tom_error = Int32
 const tom_signal = Int32
+const tom_error = Int32
 const tom_function = Int32
 const tom_method = Int32
 const tom_verdict = Int32
@@ -13,6 +13,7 @@ const tom_loss = Int32
 const tom_data_loss = Int32
 const tom_measure = Int32
 
+const tom_interrupt_callback = Ptr{Cvoid}
 const tom_cost_callback = Ptr{Cvoid}
 const tom_term_callback = Ptr{Cvoid}
 const tom_oracle_callback = Ptr{Cvoid}

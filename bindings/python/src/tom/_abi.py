@@ -275,6 +275,7 @@ class Report(Struct):
 
 # Each function's result, then its arguments.
 FUNCTIONS: dict[str, tuple[Any, ...]] = {
+    "tom_set_interrupt_callback": (None, ptr, ptr),
     "tom_version": (text,),
     "tom_last_error": (text,),
     "tom_cost_power": (i32, f64, ptr),
