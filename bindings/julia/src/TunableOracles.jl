@@ -39,6 +39,7 @@ include("libtom/LibTom.jl")
 using .LibTom
 
 include("errors.jl")
+include("interrupts.jl")
 include("handles.jl")
 include("conversions.jl")
 include("costs.jl")

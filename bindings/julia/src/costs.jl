@@ -93,7 +93,8 @@ calls that took no work. Data that cannot tell give a `verdict`, not an error.
 """
 function fit_cost(delta, work)
     delta, fit = some_numbers("delta", delta), tom_fit_report()
-    succeed(tom_fit_cost(length(delta), delta, numbers("work", work, length(delta)), fit))
+    spent = numbers("work", work, length(delta))
+    interruptible(() -> succeed(tom_fit_cost(length(delta), delta, spent, fit)))
     family = word_for(FAMILIES, fit.family)
     cost = isnan(fit.exponent) ? nothing : BuiltInCost(family, fit.exponent)
     return CostFit(

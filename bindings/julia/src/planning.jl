@@ -78,7 +78,7 @@ function make_plan(
     settings.max_steps = whole("max_steps", setting("max_steps", max_steps))
     code, known = code_for("method", BOUNDED_METHODS, method), read_constants(; constants...)
     plan = closing(new_handle(cost)) do handle
-        create(tom_plan, constructor, code, known, handle, settings, goal)
+        interruptible(() -> create(tom_plan, constructor, code, known, handle, settings, goal))
     end
     return closing(read_plan, plan)
 end

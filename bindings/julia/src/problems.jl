@@ -101,7 +101,7 @@ With `I`, `b` may be a picture, and `x` then has its size. `weights` multiply th
 
 `A` may also be an operator: anything else with `size`, `adjoint` and `mul!` on vectors. A step applies it
 and its adjoint once. It is given `Float32`s if its `eltype` says so. If that or `b` is complex, then so is
-`x`, and `problem.d` counts both parts.
+`x`, and `problem.d` counts both parts. But `x` is real if the adjoint gives only real vectors.
 """
 function least_squares(A::AbstractMatrix, b; mu::Real = 0, copy::Bool = true, keywords...)
     handle = known_as("a", "A") do
@@ -110,20 +110,20 @@ function least_squares(A::AbstractMatrix, b; mu::Real = 0, copy::Bool = true, ke
             numbers("b", b, size(A, 1)), Float64(mu); copy = copy,
         )
     end
-    return weighted(built_in_problem(:least_squares, handle, size(A, 2)), size(A, 1); keywords...)
+    return weighted(built_in_problem(:least_squares, handle, size(A, 2)), (size(A, 1),); keywords...)
 end
 
 function least_squares(A::UniformScaling, b; mu::Real = 0, copy::Bool = true, keywords...)
     if b isa AbstractArray && ndims(b) > 1
         problem = least_squares(A, vec(b); mu = mu)
         problem.shape = size(b)
-        return weighted(problem, length(b); keywords...)
+        return weighted(problem, size(b); keywords...)
     end
     b = some_numbers("b", b)
     d = length(b)
     isone(A.λ) || return least_squares(sparse(A, d, d), b; mu = mu, keywords...)
     handle = create(tom_problem, tom_problem_least_squares, d, d, C_NULL, TOM_COL_MAJOR, b, mu)
-    return weighted(built_in_problem(:least_squares, handle, d), d; keywords...)
+    return weighted(built_in_problem(:least_squares, handle, d), (d,); keywords...)
 end
 
 """
@@ -239,7 +239,7 @@ function evaluate(problem::Problem, x; accuracy::Real = 0.0)
     gradient = similar(x)
     GC.@preserve gradient begin
         answer.gradient = pointer(gradient)
-        succeed(tom_problem_evaluate(problem.handle, problem.d, x, accuracy, answer))
+        interruptible(() -> succeed(tom_problem_evaluate(problem.handle, problem.d, x, accuracy, answer)))
     end
     return (value = answer.value, gradient = gradient, accuracy = answer.accuracy, work = answer.work)
 end

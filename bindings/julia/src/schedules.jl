@@ -42,7 +42,8 @@ function built_in_schedule(::Type{T}, compute, a, b, cost, budget) where {T}
 end
 
 function any_schedule(compute, start_query, a, b, cost, budget::NTuple{3,Float64}, is_log)
-    cost isa CustomCost || return built_in_schedule(Float64, compute, a, b, cost, budget)
+    cost isa CustomCost ||
+        return interruptible(() -> built_in_schedule(Float64, compute, a, b, cost, budget))
     query = new_query(start_query, a, b, cost, budget, is_log)
     return closing(query -> finish(query, cost, length(a)), query)
 end

@@ -97,7 +97,7 @@ const SLICE_SECONDS = 0.1
 "Runs one slice, and returns a `Request`, `:paused` or `:finished`."
 function advance!(solver::Solver, iterations = typemax(UInt64))
     handle, asked = solver.handle, tom_request()
-    succeed(tom_solver_run(handle, iterations, SLICE_SECONDS, asked))
+    interruptible(() -> succeed(tom_solver_run(handle, iterations, SLICE_SECONDS, asked)))
     kind = word_for(REQUESTS, asked.kind)
     solver.product_length[] = kind === :product ? solver.residuals : solver.d
     # The point is copied before anything that can yield to another task.

@@ -77,4 +77,19 @@ function interrupted_apply(n)
 end
 
 interrupted_apply(1000)
+
+function interrupted_plan()
+    plan(budget) = plan_for_budget(:fgm, cost_polylog(2), budget; lipschitz = 1, distance = 1, step_cost = 1)
+    plan(100)
+    began = time()
+    try
+        say("solving")
+        plan(1e10)
+        say("not interrupted")
+    catch exception
+        say(typeof(exception), " ", time() - began < 10)
+    end
+end
+
+interrupted_plan()
 say(fgm_solve(built_in; tolerance = 1).status)

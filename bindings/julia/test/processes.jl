@@ -30,9 +30,9 @@ Sys.islinux() && @testset "an installed library, and Ctrl-C" begin
         @test readline(child) == "reloaded"
         @test readline(child) == "TOM_LIBRARY is \"$installed.absent\""
         @test readline(child) == installed
-        # A built-in oracle, one in Julia, one long call that must run to its end, and a prox alone.
+        # A built-in oracle, one in Julia, one long call that must run to its end, a prox alone, and a plan.
         resumed = "stopped true iteration_limit"
-        for outcome in (resumed, resumed, "true running", "work_limit")
+        for outcome in (resumed, resumed, "true running", "work_limit", "true")
             @test readline(child) == "solving"
             sleep(1)
             kill(child, Base.SIGINT)

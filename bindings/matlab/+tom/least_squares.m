@@ -7,7 +7,8 @@ function problem = least_squares(A, b, varargin)
     %
     %   A may also be an operator: two functions {PRODUCT, ADJOINT}, or one function as for lsqr.
     %   The adjoint is given arrays of the size of B. It is called once at the outset, and x has the
-    %   size of its result. x is complex if that result or B is.
+    %   size of its result. x is complex if that result or B is, unless the adjoint gives only
+    %   real arrays.
     %
     %   Example:
     %     lasso = tom.least_squares(randn(20, 5), randn(20, 1), 'prox', tom.prox.l1(0.5));

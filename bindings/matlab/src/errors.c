@@ -21,6 +21,7 @@ static const char *identifier_of(tom_error error) {
     case TOM_ERROR_UNKNOWN_OPTION: return "tom:unknownOption";
     case TOM_ERROR_OUT_OF_ORDER: return "tom:outOfOrder";
     case TOM_ERROR_INFEASIBLE: return "tom:infeasible";
+    case TOM_ERROR_CALLBACK: return "tom:interrupted";
     default: return "tom:internal";
     }
 }

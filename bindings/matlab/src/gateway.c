@@ -3,11 +3,12 @@
  *
  * Raising an error leaves the gateway at once, so nothing here may need cleaning up. Temporary
  * memory comes from mxMalloc, which the host reclaims, and every object of the library is in the
- * registry from its creation. The library is given no callback, and the host is never called.
+ * registry from its creation. The library is given no callback that calls the host.
  */
 #include "command.h"
 #include "errors.h"
 #include "input.h"
+#include "interrupt.h"
 #include "registry.h"
 
 #include <string.h>
@@ -46,8 +47,14 @@ static const command *command_named(const char *name) {
     return NULL;
 }
 
+static void unload(void) {
+    stop_watching();
+    release_all();
+}
+
 void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[]) {
-    mexAtExit(release_all);
+    mexAtExit(unload);
+    watch_for_interrupts();
     if (nrhs < 1) fail("tom:gateway", "the gateway needs a command");
     const command *chosen = command_named(read_text(prhs[0], "command"));
     if (nrhs - 1 != chosen->inputs)

@@ -2,6 +2,7 @@
 #include "command.h"
 #include "errors.h"
 #include "input.h"
+#include "interrupt.h"
 #include "output.h"
 #include "registry.h"
 
@@ -92,6 +93,8 @@ static void solver_run(mxArray **out, const mxArray **in) {
     if (!is_open(&solver->request)) {
         solver->request.size = sizeof solver->request;
         require_ok(tom_solver_run(solver->object, iterations, seconds, &solver->request));
+        /* The host takes the Ctrl-C from here, and leaves the solver running. */
+        if (was_interrupted()) require_ok(tom_solver_resume(solver->object));
     }
     tom_request request = solver->request;
     out[0] = new_struct();

@@ -88,3 +88,13 @@ function test_a_prox_alone_is_interrupted()
     interrupt(session, 'prox.apply(picture(:), ''accuracy'', 0)');
     expect(session, 'handle_count() == 1');
 end
+
+function test_a_long_plan_is_interrupted()
+    session = start();
+    cleanup = onCleanup(@() finish(session));
+    interrupt(session, ['tom.plan_for_budget(''fgm'', tom.cost_polylog(2), 1e10, ', ...
+                        '''lipschitz'', 1, ''distance'', 1, ''step_cost'', 1)']);
+    began = tic;
+    expect(session, 'true');
+    assert(toc(began) < 20);
+end

@@ -28,9 +28,8 @@ TWINS = {
     "tom_cost_custom": "tom_query_new_offline",
     "tom_allocate": "tom_query_new_allocation",
 }
-# The library itself names these, and a callback's go-ahead has no use without callbacks.
+# The library itself names these.
 NAMED_BY_LIBRARY = ("STATUS_", "MEASURE_", "VERSION_")
-UNUSED_CONSTANTS = {"CONTINUE"}
 
 
 def test_every_function_is_used():
@@ -61,7 +60,7 @@ def test_every_field_reaches_the_user(struct, public):
 
 def test_every_constant_is_used():
     expected = {name for name in CONSTANTS if not name.startswith(NAMED_BY_LIBRARY)}
-    assert expected - set(re.findall(r"_abi\.(\w+)", SOURCE)) == UNUSED_CONSTANTS
+    assert expected - set(re.findall(r"_abi\.(\w+)", SOURCE)) == set()
 
 
 def test_names_and_version_are_the_headers():

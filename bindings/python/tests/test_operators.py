@@ -100,7 +100,8 @@ def test_a_step_costs_one_product_and_one_adjoint(loss, solve):
     # So short a step is never rejected.
     settings = {"lipschitz": 1e4, "line_search": True, "step_growth": 1.0001}
     assert solve(problem, np.ones(15), max_iterations=100, **settings).iterations == 100
-    assert operator.products <= 102 and operator.adjoints <= 102
+    # One more product shows that the Poisson loss is finite at the start.
+    assert operator.products <= 102 + (loss is tom.poisson) and operator.adjoints <= 102
 
 
 def test_a_complex_picture_keeps_its_shape():

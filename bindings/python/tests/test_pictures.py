@@ -31,7 +31,7 @@ def test_every_way_to_give_a_shape():
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: total_variation(4, 6), "takes"),
+        (lambda: total_variation(4), "takes"),
         (lambda: total_variation((4, 6)), "takes"),
         (lambda: total_variation(4, weight=1, shape=6), "takes"),
         (lambda: total_variation((4, 6.5), 1), "shape must hold integers"),

@@ -19,8 +19,8 @@ function answer_request(id, oracle, request)
         case 'residual'
             [s.residual, s.jacobian] = call(request.point);
         case {'product', 'adjoint'}
-            given = tom.internal.from_numbers(request.point, oracle.is_complex, oracle.shape);
-            s.product = tom.internal.as_numbers(call(given), oracle.is_complex);
+            given = tom.internal.from_numbers(request.point, oracle.in_pairs(1), oracle.shape);
+            s.product = tom.internal.as_numbers(call(given), oracle.in_pairs(2));
     end
     tom.internal.libtom('solver_tell', id, s);
 end

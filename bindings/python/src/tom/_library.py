@@ -1,10 +1,13 @@
 """Finds and loads the library, calls it, and owns its handles."""
 
+import atexit
 import ctypes
 import ctypes.util
 import os
 import sys
-from collections.abc import Callable
+import threading
+import time
+from collections.abc import Callable, Generator
 from pathlib import Path
 from typing import Any
 
@@ -43,12 +46,47 @@ lib = _load(_locate())
 SLICE_SECONDS = 0.1
 
 
+class _Interrupts:
+    """Runs signal handlers during a long call on the main thread, and keeps what they raise."""
+
+    def __init__(self) -> None:
+        self.raised: BaseException | None = None
+        # A generator resumes inside its `try`, while a function would meet the signal first.
+        watch = self._watch()
+        next(watch)
+        self._callback = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p)(watch.send)
+        if threading.current_thread() is threading.main_thread():
+            lib.tom_set_interrupt_callback(self._callback, None)
+            atexit.register(lib.tom_set_interrupt_callback, None, None)
+
+    def _watch(self) -> Generator[int, object, None]:
+        while True:
+            try:
+                while True:
+                    yield _abi.CONTINUE if self.raised is None else _abi.STOP
+                    time.monotonic()  # Signals are handled after a call.
+            except GeneratorExit:
+                return
+            except BaseException as error:
+                self.raised = error
+
+    def raise_any(self) -> None:
+        if self.raised is not None and threading.current_thread() is threading.main_thread():
+            error, self.raised = self.raised, None
+            raise error
+
+
+_interrupts = _Interrupts()
+
+
 def call(function: Callable[..., int], *arguments: object) -> None:
     """Calls a function that returns tom_error, with arrays passed as their addresses.
 
     A `from_param` hook would be neater, but ctypes turns a Ctrl-C inside one into ArgumentError.
     """
     code = function(*[a.ctypes.data if type(a) is ndarray else a for a in arguments])
+    if _interrupts.raised is not None:
+        _interrupts.raise_any()
     if code != _abi.OK:
         raise from_library(code, lib.tom_last_error().decode(errors="replace"))
 

@@ -30,7 +30,7 @@ from ._convert import (
 from ._errors import InvalidArgumentError, known_as
 from ._function import Function, FunctionOracle
 from ._library import call, create, lib
-from ._operator import Operator, OperatorLike, as_numbers
+from ._operator import Operator, OperatorLike, as_numbers, check_layout
 from ._oracle import Answer, Oracle
 from ._pickling import Rebuildable, rebuildable
 from ._pictures import Shape
@@ -128,12 +128,13 @@ class Problem(Rebuildable):
             self._settings["set_solution_radius"] = radius
         return self
 
-    def _picture(self) -> Shape | None:
-        """The shape in which x may be given, other than a vector's."""
+    def _pictures(self) -> tuple[Shape, ...]:
+        """The shapes in which x may be given, other than a vector's."""
         prox = self._settings.get("set_prox")
         fits = isinstance(prox, Prox) and (self._is_complex or not prox._is_complex)
         of_prox = cast(Prox, prox)._shape if fits else None
-        return of_prox if self._shape is None else self._shape
+        shapes = self._shape, of_prox, self._operator and self._operator.picture
+        return tuple(shape for shape in shapes if shape is not None)
 
     def evaluate(self, x: ArrayLike, accuracy: float = 0.0) -> Answer:
         """One cold call of a built-in oracle for f: its value, gradient, accuracy and work."""
@@ -202,7 +203,7 @@ def _of_matrix(a: MatrixLike | None, name: str, b: ArrayLike, mu: float, copy: b
 
 def _of_operator(a: OperatorLike, name: str, b: ArrayLike, mu: float) -> Problem:
     operator = Operator(a, b)
-    data = as_numbers(name, b, operator.rows, operator.is_complex)
+    data = as_numbers(name, b, operator.rows, operator.has_complex_data)
     d = operator.columns * (1 + operator.is_complex)
     arguments = len(data), d, int(operator.is_complex), data, number("mu", mu), None, None
     problem = Problem(d, lib.tom_problem_least_squares_operator, *arguments)
@@ -218,11 +219,15 @@ def _linear_model(
         problem = (
             _of_operator(a, name, b, mu) if is_operator(a) else _of_matrix(a, name, b, mu, copy)
         )
-        n, parts = int(np.size(b)), 1 + problem._is_complex
+        in_pairs = problem._operator is not None and problem._operator.has_complex_data
+        if in_pairs and loss != _abi.DATA_LOSS_SQUARES:
+            raise InvalidArgumentError("loss must be that of squares for a complex operator")
+        n, parts = int(np.size(b)), 1 + in_pairs
         given = {}
         for key, value in per_datum.items():
             if value is not None:
                 array = reals(key, value)
+                check_layout(key, array, np.shape(b))
                 array = as_numbers(key, array, n, False) if array.ndim else np.full(n, array)
                 given[key] = np.repeat(array, parts)
         if given or loss != _abi.DATA_LOSS_SQUARES:
@@ -244,7 +249,7 @@ def least_squares(
 
     `a` is dense, sparse, None for the identity, or an operator with `shape`, `matvec` and
     `rmatvec`, as SciPy's and PyLops' are. A step applies each of the two once. If the operator's
-    `dtype` or `b` is complex, then so is x.
+    `dtype` or `b` is complex, then so is x, unless the adjoint gives only real vectors.
 
     With the identity `b` may be a picture, and x then has its shape.
     """

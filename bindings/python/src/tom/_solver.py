@@ -62,12 +62,15 @@ class Solver(Owner):
         self._lock = threading.Lock()
         self._operator, self._is_complex = problem._operator, problem._is_complex
         x0 = np.zeros(problem.d if problem._shape is None else problem._shape) if x0 is None else x0
+        pictures = problem._pictures()
+        given = getattr(x0, "shape", None)
+        picture = given if given in pictures else next(iter(pictures), None)
         if self._is_complex:
             x0 = x0 if is_complex(x0) else reals("x0", x0)
-            start, self._shape = flattened_pairs("x0", x0, problem._picture())
+            start, self._shape = flattened_pairs("x0", x0, picture)
             shaped("x0", start[::2], problem.d)
         else:
-            start, self._shape = flattened("x0", x0, problem._picture())
+            start, self._shape = flattened("x0", x0, picture)
         arguments = problem._handle, make_options(options), self._d, shaped("x0", start, self._d)
         with problem._lock, known_as(x="x0"):
             self._oracle, self._prox_oracle = problem._oracle, problem._prox_oracle

@@ -298,7 +298,7 @@ def total_variation(
     limits = (float(low), float(high)) if is_uniform else (-math.inf, math.inf)
     array = len(extents), np.array(extents, np.uintp), _abi.ROW_MAJOR
     choices = int(isotropic), _channel_axis(channel_axis, len(extents))
-    is_image = is_number(rows) and columns is not None
+    is_image = is_number(rows) and len(extents) == 2
     if is_image and (*limits, *choices) == (-math.inf, math.inf, 1, _abi.NO_CHANNEL_AXIS):
         prox = Prox(lib.tom_prox_total_variation, *extents, _abi.ROW_MAJOR, weight)
     else:
@@ -310,7 +310,7 @@ def total_variation(
 
 
 def _shape_and_weight(rows: Any, columns: Any, weight: Any, shape: Any) -> tuple[Shape, float]:
-    if weight is None and np.ndim(rows) == 1:
+    if weight is None and np.ndim(rows) <= 1:
         columns, weight = None, columns
     if (
         weight is None
