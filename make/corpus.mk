@@ -1,4 +1,5 @@
-# The corpus that judges `minimize`. `make test-corpus` runs its quick part, and `make stress` all.
+# The corpora that judge the endings of `minimize` and of the built-in problems. `make test-corpus` and
+# `make test-built-in` run their quick parts, and `make stress` all.
 #   JOBS=2   how many processes share the solves
 
 JOBS ?= 2
@@ -16,3 +17,14 @@ $(VENV)/stress.installed: $(VENV)/test.installed
 stress-corpus: library $(VENV)/stress.installed
 	$(RUN_CORPUS) --verify --quick
 	$(RUN_CORPUS)
+
+RUN_BUILT_IN = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/built_in/run.py --jobs $(JOBS)
+
+.PHONY: test-built-in stress-built-in
+
+test: test-built-in
+test-built-in: library venv
+	$(RUN_BUILT_IN) --quick
+
+stress-built-in: library venv
+	$(RUN_BUILT_IN)

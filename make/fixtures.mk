@@ -3,6 +3,5 @@
 .PHONY: fixtures
 
 fixtures: venv
-	$(MAKE) $(VENV)/fixtures.installed
 	$(VENV)/bin/python scripts/fixtures/proxes.py
 	$(VENV)/bin/python scripts/fixtures/problems.py

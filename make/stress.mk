@@ -1,7 +1,7 @@
 # The long forms of the seeded tests: certificates against planted optima, hostile oracles, and the
-# whole corpus of `minimize`.
+# whole of both corpora.
 
 .PHONY: stress
 
-stress: build-tools stress-corpus
+stress: build-tools stress-corpus stress-built-in
 	$(CARGO) test --test api robustness:: -- --ignored --nocapture
