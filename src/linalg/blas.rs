@@ -19,7 +19,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 /// Entries of a matrix-vector product, and operations of a matrix product, that pay for waking a thread.
 pub(super) const ENTRIES_PER_THREAD: usize = 100_000;
-const OPERATIONS_PER_THREAD: usize = 1_000_000;
+pub(super) const OPERATIONS_PER_THREAD: usize = 1_000_000;
 
 /// Whether a routine reads a matrix or its transpose.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -8,7 +8,7 @@ use std::sync::atomic::{Ordering, compiler_fence};
 /// The entries of a cache line, and of the widest SIMD register.
 pub(super) const LANES: usize = 8;
 /// The rows that a kernel takes at once.
-const BATCH: usize = 4;
+pub(super) const BATCH: usize = 4;
 
 pub(super) type Lanes = [f64; LANES];
 
@@ -194,7 +194,7 @@ vectorized! {
     }
 
     /// `y += sum of weights[k] * row k`, among the chosen rows or all.
-    fn add_rows(a: &[f64], stride: usize, chosen: Option<&[usize]>, weights: &[f64], y: &mut [f64]) {
+    pub(super) fn add_rows(a: &[f64], stride: usize, chosen: Option<&[usize]>, weights: &[f64], y: &mut [f64]) {
         let (length, count) = (y.len(), weights.len());
         if length < LANES {
             let row = |k| chosen_row(a, stride, chosen, k, length);

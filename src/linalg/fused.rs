@@ -1,21 +1,24 @@
 //! `scores = A x` and `y = A^T weights(scores)` in one pass over a dense matrix.
 //!
 //! A block of rows is multiplied, and then added up while it is still in the cache. If the matrix is stored
-//! by rows, both halves fetch the rows that come next, so that memory is never idle. If it is stored by
+//! by rows and outgrows the cache, both halves fetch the rows that come next, so that memory is never idle. If it is stored by
 //! columns, a block must be high for memory to stream, so the columns must be few, and it gains less.
 
 use super::batch::{BATCH, Lines, add_lines, multiply_lines};
 use super::blas::ENTRIES_PER_THREAD;
+use super::dense;
 use super::threads::MAX_AUTOMATIC;
 use super::{Matrix, RowMatrix, Threads, add_scaled, count_nonzero};
 use crate::{Result, memory};
 
-/// Two passes are as fast over fewer entries, which stay in the cache, by rows and by columns.
-const LEAST_ENTRIES: (usize, usize) = (200_000, 4_000_000);
+/// Two passes are as fast over fewer entries, by rows and by columns.
+const LEAST_ENTRIES: (usize, usize) = (8000, 4_000_000);
+/// Fewer entries lie so near in the cache that fetching ahead only costs time.
+const NEAR_ENTRIES: usize = 1_000_000;
 /// Narrower rows leave the kernels no full vectors, and more columns do not fit the cache.
 const WIDTHS: (usize, usize) = (16, 1500);
 /// A block of rows holds about so many entries, and a block of columns is so high.
-const BLOCK_ENTRIES: usize = 2048;
+const BLOCK_ENTRIES: usize = 3200;
 const MAX_BLOCK_HEIGHT: usize = 1024;
 /// A part's own sum costs a pass over `y`, which so many rows make negligible.
 const LEAST_PART_HEIGHT: usize = 32;
@@ -67,7 +70,9 @@ impl OnePass {
         let (height, width, is_by_columns) = (scores.len(), x.len(), self.is_by_columns);
         assert!(a.len() == width * height && y.len() == width);
         let part_height = height.div_ceil(self.sums.len() / width).next_multiple_of(BATCH);
-        let by_rows = (BLOCK_ENTRIES / width / BATCH).max(1) * BATCH;
+        let is_cached = !is_by_columns && a.len() < NEAR_ENTRIES;
+        let batch = if is_cached { dense::BATCH } else { BATCH };
+        let by_rows = (BLOCK_ENTRIES / width / batch).max(1) * batch;
         let block_height = if is_by_columns { MAX_BLOCK_HEIGHT } else { by_rows };
         let parts = scores.chunks_mut(part_height).zip(self.sums.chunks_exact_mut(width));
         threads.for_each(parts.enumerate(), a.len() / ENTRIES_PER_THREAD, |(k, (scores, sum))| {
@@ -76,6 +81,12 @@ impl OnePass {
             sum.fill(0.0);
             for (first, scores) in firsts.zip(scores.chunks_mut(block_height)) {
                 let weights = &mut weights[..scores.len()];
+                if is_cached {
+                    dense::dot_rows(&a[first * width..], width, None, x, scores);
+                    weigh(first, scores, weights);
+                    dense::add_rows(&a[first * width..], width, None, weights, sum);
+                    continue;
+                }
                 scores.fill(0.0);
                 if is_by_columns {
                     let columns = Lines { entries: &a[first..], stride: height, ahead: None };
@@ -103,7 +114,8 @@ mod tests {
 
     #[test]
     fn one_pass_agrees_with_plain_loops_at_every_kind_of_edge() {
-        let by_rows = [(12_501, 16), (9003, 23), (401, 515), (130, 3001), (3, 70_001)];
+        let by_rows =
+            [(12_501, 16), (9003, 23), (401, 515), (3, 70_001), (335, 3001), (44_003, 23)];
         let by_columns = [(1_400_003, 3), (8195, 501)];
         for (k, (n, d)) in by_rows.into_iter().chain(by_columns).enumerate() {
             // Small whole numbers, so that every order of summing is exact.

@@ -2,14 +2,16 @@
 //!
 //! `scales`, where it is given, multiplies each row of the matrix.
 
-use super::blas::{Form, add_gram};
+use super::blas::{Form, OPERATIONS_PER_THREAD, add_gram, multiply, multiply_transposed};
 use super::rows::Storage;
-use super::{Matrix, RowMatrix, Threads, dense, mirror_lower, multiply_entries, scale};
+use super::{Matrix, RowMatrix, Threads, add_scaled, dense, mirror_lower, multiply_entries, scale};
 use crate::{Result, memory};
 
 /// The entries gathered at a time for a Gram matrix: enough for BLAS, and few enough for the cache.
 const BAND_ENTRIES: usize = 1 << 16;
 const LEAST_BAND_HEIGHT: usize = 128;
+/// The normal equations are summed in so many parts, whatever the threads.
+const PARTS: usize = 4;
 
 impl Matrix {
     /// How many entries the columns store.
@@ -76,7 +78,44 @@ impl Matrix {
         Ok(gram)
     }
 
-    /// The same, where `gram` has the lower triangle of the first `known` columns, and zeros below it.
+    /// `A^T A` and `A^T b` of a dense matrix, and the most additions behind an entry. Each band of rows is summed
+    /// apart, which makes those far fewer than the rows.
+    pub(crate) fn normal_equations(
+        &self,
+        b: &[f64],
+        threads: Threads,
+    ) -> Result<(Vec<f64>, Vec<f64>, usize)> {
+        let (n, d) = (self.rows(), self.columns());
+        let (columns, height) =
+            (memory::collected(0..d)?, (n / PARTS).clamp(1, 2 * LEAST_BAND_HEIGHT));
+        let form = if self.is_by_columns { Form::Plain } else { Form::Transposed };
+        let apply = if self.is_by_columns { multiply } else { multiply_transposed };
+        // Each part has its sums, room for a band's, and room for the band.
+        let (size, part_height) = (d * d + d, n.div_ceil(PARTS));
+        let mut parts = memory::zeros(PARTS * (2 * size + height * d))?;
+        let each = parts.chunks_exact_mut(2 * size + height * d).enumerate();
+        threads.for_each(each, n * size / OPERATIONS_PER_THREAD, |(k, part)| {
+            let (sums, rest) = part.split_at_mut(size);
+            let ((of_band, band), end) = (rest.split_at_mut(size), n.min((k + 1) * part_height));
+            for first in (k * part_height..end).step_by(height) {
+                let b = &b[first..end.min(first + height)];
+                let band = &mut band[..b.len() * d];
+                self.fill_band(first, &columns, None, band);
+                of_band.fill(0.0);
+                add_gram(band, d, 0, &mut of_band[..d * d], form, Threads::ONE);
+                apply(band, b, &mut of_band[d * d..], Threads::ONE);
+                add_scaled(sums, 1.0, of_band);
+            }
+        });
+        let mut gram = memory::zeros(size)?;
+        parts.chunks_exact(2 * size + height * d).for_each(|part| add_scaled(&mut gram, 1.0, part));
+        let right_side = memory::copied(&gram[d * d..])?;
+        gram.truncate(d * d);
+        mirror_lower(&mut gram, d);
+        Ok((gram, right_side, height + part_height.div_ceil(height) + PARTS))
+    }
+
+    /// `A^T A` on the columns, where `gram` has the lower triangle of the first `known` columns, and zeros below it.
     pub(crate) fn complete_gram(
         &self,
         columns: &[usize],

@@ -1,15 +1,17 @@
 //! Least squares with a ridge. Its oracle is exact up to rounding.
 
 mod newton;
+mod normal_equations;
 mod polish;
 mod system;
 
 use super::linear::{LinearModel, LinearOracle, Use};
 use super::{Context, Oracle, Problem, Properties, Proposal, SmoothFunction, Standing};
-use crate::linalg::{RowMatrix, SUM_ROUNDING, Threads, add_scaled, max, norm, step_along};
+use crate::linalg::{SUM_ROUNDING, Threads, add_scaled, max, norm, step_along};
 use crate::prox::Prox;
 use crate::validate::{self, FINITE, NON_NEGATIVE};
 use crate::{Answer, Effort, Matrix, Result, memory};
+use normal_equations::NormalEquations;
 use polish::Polish;
 use std::sync::{Arc, OnceLock};
 
@@ -22,13 +24,6 @@ pub(super) struct LeastSquares {
     /// The norm of each column, with the ridge.
     sensitivities: Vec<f64>,
     normal_equations: OnceLock<NormalEquations>,
-}
-
-/// `A^T A` and `A^T b`.
-#[derive(Debug)]
-pub(super) struct NormalEquations {
-    pub(super) gram: Arc<RowMatrix>,
-    pub(super) right_side: Vec<f64>,
 }
 
 #[derive(Debug)]
@@ -94,14 +89,10 @@ impl LeastSquares {
 
     /// The first solve that needs them computes them. `None` for the identity.
     pub(super) fn normal_equations(&self, threads: Threads) -> Result<Option<&NormalEquations>> {
-        let Some(Design { matrix, .. }) = &self.design else { return Ok(None) };
+        let Some(design) = &self.design else { return Ok(None) };
         if self.normal_equations.get().is_none() {
-            let d = matrix.columns();
-            let gram = matrix.column_gram(&memory::collected(0..d)?, threads)?;
-            let mut right_side = memory::zeros(d)?;
-            matrix.multiply_adjoint(&self.b, &mut right_side, threads);
-            let gram = Arc::new(RowMatrix::from_rows(gram, d));
-            self.normal_equations.get_or_init(|| NormalEquations { gram, right_side });
+            let equations = NormalEquations::new(design, &self.b, threads)?;
+            self.normal_equations.get_or_init(|| equations);
         }
         Ok(self.normal_equations.get())
     }

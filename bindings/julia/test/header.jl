@@ -30,7 +30,8 @@ end
         is_unused(field) = !occursin(Regex("[.:](var\")?$field\\b"), source)
         @test filter(is_unused, setdiff(fieldnames(T), [:size, :reserved])) == []
     end
-    @test !occursin("@cfunction", source)
+    # The one callback is for Ctrl-C, and catches all that it throws.
+    @test length(findall("@cfunction", source)) == 1
 end
 
 @testset "$record has every field of $report" for (record, report) in Any[

@@ -19,8 +19,38 @@ end
     @test result.status === :converged
     @test result.x ≈ (A' * (weights .* A) + 0.5I) \ (A' * (weights .* b)) rtol = 1e-2
     @test result.gradient ≈ A' * (weights .* (A * result.x - b)) + 0.5 * result.x atol = 1e-4
-    @test operator.calls[] <= 2.6 * result.iterations + 12
+    @test operator.calls[] <= 2.6 * result.iterations + 12 + 8  # The last are for the columns' sizes.
     @test check(least_squares(operator, b)).status === :check_passed
+end
+
+@testset "a real operator is given only real vectors" begin
+    A, b = randn(12, 5), randn(ComplexF64, 12)
+    @test fgm_solve(least_squares(Hidden(A), b); relative_tolerance = 1e-9).x ≈ A \ b atol = 1e-3
+end
+
+"A map from real vectors to complex ones."
+struct OfReals
+    matrix::Matrix{ComplexF64}
+    is_adjoint::Bool
+end
+Base.size(a::OfReals, axis...) = size(a.matrix, axis...)
+Base.eltype(::Type{OfReals}) = ComplexF64
+Base.adjoint(a::OfReals) = OfReals(Matrix(a.matrix'), !a.is_adjoint)
+LinearAlgebra.mul!(y, a::OfReals, x) = y .= a.is_adjoint ? real(a.matrix * x) : a.matrix * x
+
+@testset "an operator from real to complex vectors has a real solution" begin
+    A, b = randn(ComplexF64, 8, 5), randn(ComplexF64, 8)
+    x = fgm_solve(least_squares(OfReals(A, false), b; weights = 2); relative_tolerance = 1e-9).x
+    @test x isa Vector{Float64}
+    @test x ≈ [real(A); imag(A)] \ [real(b); imag(b)] atol = 1e-3
+end
+
+@testset "weights of another size are refused, and flat ones are not" begin
+    counts, weights = ones(2, 3), reshape(1.0:6, 2, 3)
+    @test_throws DimensionMismatch poisson_problem(I, counts; weights = permutedims(weights))
+    @test_throws DimensionMismatch poisson_problem(I, counts; background = permutedims(weights))
+    value(given) = evaluate(poisson_problem(I, counts; weights = given), fill(2.0, 6)).value
+    @test value(weights) == value(vec(weights)) ≈ 21 * (1 - log(2))
 end
 
 @testset "a complex picture keeps its size" begin

@@ -41,6 +41,33 @@ function test_a_complex_gradient_is_complex()
     assert_close(result.gradient, A' * (A * result.x - b), 1e-12);
 end
 
+function test_a_real_operator_is_given_only_real_arrays()
+    A = waves(6, 4) + eye(6, 4);
+    b = (1:6)' + 1i * waves(6, 1);
+    problem = tom.least_squares({@(x) A * real(x), @(y) A' * real(y)}, b);
+    result = tom.solve(problem, 'relative_tolerance', 1e-9);
+    assert(norm(result.x - A \ b) < 1e-3);
+end
+
+function test_an_operator_from_real_to_complex_arrays_has_a_real_solution()
+    A = waves(6, 4) + 1i * eye(6, 4);
+    b = (1:6)' + 1i;
+    problem = tom.least_squares({@(x) A * x, @(y) real(A' * y)}, b, 'weights', 2);
+    result = tom.solve(problem, 'relative_tolerance', 1e-9);
+    assert(isreal(result.x));
+    assert(norm(result.x - [real(A); imag(A)] \ [real(b); imag(b)]) < 1e-3);
+end
+
+function test_weights_of_another_size_are_refused_and_flat_ones_are_not()
+    weights = reshape(1:6, 2, 3);
+    assert_invalid(@() tom.poisson([], ones(2, 3), 'weights', weights'), 'weights must be');
+    assert_invalid(@() tom.poisson([], ones(2, 3), 'background', weights'), 'background must be');
+    for given = {weights, weights(:)}
+        problem = tom.poisson([], ones(2, 3), 'weights', given{1});
+        assert_close(problem.evaluate(2 * ones(6, 1)), 21 * (1 - log(2)), 1e-12);
+    end
+end
+
 function test_the_checker_tests_the_adjoint()
     A = waves(6, 4);
     verdict = tom.check(tom.least_squares({@(x) single(A * x), @(y) single(A' * y)}, ones(6, 1)));

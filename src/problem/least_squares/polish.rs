@@ -7,7 +7,7 @@
 use super::newton::ProximalPoint;
 use super::system::{NewtonSystem, gram_cost, step_cost};
 use super::{Design, LeastSquares};
-use crate::linalg::{self, Metric, RowMatrix, Threads, least_eigenvalue_bound, product_rounding};
+use crate::linalg::{self, Metric, Threads, least_eigenvalue_bound, product_rounding};
 use crate::memory;
 use crate::problem::{Context, Proposal, Standing};
 use crate::prox::ExactProx;
@@ -30,7 +30,7 @@ pub(super) struct Polish {
     next_attempt_call: usize,
     has_had_last_chance: bool,
     /// `A^T A`, once that has become affordable.
-    gram: Option<Arc<RowMatrix>>,
+    gram: Option<Vec<f64>>,
     pub(super) strong_convexity: f64,
     /// The proximal step that the last attempt had reached.
     sigma: f64,
@@ -97,9 +97,7 @@ impl Polish {
             point.copy_from_slice(standing.best);
             return Some(Proposal::default());
         }
-        let system =
-            NewtonSystem::new(matrix, self.gram.as_deref().map(RowMatrix::entries), self.threads)
-                .ok()?;
+        let system = NewtonSystem::new(matrix, self.gram.as_deref(), self.threads).ok()?;
         let mut method = ProximalPoint::new(problem, system, self.prox.as_scalable()?).ok()?;
         let newton_steps = method.run(&mut self.sigma, standing, budget, point);
         Some(Proposal { newton_steps, ..Proposal::default() })
@@ -109,8 +107,8 @@ impl Polish {
     /// ridge's: `f` lies above its tangent by `|A d|^2 / 4 + mu/2 |d|^2`.
     fn form_gram(&mut self, problem: &LeastSquares, design: &Design) -> Option<()> {
         let (d, mu) = (design.matrix.columns(), problem.mu);
-        let gram = Arc::clone(&problem.normal_equations(self.threads).ok()??.gram);
-        let mut scaled = memory::copied(gram.entries()).ok()?;
+        let gram = design.matrix.column_gram(&memory::collected(0..d).ok()?, self.threads).ok()?;
+        let mut scaled = memory::copied(&gram).ok()?;
         scaled.iter_mut().step_by(d + 1).for_each(|diagonal| *diagonal += 2.0 * mu);
         self.metric.multiply_symmetric(&mut scaled);
         let trace: f64 = scaled.iter().step_by(d + 1).sum();

@@ -10,7 +10,7 @@
 
 use super::LinearModel;
 use super::loss::Misfit;
-use super::map::Errors;
+use super::map::{Errors, Map};
 use super::trail::{Mark, Trail};
 use crate::linalg::{
     Metric, OnePass, SUM_ROUNDING, Threads, add_scaled, dot, norm, squared_distance,
@@ -20,6 +20,9 @@ use crate::shared::{Pool, Shareable, Shared};
 use crate::{Answer, Effort, RequestKind, Result};
 use std::mem::swap;
 use std::sync::Arc;
+
+/// The normal equations may answer with so many times the rounding of a pass.
+const LESS_ACCURATE: f64 = 2.0;
 
 /// What a gradient answer is for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -153,6 +156,24 @@ impl Evaluator {
         }
         swap(&mut self.reply.product, &mut self.image);
         self.ask(RequestKind::Product)
+    }
+
+    /// Answers without a pass over the matrix, unless that would be much less accurate.
+    pub(super) fn answer_by_normal_equations(
+        &mut self,
+        point: &[f64],
+        answer: &mut Answer,
+    ) -> Option<()> {
+        let Map::Stored(stored) = &self.model.map else { return None };
+        let (design, equations) =
+            (stored.design.as_ref()?, stored.normal_equations(self.threads).ok()??);
+        let [value, rounding, error] = equations.evaluate(design, point, answer.vector.renew());
+        let slope_error = error * self.metric.slope_norm(&design.column_norms);
+        (error <= LESS_ACCURATE * self.errors.of_adjoint * (2.0 * value).sqrt()).then(|| {
+            self.misfit = Misfit { value, rounding, ..Misfit::default() };
+            (self.length, self.image_error, self.search.is_known) = (norm(point), 0.0, false);
+            self.finish(point, slope_error, answer);
+        })
     }
 
     /// Finds the image, and a quadratic's gradient, without a product. Returns that gradient's error.

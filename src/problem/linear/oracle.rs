@@ -20,6 +20,8 @@ pub(in crate::problem) struct LinearOracle {
     /// `None` where there is none, and once it can do no more.
     working_set: Option<(WorkingSet, Rows)>,
     has_started: bool,
+    /// Whether it started from the normal equations.
+    has_equations: bool,
     /// Whether it ended at a solution, to rounding.
     pub(in crate::problem) is_solved: bool,
 }
@@ -45,7 +47,13 @@ impl LinearOracle {
                 .map(|set| (set, Rows { model: Arc::clone(&model), latest, mean: 1.0, roots }));
         }
         let evaluator = Evaluator::new(model, context)?;
-        Ok(Self { evaluator, working_set, has_started: false, is_solved: false })
+        Ok(Self {
+            evaluator,
+            working_set,
+            has_started: false,
+            has_equations: false,
+            is_solved: false,
+        })
     }
 }
 
@@ -55,7 +63,10 @@ impl Oracle for LinearOracle {
     }
 
     fn answer(&mut self, point: &[f64], effort: Effort, purpose: Use, answer: &mut Answer) -> bool {
-        let is_answered = self.evaluator.answer(point, effort, purpose, answer);
+        let is_spared = self.has_equations
+            && purpose == Use::Plain
+            && self.evaluator.answer_by_normal_equations(point, answer).is_some();
+        let is_answered = is_spared || self.evaluator.answer(point, effort, purpose, answer);
         if let Some((set, rows)) = self.working_set.as_mut().filter(|_| purpose == Use::Plain)
             && set.observe(point, answer)
             && !rows.latest.is_empty()
@@ -73,8 +84,9 @@ impl Oracle for LinearOracle {
     fn propose(&mut self, standing: &Standing<'_>, point: &mut [f64]) -> Option<Proposal> {
         let (set, rows) = self.working_set.as_mut()?;
         if !std::mem::replace(&mut self.has_started, true) {
-            let has_gradient = start_by_normal_equations(set, &rows.model, standing.best).is_some();
-            let first = has_gradient.then(|| set.propose(rows, standing, point)).flatten();
+            self.has_equations =
+                start_by_normal_equations(set, &rows.model, standing.best).is_some();
+            let first = self.has_equations.then(|| set.propose(rows, standing, point)).flatten();
             return first.or_else(|| Some(set.start(standing, point)));
         }
         let proposal = set.propose(rows, standing, point);

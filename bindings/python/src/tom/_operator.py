@@ -38,7 +38,7 @@ def as_numbers(name: str, value: Any, entries: int, in_pairs: bool) -> Array:
     return numbers
 
 
-def check_layout(name: str, value: object, shape: Shape) -> None:
+def check_layout(name: str, value: Any, shape: Shape) -> None:
     """Refuses an array whose entries, read in order, would meet the wrong ones of `shape`."""
     ours, theirs = ([side for side in each if side != 1] for each in (np.shape(value), shape))
     if len(ours) > 1 and len(theirs) > 1 and ours != theirs:
@@ -50,7 +50,7 @@ def check_layout(name: str, value: object, shape: Shape) -> None:
 class Operator:
     """Answers a solver's requests for products, in the type of numbers that the map states."""
 
-    def __init__(self, a: OperatorLike, b: object) -> None:
+    def __init__(self, a: OperatorLike, b: Any) -> None:
         if not hasattr(a, "rmatvec") or len(getattr(a, "shape", ())) != 2:
             raise TypeError("a must have matvec, rmatvec and a shape of two numbers")
         self._a = a

@@ -133,7 +133,7 @@ class Problem(Rebuildable):
         prox = self._settings.get("set_prox")
         fits = isinstance(prox, Prox) and (self._is_complex or not prox._is_complex)
         of_prox = cast(Prox, prox)._shape if fits else None
-        shapes = self._shape, of_prox, self._operator and self._operator.picture
+        shapes = self._shape, of_prox, self._operator.picture if self._operator else None
         return tuple(shape for shape in shapes if shape is not None)
 
     def evaluate(self, x: ArrayLike, accuracy: float = 0.0) -> Answer:
