@@ -80,6 +80,17 @@ def compare(case: Case, stop: str, lower_bound: float) -> float:
     return peer / matched
 
 
+def compare_with_solve(case: Case) -> None:
+    prox = tom.prox.total_variation(case.image.shape, case.weight)
+    solving, result = best_of(lambda: tom.solve(tom.least_squares(None, case.image).set_prox(prox)))
+    if result.status != "converged":
+        raise SystemExit(f"denoising by solve failed: {result}")
+    applying, _ = best_of(lambda: case.by_tom(result.gap))
+    name = "{} x {}, weight {}".format(*case.image.shape, case.weight)
+    gap = f"{result.gap / result.objective:.0e}"
+    row(name, gap, duration(solving), duration(applying), figure(solving / applying))
+
+
 def run(settings: Settings) -> None:
     heading("Total-variation denoising")
     paragraph(
@@ -90,11 +101,16 @@ def run(settings: Settings) -> None:
     )
     columns = "scikit-image", "tom, same objective", "tom, certified", "Ratio", "Ratio, certified"
     table("Problem", "Relative error", *columns)
-    ratios = []
+    ratios, cases = [], []
     for side, weight, stops in [(64, 0.1, STOPS)] if settings.quick else CASES:
         clean = camera()[:: 512 // side, :: 512 // side] / 255
         case = Case(clean + np.random.default_rng(0).normal(0, NOISE, clean.shape), weight)
         best = case.by_tom(1e-6 * case.objective(case.by_tom(0, 50).x))
         lower_bound = case.objective(best.x) - best.accuracy
+        cases.append(case)
         ratios += [compare(case, stop, lower_bound) for stop in stops]
     paragraph(f"At the same objective the geometric mean is {figure(geometric_mean(ratios))}.")
+    paragraph("The same by `solve` with default options, and by `apply` to the gap that it proves.")
+    table("Problem", "Relative gap", "solve", "apply", "solve / apply")
+    for case in cases:
+        compare_with_solve(case)

@@ -112,5 +112,19 @@ fn main() -> tom::Result<()> {
             println!(" {speed:15.2} {growth:17.2}{mark}");
         }
     }
+    time_fits()
+}
+
+fn time_fits() -> tom::Result<()> {
+    println!("\nfit_cost on work = 3 / sqrt(delta), with a scatter of 10 %");
+    let mut random = fastrand::Rng::with_seed(0);
+    for n in [10_000, 100_000] {
+        let delta: Vec<f64> = (0..n).map(|_| 10_f64.powf(-1.0 - 7.0 * random.f64())).collect();
+        let work: Vec<f64> =
+            delta.iter().map(|delta| 3.0 / delta.sqrt() * (0.83 + 0.34 * random.f64())).collect();
+        let start = cpu_seconds();
+        let exponent = schedule::fit_cost(&delta, &work)?.exponent;
+        println!("{n:7} records: {:.3} s, exponent {exponent:.3}", cpu_seconds() - start);
+    }
     Ok(())
 }

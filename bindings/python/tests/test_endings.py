@@ -132,6 +132,29 @@ def test_the_poisson_loss_names_a_row_that_no_start_serves(form):
     assert result.status == "not_finite" and "Row 4," in result.message
 
 
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("noise", [1, 1e-2, 1e-7])
+def test_a_tall_path_is_bounded_truly_whether_or_not_its_terms_cancel(order, noise):
+    rng, units = np.random.default_rng(10), np.logspace(-3, 3, 12)
+    a = np.asarray((rng.normal(size=(9001, 12)) + 0.5) * units, order=order)
+    b = a @ (rng.normal(size=12) / units) + noise * rng.normal(size=9001)
+    problem, x, wide = tom.least_squares(a, b), None, a.astype(np.longdouble)
+
+    def objective(x, weights):
+        return np.sum((wide @ x - b) ** 2) / 2 + weights @ abs(x.astype(np.longdouble))
+
+    for weights in np.outer(noise * np.logspace(3, -1, 5), units):
+        result = tom.solve(problem.set_prox(P.l1(weights)), x0=x)
+        x, free = result.x, result.x != 0
+        # Newton's step on the free entries leaves only rounding.
+        slopes = (wide.T @ (wide @ x - b) + weights * np.sign(x))[free].astype(float)
+        best, scaled = x.copy(), (a / units)[:, free]
+        best[free] -= np.linalg.solve(scaled.T @ scaled, slopes / units[free]) / units[free]
+        assert result.status == "converged" and objective(x, weights) <= result.objective
+        assert result.objective - result.gap <= objective(best, weights)
+        assert result.objective <= objective(best, weights) * (1 + 1e-5)
+
+
 def test_a_real_operator_is_given_only_real_vectors():
     rng = np.random.default_rng(6)
     a, b = rng.normal(size=(12, 5)), rng.normal(size=24).view(complex)

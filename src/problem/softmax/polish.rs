@@ -11,7 +11,7 @@ use crate::{Answer, Matrix, Prox, Result, memory};
 use std::sync::Arc;
 
 /// Until the method has taken so many steps, a few scenarios have all the weight, and the Hessian misleads.
-const FIRST_STEP: usize = 12;
+const FIRST_STEP: usize = 8;
 /// An attempt that has ended is made again after so many times as many steps.
 const RETRY: usize = 4;
 /// Scenarios with less than this share of the largest weight are left out of the Hessian.

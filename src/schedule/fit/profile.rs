@@ -119,10 +119,10 @@ fn fit_checked(delta: &[f64], work: &[f64]) -> Result<Fit> {
     let freedom = (paid - 3) as f64;
     let t = 1.96 + (2.372 + (2.823 + 2.556 / freedom) / freedom) / freedom;
     let tolerated = |deviance: f64| deviance * (1.0 + t * t / freedom) + 1e-18 * paid as f64;
-    let mut estimate = profile.estimate(tolerated);
+    let mut estimate = profile.estimate(tolerated, f64::INFINITY);
     if depths.iter().all(|&depth| depth >= 0.0) {
         profile.family = Family::Polylog;
-        let polylog = profile.estimate(tolerated);
+        let polylog = profile.estimate(tolerated, estimate.least);
         if tolerated(polylog.least) < estimate.least {
             estimate = polylog;
         }
@@ -130,7 +130,7 @@ fn fit_checked(delta: &[f64], work: &[f64]) -> Result<Fit> {
     let Estimate { family, exponent, interval, least } = estimate;
     profile.family = family;
     let exponent = if interval.0 == 0.0 { 0.0 } else { exponent };
-    let line = profile.line(exponent);
+    let line = profile.line(exponent, f64::INFINITY);
     // Twice, since a trend has two parameters.
     if line.slope <= 0.0 || null_deviance <= tolerated(tolerated(least)) {
         return Ok(Fit::without_estimate(Verdict::NoTrend));
@@ -185,7 +185,7 @@ impl Profile<'_> {
     }
 
     /// Regresses on `h`, moved and scaled so that it stays in range and is continuous at `r = 0`.
-    fn line(&mut self, exponent: f64) -> LinearFit {
+    fn line(&mut self, exponent: f64, rival: f64) -> LinearFit {
         let (least, greatest) = self.ends;
         let (g, depths, top) =
             (&mut self.g, self.depths, (exponent * (greatest - least)).exp_m1().recip());
@@ -209,7 +209,7 @@ impl Profile<'_> {
                 inlined!(|depth, _| exp(exponent * log(depth / greatest))),
             ),
         };
-        self.regression.fit(&self.g)
+        self.regression.fit(&self.g, rival)
     }
 
     /// The factor of `h` and the constant term that [`Self::line`] stands for.
@@ -228,18 +228,23 @@ impl Profile<'_> {
         }
     }
 
-    fn estimate(&mut self, tolerated: impl Fn(f64) -> f64) -> Estimate {
+    /// Losses far above `rival`, that of another family, need not be accurate.
+    fn estimate(&mut self, tolerated: impl Fn(f64) -> f64, mut rival: f64) -> Estimate {
         let (first, last) = self.range();
         // Finer near the first exponent, where most solvers are.
         let at = |i: usize| first + (last - first) * (i.min(GRID) as f64 / GRID as f64).powi(2);
-        let losses: Vec<f64> = (0..=GRID).map(|i| self.line(at(i)).deviance).collect();
+        let losses: [f64; GRID + 1] = std::array::from_fn(|i| {
+            let loss = self.line(at(i), tolerated(rival)).deviance;
+            rival = rival.min(loss);
+            loss
+        });
         let lowest = (0..=GRID).min_by(|&i, &j| losses[i].total_cmp(&losses[j])).unwrap_or(0);
         let (mut exponent, mut least) = (at(lowest), losses[lowest]);
         let (mut low, mut high) = (at(lowest.saturating_sub(1)), at(lowest + 1));
         for _ in 0..36 {
             let far = if high - exponent > exponent - low { high } else { low };
             let trial = exponent + 0.382 * (far - exponent);
-            let loss = self.line(trial).deviance;
+            let loss = self.line(trial, rival.min(least)).deviance;
             let mut discarded = trial;
             if loss < least {
                 (discarded, exponent, least) = (exponent, trial, loss);
@@ -247,6 +252,9 @@ impl Profile<'_> {
             *(if discarded < exponent { &mut low } else { &mut high }) = discarded;
         }
         let limit = tolerated(least);
+        if least > rival {
+            return Estimate { family: self.family, exponent, interval: (first, last), least };
+        }
         let plausible = || (0..=GRID).filter(|&i| losses[i] <= limit).map(at).chain([exponent]);
         let (leftmost, rightmost) =
             (plausible().fold(last, f64::min), plausible().fold(first, f64::max));
@@ -258,8 +266,11 @@ impl Profile<'_> {
     fn edge(&mut self, mut inside: f64, mut outside: f64, limit: f64) -> f64 {
         for _ in 0..if inside == outside { 0 } else { 24 } {
             let middle = inside.midpoint(outside);
-            *(if self.line(middle).deviance <= limit { &mut inside } else { &mut outside }) =
-                middle;
+            *(if self.line(middle, limit).deviance <= limit {
+                &mut inside
+            } else {
+                &mut outside
+            }) = middle;
         }
         outside
     }

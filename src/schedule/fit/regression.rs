@@ -7,6 +7,8 @@
 use crate::linalg::elementary::log;
 use crate::schedule::numerics::passes::{self, inlined};
 
+const MAX_STEPS: usize = 50;
+
 /// A fitted line and its loss.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct LinearFit {
@@ -27,15 +29,16 @@ impl Regression<'_> {
         self.assess(self.work, (mean, 0.0), 0.0).0.deviance
     }
 
-    /// Reweighted least squares, with steps halved until the loss falls.
-    pub(super) fn fit(&self, g: &[f64]) -> LinearFit {
+    /// Reweighted least squares, with steps halved until the loss falls. A loss that is settling far above `rival`
+    /// is left rough.
+    pub(super) fn fit(&self, g: &[f64], rival: f64) -> LinearFit {
         let shift = self.shift;
         // At first each call's own work stands for what is expected of it.
         let by_work = inlined!(|g, work| moments(weight(work, shift), g, work));
         let Update { line, centre } =
             Update::new(passes::sums(g, Some(self.work), by_work), (0.0, 0.0), 0.0);
         let (mut best, mut update) = self.assess(g, line, centre);
-        for _ in 0..50 {
+        for _ in 0..MAX_STEPS {
             let mut trial = update.line;
             let improved = (0..8).find_map(|_| {
                 let found = self.assess(g, trial, update.centre);
@@ -43,7 +46,9 @@ impl Regression<'_> {
                 (found.0.deviance <= best.deviance).then_some(found)
             });
             let Some(found) = improved else { break };
-            let settled = found.0.deviance >= best.deviance * (1.0 - 1e-10);
+            let gain = best.deviance - found.0.deviance;
+            let settled =
+                gain <= 1e-10 * best.deviance || MAX_STEPS as f64 * gain < found.0.deviance - rival;
             (best, update) = found;
             if settled {
                 break;

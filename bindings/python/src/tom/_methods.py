@@ -20,6 +20,8 @@ def solve(
 ) -> Result:
     """As `fgm_solve`, by the method that suits the problem, or that the option `method` names."""
     method: Any = options.pop("method", "auto")
+    if start is None:
+        start = options.pop("x0", None)
     if method == "check":
         raise InvalidArgumentError("method must be a method, but is 'check': call tom.check")
     return Solver(method, problem, start, progress=progress, **options).solve()
