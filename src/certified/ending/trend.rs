@@ -33,6 +33,8 @@ struct Mark {
     /// The least objective by then, and the total length of the steps.
     objective: f64,
     time: f64,
+    /// The most that a step's objective was above the least, since the mark before.
+    excess: f64,
 }
 
 #[derive(Default)]
@@ -57,7 +59,14 @@ impl Trend {
     /// Takes a step that has added `length` times the slope to the method's model.
     pub(super) fn observe(&mut self, certificate: &Certificate, length: f64) {
         let objective = certificate.of_best().objective();
-        self.now = Mark { steps: self.now.steps + 1, objective, time: self.now.time + length };
+        let is_fresh = self.now.steps == self.past[KEPT - 1].steps;
+        let excess = (certificate.of_latest().objective() - objective).max(if is_fresh {
+            0.0
+        } else {
+            self.now.excess
+        });
+        self.now =
+            Mark { steps: self.now.steps + 1, objective, time: self.now.time + length, excess };
         if self.now.steps as f64 >= SPACING * self.past[KEPT - 1].steps as f64 {
             self.past.rotate_left(1);
             self.past[KEPT - 1] = self.now;
@@ -80,8 +89,11 @@ impl Trend {
         let ratio = later / earlier.max(0.0) * span(first, middle) / span(middle, now);
         let is_seen = later > NOISE * of_best.rounding;
         let squared_slope = fall / (now.time - first.time);
+        // A record that stands still shows nothing while the steps wander above it.
+        let since_middle = self.past.iter().filter(|mark| mark.steps > middle.steps);
+        let excess = since_middle.fold(now.excess, |most, mark| most.max(mark.excess));
         Some(Remainder {
-            at_usual_rate: WINDOW / (1.0 - WINDOW) * fall,
+            at_usual_rate: (WINDOW / (1.0 - WINDOW) * fall).max(excess),
             at_rate_seen: if is_seen { later / (ratio.recip() - 1.0).max(0.0) } else { 0.0 },
             along_slope: squared_slope / objective.abs() * self.squared_size / CURVATURE,
         })
