@@ -5,7 +5,7 @@ use super::evidence::{Evidence, Finding, Inner};
 use super::solve::Solve;
 use super::units::PAIRS;
 use crate::accuracy::Function;
-use crate::linalg::norm;
+use crate::linalg::{distance, norm};
 use crate::tuning::{CLEAR, LEAP, MAX_REFINEMENTS, ROUNDINGS, STRIKES};
 
 impl Solve<'_> {
@@ -14,9 +14,6 @@ impl Solve<'_> {
     async fn revisit(&mut self) -> bool {
         let (Iterate { x, at, .. }, spare) = (&self.descent.current, &mut self.descent.trial.at);
         let (channel, mut failures) = (&mut *self.source.channel, 0);
-        if channel.has_answered_at(x) {
-            return true;
-        }
         for _ in 0..MAX_REFINEMENTS {
             let tolerance = if failures == 0 { at.reading.tolerance } else { at.first_tolerance };
             channel.ask(x, tolerance, spare).await;
@@ -32,7 +29,12 @@ impl Solve<'_> {
 
     pub(super) async fn close(&mut self, finding: Finding, is_stuck: bool) -> Evidence {
         let was_finite = self.watch.is_evaluated;
-        let is_spoilt = was_finite && !self.revisit().await;
+        let has_left = was_finite && !self.source.channel.has_answered_at(&self.descent.current.x);
+        let is_spoilt = has_left && !self.revisit().await;
+        // An inner solver's floor may hide an error that a second answer, from another warm start, shows.
+        let (kept, second) = (&self.descent.current.at, &self.descent.trial.at);
+        let is_comparable = has_left && !is_spoilt && is_stuck && kept.floor.is_some();
+        let change = if is_comparable { distance(&kept.gradient, &second.gradient) } else { 0.0 };
         let unseen = match finding {
             Finding::Jump(jump) => jump,
             // One direction of `n` shows about `1 / sqrt(n)` of the error. An inner solver's last change suggests the whole.
@@ -52,7 +54,7 @@ impl Solve<'_> {
             .pairs
             .largest_stiffness(if matches!(finding, Finding::Jump(_)) { 1 } else { PAIRS });
         let (mut estimate, scales) =
-            (self.estimate_with(at.errors.gradient + unseen), self.final_scales());
+            (self.estimate_with((at.errors.gradient + unseen).max(change)), self.final_scales());
         // Only an optimum of 0 brings the objective this near to 0, and then leaves nothing to gain.
         if is_stuck && finding == Finding::Smooth && scales.size <= scales.default_acceptable() {
             estimate = estimate.min(scales.size + at.errors.value);
