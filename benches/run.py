@@ -16,6 +16,7 @@ import minimize
 import regression
 import scale
 import softmax
+import tune
 from report import Settings, paragraph
 from threadpoolctl import threadpool_info
 
@@ -23,7 +24,18 @@ import tom
 
 PARTS = {
     part.__name__: part.run
-    for part in (regression, hull, softmax, denoise, inverse, minimize, scale, bandwidth, blas)
+    for part in (
+        regression,
+        hull,
+        softmax,
+        denoise,
+        inverse,
+        minimize,
+        tune,
+        scale,
+        bandwidth,
+        blas,
+    )
 }
 
 
@@ -41,6 +53,8 @@ def describe_machine() -> str:
             "scikit-learn",
             "celer",
             "skglm",
+            "nlopt",
+            "ipyopt",
             "scipy",
             "numpy",
         )

@@ -118,6 +118,14 @@ typedef struct tom_query tom_query;
 typedef struct tom_solver tom_solver;
 
 /**
+ * Chooses the tolerance of your function's inner solver, inside an optimiser of your own: the host.
+ * Your function is that of tom_minimize. With m constraints, it writes their values to the answer's
+ * `constraints`, and their gradients to `gradient`, each after the last and all after the objective's.
+ * A call on a tuner from its own callback is TOM_ERROR_OUT_OF_ORDER.
+ */
+typedef struct tom_tuner tom_tuner;
+
+/**
  * What a callback returns. Any other value counts as TOM_FAILED.
  */
 typedef int32_t tom_signal;
@@ -564,6 +572,10 @@ typedef struct tom_answer {
    * What an operator or its adjoint gives. Of the other fields only `precision` then counts.
    */
   double *product;
+  /**
+   * For a tuner with m constraints, their m values. `gradient` then has (m + 1) d numbers.
+   */
+  double *constraints;
 } tom_answer;
 
 /**
@@ -754,6 +766,56 @@ typedef struct tom_report {
    */
   char message[256];
 } tom_report;
+
+/**
+ * What a tuner says of its last answer, and its totals so far.
+ */
+typedef struct tom_tuner_report {
+  /**
+   * The size of this struct. Use TOM_INIT.
+   */
+  size_t size;
+  /**
+   * The objective that the host was told.
+   */
+  double objective;
+  /**
+   * An estimate of its error.
+   */
+  double value_error;
+  /**
+   * An estimate of the Euclidean norm of its gradient's error.
+   */
+  double gradient_error;
+  /**
+   * What your function was asked for.
+   */
+  double tolerance;
+  /**
+   * How often the host has asked.
+   */
+  uint64_t evaluations;
+  /**
+   * How often your function has been called.
+   */
+  uint64_t oracle_calls;
+  /**
+   * The work that it has reported.
+   */
+  double inner_work;
+  /**
+   * The r of tom_cost_power that this work shows.
+   */
+  double cost_exponent;
+  /**
+   * After a confirmation, 1 if the tuner's errors may have stopped the host. Otherwise 0.
+   */
+  int32_t is_misled;
+  /**
+   * Always 0.
+   */
+  int32_t reserved;
+} tom_tuner_report;
 
 /**
  * The call succeeded.
@@ -2237,6 +2299,102 @@ tom_error tom_solver_take_log(struct tom_solver *solver, const char **text);
  * Frees a solver, in any state. From one of its own callbacks it does nothing.
  */
 void tom_solver_free(struct tom_solver *solver);
+
+/**
+ * A tuner for d variables and m >= 0 constraints. `options` may be NULL, and may set only
+ * min_accuracy, max_accuracy and history.
+ */
+tom_error tom_tuner_new(size_t d,
+                        size_t m,
+                        const struct tom_options *options,
+                        struct tom_tuner **out);
+
+/**
+ * Writes the answer for the host at the d numbers `x`: m + 1 `values`, and (m + 1) d `gradients`,
+ * with the objective first in both. They and `report` may be NULL. `function` is called as often as
+ * that takes, and not at all if the point is a recent one, or is not finite, which gives NaN. If it
+ * returns TOM_STOP or TOM_FAILED, the error is TOM_ERROR_CALLBACK, and the tuner can go on.
+ *
+ * Pass INFINITY as `accuracy` to leave it to the tuner. Without constraints it may instead be an
+ * accuracy in the unit of the objective, as a schedule gives it.
+ */
+tom_error tom_tuner_evaluate(struct tom_tuner *tuner,
+                             tom_oracle_callback function,
+                             void *user,
+                             size_t d,
+                             const double *x,
+                             double accuracy,
+                             double *values,
+                             double *gradients,
+                             struct tom_tuner_report *report);
+
+/**
+ * The same for an accurate answer at the host's result. If the report `is_misled`, run the host
+ * again from there.
+ */
+tom_error tom_tuner_confirm(struct tom_tuner *tuner,
+                            tom_oracle_callback function,
+                            void *user,
+                            size_t d,
+                            const double *x,
+                            double *values,
+                            double *gradients,
+                            struct tom_tuner_report *report);
+
+/**
+ * Begins tom_tuner_evaluate by ask and tell, and gives up any evaluation that is under way.
+ */
+tom_error tom_tuner_begin(struct tom_tuner *tuner, size_t d, const double *x, double accuracy);
+
+/**
+ * The same for tom_tuner_confirm.
+ */
+tom_error tom_tuner_begin_confirming(struct tom_tuner *tuner, size_t d, const double *x);
+
+/**
+ * Writes the open TOM_REQUEST_GRADIENT, whose `accuracy` is the tolerance, or TOM_REQUEST_FINISHED
+ * if there is none.
+ */
+tom_error tom_tuner_ask(struct tom_tuner *tuner, struct tom_request *request);
+
+/**
+ * Answers the open request. Without one it is TOM_ERROR_OUT_OF_ORDER. After any refusal the
+ * request stays open.
+ */
+tom_error tom_tuner_tell(struct tom_tuner *tuner, const struct tom_answer *answer);
+
+/**
+ * Writes the last answer as tom_tuner_evaluate does, and an estimate of each value's error to the
+ * m + 1 `value_errors`. Any output may be NULL. Only the report is to be had before an evaluation
+ * has finished.
+ */
+tom_error tom_tuner_result(struct tom_tuner *tuner,
+                           double *values,
+                           double *gradients,
+                           double *value_errors,
+                           struct tom_tuner_report *report);
+
+/**
+ * Writes the report after evaluation `index` + 1. The option `history` must be on.
+ */
+tom_error tom_tuner_history(struct tom_tuner *tuner, size_t index, struct tom_tuner_report *report);
+
+/**
+ * Takes the host's estimate of the m constraints' multipliers, of either sign. A constraint with a
+ * small one may then be less accurate. It gives up any evaluation that is under way.
+ */
+tom_error tom_tuner_set_multipliers(struct tom_tuner *tuner, size_t m, const double *multipliers);
+
+/**
+ * Drops the answers that the tuner remembers, as you must after changing your function. It keeps
+ * its calibration.
+ */
+tom_error tom_tuner_forget(struct tom_tuner *tuner);
+
+/**
+ * Frees a tuner, in any state. From its own callback it does nothing.
+ */
+void tom_tuner_free(struct tom_tuner *tuner);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -21,5 +21,6 @@
 #include "tom/plan.hpp"
 #include "tom/schedule.hpp"
 #include "tom/solve.hpp"
+#include "tom/tuner.hpp"
 
 #endif

@@ -10,7 +10,7 @@ C_SUITE := $(wildcard tests/c/suite/*) $(C_SUPPORT)
 C_SYSTEM := $(if $(EXE),-l:libwinpthread.a,-lpthread -ldl)
 C_EXAMPLES := $(addprefix $(C_OUT)/,$(addsuffix $(EXE),demo heat_control portfolio print-returns))
 C_PROGRAMS := $(C_EXAMPLES) $(addprefix $(C_OUT)/,suite-shared$(EXE) host$(EXE) suite-static \
-    suite-cargo-static own-blas-static out-of-memory libstand-in-blas.so)
+    online_loop tuned_nlopt suite-cargo-static own-blas-static out-of-memory libstand-in-blas.so)
 
 # The static library of `make install`, and what a program that links it needs too. Hiding its symbols
 # takes the GNU tools for ELF, so only Linux has it.
@@ -40,6 +40,12 @@ portfolio: $(C_OUT)/portfolio$(EXE)
 
 $(C_OUT)/%$(EXE): examples/%.c include/tom.h | library
 	$(C_COMPILE) $(C_SHARED)
+
+$(addprefix $(C_OUT)/,heat_control$(EXE) online_loop tuned_nlopt): examples/plate.h
+
+$(C_OUT)/tuned_nlopt: examples/tuned_nlopt.c include/tom.h | library
+	@$(NEED) libnlopt-dev
+	$(C_COMPILE) -lnlopt $(C_SHARED)
 
 RETURNS_READER := $(foreach name,returns_csv returns_layout csv cell_number text_file, \
     examples/$(name).c examples/$(name).h)

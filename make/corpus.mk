@@ -1,5 +1,5 @@
-# The corpora that judge the endings of `minimize` and of the built-in problems. `make test-corpus` and
-# `make test-built-in` run their quick parts, and `make stress` all.
+# The corpora that judge the endings of `minimize`, of hosts with a tuner, and of the built-in problems.
+# `make test` runs their quick parts, and `make stress` all.
 #   JOBS=2   how many processes share the solves
 
 JOBS ?= 2
@@ -17,6 +17,17 @@ $(VENV)/stress.installed: $(VENV)/test.installed
 stress-corpus: library $(VENV)/stress.installed
 	$(RUN_CORPUS) --verify --quick
 	$(RUN_CORPUS)
+
+RUN_TUNED = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/corpus/tuned.py --jobs $(JOBS)
+
+.PHONY: test-tuned stress-tuned
+
+test: test-tuned
+test-tuned: library venv
+	$(RUN_TUNED) --seeds 0 2
+
+stress-tuned: library venv
+	$(RUN_TUNED)
 
 RUN_BUILT_IN = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/built_in/run.py --jobs $(JOBS)
 

@@ -1,7 +1,7 @@
 # The long forms of the seeded tests: certificates against planted optima, hostile oracles, and the
-# whole of both corpora.
+# whole of each corpus.
 
 .PHONY: stress
 
-stress: build-tools stress-corpus stress-built-in
+stress: build-tools stress-corpus stress-tuned stress-built-in
 	$(CARGO) test --test api robustness:: -- --ignored --nocapture

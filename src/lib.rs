@@ -25,6 +25,7 @@ pub mod prox;
 pub mod schedule;
 mod shared;
 mod solver;
+mod tuner;
 mod tuning;
 mod validate;
 
@@ -42,6 +43,7 @@ pub use problem::{DataLoss, Evaluation, Operator, Problem};
 pub use prox::Prox;
 pub use schedule::Method;
 pub use solver::{Slice, Solver, Turn, minimize, solve};
+pub use tuner::{Tuned, Tuner, TunerReport};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/rust.md")]

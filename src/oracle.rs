@@ -56,6 +56,7 @@ pub struct Answer {
     pub(crate) point: Shared,
     pub(crate) residual: Vec<f64>,
     pub(crate) jacobian: Vec<f64>,
+    pub(crate) constraints: Vec<f64>,
     /// What an operator or its adjoint gives.
     pub(crate) product: Vec<f64>,
     /// How far `f` lies above the tangent at the last search point, if the oracle knows. The answer
@@ -85,6 +86,7 @@ impl Answer {
             point: pool.vector()?,
             residual: memory::zeros(residuals)?,
             jacobian: memory::zeros(residuals.saturating_mul(pool.length()))?,
+            constraints: Vec::new(),
             product: Vec::new(),
             divergence: None,
             slope_rounding: 0.0,
@@ -108,7 +110,7 @@ impl Answer {
     /// The arrays that a request of this kind fills.
     pub(crate) fn outputs_mut(&mut self, kind: RequestKind) -> [&mut [f64]; 2] {
         match kind {
-            RequestKind::Gradient => [&mut self.vector, &mut []],
+            RequestKind::Gradient => [&mut self.vector, &mut self.constraints],
             RequestKind::Prox => [&mut self.vector, &mut self.dual],
             RequestKind::Residual => [&mut self.residual, &mut self.jacobian],
             RequestKind::Product | RequestKind::Adjoint => [&mut self.product, &mut []],
@@ -127,6 +129,11 @@ impl Answer {
     /// Where the gradient goes.
     pub fn gradient(&mut self) -> &mut [f64] {
         &mut self.vector
+    }
+
+    /// Where the values of a [`Tuner`](crate::Tuner)'s constraints go.
+    pub fn constraints(&mut self) -> &mut [f64] {
+        &mut self.constraints
     }
 
     /// Where the prox `x` and its dual point go. A dual point left alone is `(point - x) / step`.

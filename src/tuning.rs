@@ -1,4 +1,4 @@
-//! The tuned constants of `minimize`'s controller and verdict. They were chosen on the corpus of
+//! The tuned constants of the controller, of `minimize`'s verdict and of the tuner. They were chosen on the corpus of
 //! `make stress` and on the tuning problems of `make bench`.
 
 // The controller.
@@ -41,6 +41,21 @@ pub(crate) const PATIENCE: (f64, f64) = (15.0, 0.1);
 /// The variables get new units once those would improve the conditioning this many times. Less can be
 /// an accident of a few pairs.
 pub(crate) const RESCALING_GAIN: f64 = 100.0;
+
+// A tuner, whose host never asks again about a point that it was told too roughly.
+
+/// The error of the gradients may be this fraction of the signal.
+pub(crate) const HOST_FRACTION: f64 = 0.08;
+/// That of the objective may be this fraction of the largest gain that a step has promised.
+pub(crate) const OBJECTIVE_FRACTION: f64 = 0.03;
+/// That of a constraint may be this fraction of a step's gain. The next step may gain a hundred times less.
+pub(crate) const CONSTRAINT_FRACTION: f64 = 0.003;
+/// One measurement of a value's error may be small by chance, so it is taken so many times, and as many again
+/// when it is stated to the caller.
+pub(crate) const VALUE_MARGIN: f64 = 3.0;
+/// In a step, a value's shift returns towards 0 by the first share of the bend or the second of the change. Where
+/// that eats into a gain, the third is the most, or MMA would take it for a curvature.
+pub(crate) const RETURN: (f64, f64, f64) = (0.05, 0.5, 0.1);
 
 // The verdict.
 

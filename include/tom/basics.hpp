@@ -123,6 +123,7 @@ struct Free {
     void operator()(tom_prox_workspace *handle) const noexcept { tom_prox_workspace_free(handle); }
     void operator()(tom_query *handle) const noexcept { tom_query_free(handle); }
     void operator()(tom_solver *handle) const noexcept { tom_solver_free(handle); }
+    void operator()(tom_tuner *handle) const noexcept { tom_tuner_free(handle); }
 };
 
 template <class T> using Handle = std::unique_ptr<T, Free>;

@@ -29,7 +29,7 @@ template <class Array> View entries_of(const Array &array) {
 }
 
 template <class Point, class Gradient>
-void take_gradient(const Point &x, const Gradient &gradient, Answer &answer) {
+void take_gradient([[maybe_unused]] const Point &x, const Gradient &gradient, Answer &answer) {
     if constexpr (has<EigenArray, Gradient>)
         static_assert(is_stored_eigen<Gradient>() || std::is_same_v<Gradient, EigenArray<Gradient>>,
                       "an Eigen expression would outlive its terms: return (gradient).eval()");
@@ -41,8 +41,33 @@ void take_gradient(const Point &x, const Gradient &gradient, Answer &answer) {
         const Point reordered = gradient.template cast<double>();
         answer.gradient = entries_of(reordered);
     } else {
+        const std::size_t d = answer.gradient.size();
         answer.gradient = gradient;
-        require_length("the function's gradient", answer.gradient.size(), entries_in(x));
+        require_length("the function's gradient", answer.gradient.size(), d);
+    }
+}
+
+/// A tuner's objective and constraints.
+template <class Values, class Jacobian>
+void take_rows(const Values &given, const Jacobian &jacobian, Answer &answer) {
+    const Doubles values(given);
+    const std::size_t rows = values.size(), entries = answer.gradient.size();
+    if (rows == 1 && !std::isfinite(answer.value = *values.data())) return;
+    require_length("the function's values", rows, answer.constraints.size() + 1);
+    answer.value = *values.data();
+    answer.constraints = View(values.data() + 1, rows - 1);
+    if (!std::isfinite(answer.value)) return;
+    if constexpr (has<EigenArray, Jacobian>) {
+        static_assert(is_stored_eigen<Jacobian>(), "return (jacobian).eval()");
+        const DenseDoubles matrix(jacobian);
+        const std::size_t d = entries / rows;
+        matrix.require_shape("the function's Jacobian", rows, d);
+        for (std::size_t k = 0; k < entries; ++k)
+            answer.gradient[k] =
+                matrix.data()[matrix.layout == Layout::row_major ? k : k % d * rows + k / d];
+    } else {
+        answer.gradient = jacobian;
+        require_length("the function's gradients", answer.gradient.size(), entries);
     }
 }
 
@@ -56,9 +81,17 @@ void take_returned(const Point &x, const Returned &returned, Answer &answer) {
     constexpr std::size_t count = std::tuple_size_v<Returned>;
     static_assert(count >= 2 && count <= 4,
                   "the function must return a value and a gradient, and perhaps residual and work");
-    answer.value = static_cast<double>(std::get<0>(returned));
-    // Outside the domain there is no gradient, and the answer's stays NaN.
-    if (std::isfinite(answer.value)) take_gradient(x, std::get<1>(returned), answer);
+    if constexpr (is_range_of_doubles<std::decay_t<std::tuple_element_t<0, Returned>>>() &&
+                  !std::is_convertible_v<std::tuple_element_t<0, Returned>, double>) {
+        take_rows(std::get<0>(returned), std::get<1>(returned), answer);
+    } else {
+        answer.value = static_cast<double>(std::get<0>(returned));
+        // Outside the domain there is no gradient, and the answer's stays NaN.
+        if (std::isfinite(answer.value)) {
+            require_length("the function's values", 1, answer.constraints.size() + 1);
+            take_gradient(x, std::get<1>(returned), answer);
+        }
+    }
     if constexpr (count > 2)
         answer.accuracy = amount("residual", static_cast<double>(std::get<2>(returned)));
     if constexpr (count > 3)

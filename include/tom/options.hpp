@@ -101,6 +101,7 @@ public:
 
 private:
     friend class Solver;
+    friend class Tuner;
 
     detail::Handle<tom_options> to_c() const {
         auto handle = detail::create<tom_options>(tom_options_new);

@@ -36,6 +36,7 @@ struct Request {
     std::size_t residuals = 0;         ///< A composite problem's count of residuals,
     Layout layout = Layout::row_major; ///< and the layout of its Jacobian.
     std::size_t product_size = 0;      ///< The length of a product or an adjoint that is asked for.
+    std::size_t constraints = 0;       ///< A tuner's count of them.
 };
 
 namespace detail {
@@ -160,17 +161,20 @@ public:
     /// assign whole ranges of floats: `value` and single entries are doubles, whatever made them.
     std::optional<double> precision;
     Vector product; ///< What an operator or its adjoint gives.
+    /// A tuner's constraints. Their gradients then follow the objective's in `gradient`.
+    Vector constraints;
 
     /// The stated precision, or else that of the coarsest range that was assigned.
     double precision_in_effect() const noexcept {
         const bool is_single = gradient.is_single_ || prox.is_single_ || dual.is_single_ ||
                                residual.is_single_ || jacobian.entries_.is_single_ ||
-                               product.is_single_;
+                               product.is_single_ || constraints.is_single_;
         return precision.value_or(is_single ? std::numeric_limits<float>::epsilon() : 0);
     }
 
 private:
     friend class Solver;
+    friend class Tuner;
 
     void prepare(const Request &request) {
         const auto blank = [&](Vector &vector, RequestKind kind, std::size_t size) {
@@ -181,7 +185,8 @@ private:
         value = detail::not_a_number;
         accuracy = work = 0;
         precision.reset();
-        blank(gradient, RequestKind::gradient, d);
+        blank(gradient, RequestKind::gradient, (request.constraints + 1) * d);
+        blank(constraints, RequestKind::gradient, request.constraints);
         blank(prox, RequestKind::prox, d);
         blank(dual, RequestKind::prox, d);
         blank(residual, RequestKind::residual, request.residuals);
@@ -205,7 +210,8 @@ private:
         answer.work = work;
         answer.precision = precision_in_effect();
         if (request.kind == RequestKind::gradient) {
-            answer.gradient = checked("answer.gradient", gradient, d);
+            answer.gradient = checked("answer.gradient", gradient, (request.constraints + 1) * d);
+            answer.constraints = checked("answer.constraints", constraints, request.constraints);
         } else if (request.kind == RequestKind::prox) {
             answer.prox = checked("answer.prox", prox, d);
             answer.dual = checked("answer.dual", dual, d);

@@ -51,6 +51,8 @@ pub(crate) struct Controller {
     response: Response,
     /// Whether the inner solver seems not to have started.
     is_digging: bool,
+    /// Whether an answer is final, so that the search for a response must go deeper at the first point.
+    is_thorough: bool,
     /// The measurements that changed an answer, less those that changed nothing.
     responses: i64,
     hint: ResidualHint,
@@ -77,6 +79,7 @@ impl Controller {
             last_asked: f64::NAN,
             response: Response::Unmeasured,
             is_digging: false,
+            is_thorough: false,
             responses: 0,
             hint: ResidualHint::NONE,
             cost_law: CostLaw::default(),
@@ -87,6 +90,11 @@ impl Controller {
             least_rate: f64::INFINITY,
             largest_slope: 0.0,
         }
+    }
+
+    /// For a caller that cannot go back to its first point.
+    pub(crate) fn be_thorough(&mut self) {
+        self.is_thorough = true;
     }
 
     /// The errors for a unit of level. `None` until a tolerance has changed an answer.
@@ -175,6 +183,8 @@ impl Controller {
     ) -> f64 {
         let from = reading.tolerance.min(self.hint.tolerance_for(self.level(reading)));
         let ratio = match self.response {
+            Response::NotAtFirst if self.is_thorough => f64::MAX,
+            Response::Unmeasured if self.is_thorough && silences > 0 => SPAN,
             Response::Unmeasured if !self.hint.is_believed() => ratio.max(SPAN),
             Response::NotAtFirst => ratio.max(SPAN * SPAN),
             Response::Unmeasured | Response::Ignored | Response::Measured(_) => ratio,
@@ -187,9 +197,9 @@ impl Controller {
         self.within_range(if is_last { 0.0 } else { tolerance })
     }
 
-    /// Whether one request that changes nothing is all that the first point is worth.
-    pub(super) fn defers_measuring(&mut self) -> bool {
-        let is_first = self.response == Response::Unmeasured;
+    /// Whether so many requests that changed nothing are all that the first point is worth.
+    pub(super) fn defers_measuring(&mut self, silences: i32) -> bool {
+        let is_first = self.response == Response::Unmeasured && silences > self.is_thorough.into();
         if is_first {
             self.response = Response::NotAtFirst;
         }

@@ -17,8 +17,8 @@ use crate::tuning::{CLEAR, CONFIRMING_RATIOS, MAX_REFINEMENTS, MEASURING_RATIO};
 use crate::{Answer, Result, memory};
 
 pub(crate) struct DeltaOracle {
-    sampler: Sampler,
-    sample: Sample,
+    pub(crate) sampler: Sampler,
+    pub(crate) sample: Sample,
     /// The last answer that gave a curvature, and its gradient's error.
     anchor: (Vec<f64>, Vec<f64>, f64),
     least_curvature: f64,

@@ -8,6 +8,7 @@ mod residual;
 mod sample;
 mod sampler;
 
+pub(crate) use controller::Controller;
 pub(crate) use delta::DeltaOracle;
-pub(crate) use sample::{Errors, Floor, Sample};
+pub(crate) use sample::{Errors, Floor, Reading, Sample};
 pub(crate) use sampler::{Function, Sampler};

@@ -147,8 +147,7 @@ impl Driver {
             && matches!(ending, Ending::Converged | Ending::ConvergedRelatively);
         (!is_certified).then(|| self.proposal(true)).flatten().or_else(|| {
             let (finish, _, built_in, mut now) = self.situation();
-            // The zeros of a working set's point are exact already.
-            if built_in.has_sequel() { None } else { finish.snap(&mut now) }
+            if built_in.is_on_face() { None } else { finish.snap(&mut now) }
         })
     }
 

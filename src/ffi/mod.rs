@@ -48,6 +48,8 @@ mod solve;
 
 mod solver;
 
+mod tuner;
+
 mod attended;
 
 mod pointers;
@@ -72,4 +74,5 @@ pub use report::*;
 pub use schedule::*;
 pub use solve::*;
 pub use solver::*;
+pub use tuner::*;
 pub use variation::*;

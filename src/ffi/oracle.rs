@@ -87,6 +87,8 @@ pub struct tom_answer {
     pub precision: f64,
     /// What an operator or its adjoint gives. Of the other fields only `precision` then counts.
     pub product: *mut f64,
+    /// For a tuner with m constraints, their m values. `gradient` then has (m + 1) d numbers.
+    pub constraints: *mut f64,
 }
 
 // SAFETY: it starts with its size, and holds only numbers and a raw pointer.
@@ -157,9 +159,14 @@ impl tom_answer {
         // SAFETY: the arrays that the kind names have these lengths by the header's contract.
         let (from_first, from_second) = unsafe {
             match kind {
-                RequestKind::Gradient => {
-                    (pointers::array("answer.gradient", self.gradient, first.len())?, None)
-                }
+                RequestKind::Gradient => (
+                    pointers::array("answer.gradient", self.gradient, first.len())?,
+                    (!second.is_empty())
+                        .then(|| {
+                            pointers::array("answer.constraints", self.constraints, second.len())
+                        })
+                        .transpose()?,
+                ),
                 RequestKind::Prox => (
                     pointers::array("answer.prox", self.prox, first.len())?,
                     pointers::optional_array("answer.dual", self.dual, second.len())?,
@@ -196,6 +203,7 @@ impl OracleCallback {
     /// `None` if there is no function.
     pub(super) fn call(self, request: &Request<'_>, answer: &mut Answer) -> Option<Signal> {
         let function = self.function?;
+        let has_constraints = !answer.constraints.is_empty();
         let [first, second] = answer.outputs_mut(request.kind).map(<[f64]>::as_mut_ptr);
         let only_for = |kind, pointer| if request.kind == kind { pointer } else { null_mut() };
         let mut reply = tom_answer {
@@ -209,6 +217,7 @@ impl OracleCallback {
             residual: only_for(RequestKind::Residual, first),
             jacobian: only_for(RequestKind::Residual, second),
             precision: 0.0,
+            constraints: if has_constraints { second } else { null_mut() },
             product: match request.kind {
                 RequestKind::Product | RequestKind::Adjoint => first,
                 RequestKind::Gradient | RequestKind::Prox | RequestKind::Residual => null_mut(),

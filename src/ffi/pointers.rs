@@ -3,9 +3,10 @@
 //! Each function refuses NULL and misalignment by the argument's name. What it cannot check is the
 //! header's contract: any other pointer is valid for its stated length during the call.
 
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use libc::c_char;
 use std::ffi::CStr;
+use std::sync::{Mutex, TryLockError};
 
 /// No struct of any release comes near this, so a larger `size` was never set.
 const MAX_STRUCT_SIZE: usize = 4096;
@@ -81,6 +82,33 @@ pub(super) unsafe fn destroy<T>(pointer: *mut T) {
     if !pointer.is_null() {
         // SAFETY: by the header's contract it came from `create` and is not used again.
         drop(unsafe { Box::from_raw(pointer) });
+    }
+}
+
+/// The state of a handle whose callbacks may come back to it.
+pub(super) struct Exclusive<T>(Mutex<T>);
+
+impl<T> Exclusive<T> {
+    pub(super) fn new(state: T) -> Self {
+        Self(Mutex::new(state))
+    }
+
+    /// Runs `body`, unless another call is using the handle.
+    pub(super) fn with(&self, name: &str, body: impl FnOnce(&mut T) -> Result<()>) -> Result<()> {
+        match self.0.try_lock() {
+            Ok(mut state) => body(&mut state),
+            Err(TryLockError::WouldBlock) => {
+                Err(Error::new(ErrorKind::OutOfOrder, format!("{name} is busy in another call")))
+            }
+            Err(TryLockError::Poisoned(_)) => Err(Error::new(
+                ErrorKind::Internal,
+                format!("{name} met an internal error: free it"),
+            )),
+        }
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        matches!(self.0.try_lock(), Err(TryLockError::WouldBlock))
     }
 }
 

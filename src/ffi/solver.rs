@@ -3,21 +3,20 @@
 use super::attended::Attended;
 use super::boundary::guard;
 use super::oracle::signal;
-use super::pointers::{self, StructOut};
+use super::pointers::{self, Exclusive, StructOut};
 use super::{
     TOM_FAILED, TOM_STOP, tom_answer, tom_error, tom_iteration, tom_method, tom_options,
     tom_problem, tom_report, tom_request, tom_signal,
 };
 use crate::validate::POSITIVE_OR_INFINITE;
-use crate::{Error, ErrorKind, Method, Result, Slice};
+use crate::{Error, Method, Result, Slice};
 use libc::c_char;
 use std::ffi::CString;
-use std::sync::{Mutex, TryLockError};
 
 /// A solve under way. It answers what is built in or has a callback, and asks you for the rest, so
 /// your oracle can live in any language or on any machine. Its iterates are those of the one-call
 /// form, bit for bit. A call on it from one of its own callbacks is TOM_ERROR_OUT_OF_ORDER.
-pub struct tom_solver(Mutex<Inner>);
+pub struct tom_solver(Exclusive<Inner>);
 
 struct Inner {
     attended: Attended,
@@ -31,14 +30,14 @@ unsafe fn with_solver(
     body: impl FnOnce(&mut Inner) -> Result<()>,
 ) -> tom_error {
     // SAFETY: the header's contract. The reference is shared, so a callback that comes back is sound.
-    guard(|| match unsafe { pointers::handle("solver", solver)? }.0.try_lock() {
-        Ok(mut inner) => body(&mut inner),
-        Err(TryLockError::WouldBlock) => {
-            Err(Error::new(ErrorKind::OutOfOrder, "solver is busy in another call"))
-        }
-        Err(TryLockError::Poisoned(_)) => {
-            Err(Error::new(ErrorKind::Internal, "solver met an internal error: free it"))
-        }
+    guard(|| unsafe { pointers::handle("solver", solver)? }.0.with("solver", body))
+}
+
+pub(super) fn record<T>(history: &[T], index: usize) -> Result<&T> {
+    let (length, advice) =
+        (history.len(), if history.is_empty() { " (is the option history on?)" } else { "" });
+    history.get(index).ok_or_else(|| {
+        Error::invalid(format!("index must be below {length}, but is {index}{advice}"))
     })
 }
 
@@ -55,7 +54,7 @@ unsafe fn create(
         pointers::create(out, || {
             let attended =
                 Attended::new(method, pointers::handle("problem", problem)?, options, d, x)?;
-            Ok(tom_solver(Mutex::new(Inner { attended, log: CString::default() })))
+            Ok(tom_solver(Exclusive::new(Inner { attended, log: CString::default() })))
         })
     }
 }
@@ -266,16 +265,8 @@ pub unsafe extern "C" fn tom_solver_history(
     // SAFETY: the header's contract.
     unsafe {
         with_solver(solver, |inner| {
-            let (out, history) =
-                (StructOut::required("iteration", iteration)?, inner.attended.solver.history());
-            let advice = if history.is_empty() { " (is the option history on?)" } else { "" };
-            let refusal = || {
-                Error::invalid(format!(
-                    "index must be below {}, but is {index}{advice}",
-                    history.len()
-                ))
-            };
-            history.get(index).map(|record| out.write(record.into())).ok_or_else(refusal)
+            let out = StructOut::required("iteration", iteration)?;
+            record(inner.attended.solver.history(), index).map(|record| out.write(record.into()))
         })
     }
 }
@@ -304,10 +295,7 @@ pub unsafe extern "C" fn tom_solver_take_log(
 pub unsafe extern "C" fn tom_solver_free(solver: *mut tom_solver) {
     // SAFETY: the header's contract.
     unsafe {
-        if !solver
-            .as_ref()
-            .is_some_and(|solver| matches!(solver.0.try_lock(), Err(TryLockError::WouldBlock)))
-        {
+        if !solver.as_ref().is_some_and(|solver| solver.0.is_busy()) {
             pointers::destroy(solver);
         }
     }

@@ -57,6 +57,16 @@ impl Options {
         Ok(self)
     }
 
+    pub(crate) fn check_accuracies(&self) -> Result<()> {
+        let (least, most) = (self.min_accuracy, self.max_accuracy);
+        if least > most {
+            return Err(Error::invalid(format!(
+                "min_accuracy must be at most max_accuracy = {most:?}, but is {least:?}"
+            )));
+        }
+        Ok(())
+    }
+
     /// `delta_ref`, for the policies that know nothing of the problem's scale.
     pub(crate) fn reference_accuracy(&self) -> f64 {
         self.reference_accuracy.unwrap_or(1e-3)

@@ -64,6 +64,13 @@ macro_rules! options {
                 }
             }
 
+            /// The first option that is not at its default, other than these.
+            pub(crate) fn first_changed(&self, except: &[&str]) -> Option<&'static str> {
+                let defaults = Self::default();
+                let changes = [$((stringify!($name), self.$name.show() != defaults.$name.show())),+];
+                changes.into_iter().find(|(name, is_changed)| *is_changed && !except.contains(name)).map(|(name, _)| name)
+            }
+
             /// Every option, with its default.
             pub fn describe() -> Vec<OptionInfo> {
                 let defaults = Self::default();

@@ -103,12 +103,7 @@ fn choose(method: Method, problem: &Problem, options: &Options) -> Method {
 }
 
 fn check_fit(method: Option<Method>, problem: &Problem, options: &Options) -> Result<()> {
-    let (least, most) = (options.min_accuracy, options.max_accuracy);
-    if least > most {
-        return Err(Error::invalid(format!(
-            "min_accuracy must be at most max_accuracy = {most:?}, but is {least:?}"
-        )));
-    }
+    options.check_accuracies()?;
     let is_tunable = problem.prox().is_some_and(|prox| !prox.is_exact());
     let refusal = if is_tunable
         && method.is_some_and(|method| {

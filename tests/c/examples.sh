@@ -18,6 +18,13 @@ heat_control_finds_the_optimum() {
     ' "$scratch/heat"
 }
 
+# Usage: tuner_finds_the_optimum PROGRAM MOST_WORK   At a tolerance of 1e-10, MMA takes 15,000.
+tuner_finds_the_optimum() {
+    "${valgrind[@]}" "$programs/$1" | tee "$scratch/tuned"
+    awk -v most="$2" '{ error = $2 / 0.0341172499 - 1; work = $4 }
+        END { exit !(work > 0 && work < most && error > -1e-6 && error < 1e-6) }' "$scratch/tuned"
+}
+
 # A and B hedge each other: half of each returns 0.01 every week, and C always returns less. So the
 # worst mixture is the mean, and the robust loss is -0.01 + mu/4. With a cap of 0.4 it is
 # -0.008 + 0.2 * 0.02 + mu/2 * 0.36.
@@ -83,6 +90,8 @@ check_examples() {
     local pages=(docs/*.md) program
     check "the demo, under valgrind" demo_shows_a_gain
     check "heat_control finds the optimum, and saves work" heat_control_finds_the_optimum
+    check "NLopt finds it with a tuner" tuner_finds_the_optimum tuned_nlopt 7500
+    check "a loop under the online schedule finds it" tuner_finds_the_optimum online_loop 7500
     check "portfolio finds the hedge, under valgrind" portfolio_finds_the_hedge
     check "portfolio reads a spreadsheet, under valgrind" portfolio_reads_a_spreadsheet
     check "portfolio names what is wrong" portfolio_names_what_is_wrong

@@ -12,6 +12,7 @@ result.x, result.gap
   penalties are `prox_*`.
 - Not exported: [`minimize`](@ref) for a function with an inner solver, and [`solve`](@ref), which
   chooses the method for a problem.
+- [`tune`](@ref) chooses the inner tolerance inside an optimiser of your own.
 - Methods: [`fgm_solve`](@ref), [`gm_solve`](@ref), [`afb_solve`](@ref), [`prox_linear_solve`](@ref),
   and [`Solver`](@ref) to resume or to ask and tell.
 - Schedules: [`schedule_offline`](@ref), [`schedule_work`](@ref), [`schedule_online`](@ref),
@@ -34,6 +35,7 @@ export custom_problem, stochastic_problem, composite_problem
 export set_prox!, set_solution_radius!, evaluate
 export fgm_solve, gm_solve, afb_solve, prox_linear_solve, check
 export function_problem, Solver, checker, solve!, resume!, ask!, tell!, stop!
+export tune, confirm, set_multipliers!, forget!
 
 include("libtom/LibTom.jl")
 using .LibTom
@@ -57,6 +59,7 @@ include("results.jl")
 include("solver.jl")
 include("solve.jl")
 include("minimize.jl")
+include("tuner.jl")
 include("show.jl")
 
 # Each built-in prox and problem is exported, under the name that its C constructor gives it.

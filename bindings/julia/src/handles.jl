@@ -12,7 +12,7 @@ mutable struct Handle{T}
     Handle{T}() where {T} = finalizer(close, new{T}(Ref(Ptr{T}(C_NULL)), nothing))
 end
 
-for noun in (:cost, :online, :options, :plan, :problem, :prox, :prox_workspace, :query, :solver)
+for noun in (:cost, :online, :options, :plan, :problem, :prox, :prox_workspace, :query, :solver, :tuner)
     @eval free(pointer::Ptr{$(Symbol(:tom_, noun))}) = $(Symbol(:tom_, noun, :_free))(pointer)
 end
 
@@ -60,7 +60,7 @@ end
 """
     Resource
 
-An object with state in the library: a `Problem`, `Solver`, `ProxWorkspace` or `OnlineSchedule`. The
+An object with state in the library: a `Problem`, `Solver`, `Tuner`, `ProxWorkspace` or `OnlineSchedule`. The
 garbage collector frees it, but cannot see its size; `close` frees it at once, and may be repeated.
 Use after `close`, and `deepcopy`, throw an `ArgumentError`.
 """

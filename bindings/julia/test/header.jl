@@ -17,7 +17,7 @@ end
         "tom_cost_custom", "tom_allocate", "tom_options_set_progress", "tom_options_set_log",
         "tom_fgm_solve", "tom_gm_solve", "tom_afb_solve", "tom_prox_linear_solve",
         "tom_problem_check", "tom_solver_ask", "tom_prox_workspace_apply",
-        "tom_minimize", "tom_solve",
+        "tom_minimize", "tom_solve", "tom_tuner_evaluate", "tom_tuner_confirm",
     ]
     needless = ["tom_version", "tom_problem_read_data"]
     unused = [name for name in FUNCTIONS if !occursin(Regex("\\b$name\\b"), source)]

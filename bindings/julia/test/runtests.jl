@@ -9,7 +9,7 @@ include("support.jl")
 
 const PARTS = [
     "header", "schedules", "proxes", "solving", "oracles", "arrays", "lifetime", "traps", "processes",
-    "minimize", "operators", "documentation",
+    "minimize", "tuner", "operators", "documentation",
 ]
 
 @testset "TunableOracles" begin

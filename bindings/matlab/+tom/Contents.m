@@ -2,6 +2,8 @@
 %
 % Solving
 %   minimize           - Minimises your function, and chooses the tolerance of its inner solver.
+%   tune               - Chooses that tolerance inside an optimiser of your own.
+%   Tuner              - What does the choosing.
 %   solve              - Solves a problem by the method that suits it.
 %   fgm_solve          - The fast gradient method.
 %   gm_solve           - The gradient method.

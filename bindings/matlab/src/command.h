@@ -15,7 +15,7 @@ typedef struct {
 } command;
 
 extern const command constructor_commands[], plan_commands[], problem_commands[], prox_commands[],
-    query_commands[], registry_commands[], schedule_commands[], solver_commands[];
+    query_commands[], registry_commands[], schedule_commands[], solver_commands[], tuner_commands[];
 
 END_HIDDEN
 

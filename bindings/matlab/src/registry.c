@@ -17,6 +17,7 @@ static bool is_locked;
 static const char *const kind_names[] = {
     "an empty handle", "a cost",           "an online schedule", "a query", "a plan",
     "a prox",          "a prox workspace", "a problem",          "options", "a solver",
+    "a tuner",
 };
 
 /* SplitMix64's mixer: a bijection that scatters neighbours. */
@@ -102,6 +103,7 @@ static void free_object(const entry *held) {
     case PROBLEM: tom_problem_free(held->object); break;
     case OPTIONS: tom_options_free(held->object); break;
     case SOLVER: tom_solver_free(held->object); break;
+    case TUNER: tom_tuner_free(held->object); break;
     }
 }
 

@@ -16,7 +16,8 @@ typedef enum {
     WORKSPACE,
     PROBLEM,
     OPTIONS,
-    SOLVER
+    SOLVER,
+    TUNER
 } object_kind;
 
 typedef struct {

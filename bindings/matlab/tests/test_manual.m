@@ -42,6 +42,7 @@ function given = variables()
     given.online = tom.online(given.a, given.cost, 0.1);
     given.problem = tom.least_squares(given.A, given.b);
     given.solver = tom.Solver('auto', given.problem);
+    given.tuner = tom.Tuner(given.fun);
     given.result = tom.solve(given.problem);
 end
 

@@ -42,6 +42,8 @@ function test_every_function_of_the_header_is_wrapped()
                 'tom_options_set_progress', 'tom_solver_progress'
                 'tom_options_set_log', 'tom_solver_take_log'
                 'tom_cost_custom', 'tom_query_new_offline'
+                'tom_tuner_evaluate', 'tom_tuner_begin'
+                'tom_tuner_confirm', 'tom_tuner_begin_confirming'
                 'tom_allocate', 'tom_query_new_allocation'};
     declared = matches(header(), '\<(tom_\w+)\(');
     called = imported('tom_\w+');
@@ -69,7 +71,8 @@ function test_results_have_every_field_of_the_header()
     plan = tom.plan_for_target('gm', tom.cost_power(1), 1, 'lipschitz', 1, 'distance', 1);
     given = struct('report', solver.result(), 'iteration', solver.progress(), ...
                    'request', solver.ask(), 'schedule_report', schedule, 'prox_report', applied, ...
-                   'plan_report', plan, 'fit_report', tom.fit_cost(1, 1));
+                   'plan_report', plan, 'fit_report', tom.fit_cost(1, 1), ...
+                   'tuner_report', report(tom.Tuner(@(x, tol) deal(x, 1))));
     for name = fieldnames(given)'
         body = matches(header(), ['struct tom_', name{1}, ' \{([^}]*)\}']);
         fields = setdiff(matches(body{1}, '(\w+)(?:\[\d+\])?;'), {'size', 'reserved', 'd'});
@@ -132,7 +135,8 @@ function test_everything_public_has_help_and_is_listed()
     page = fileread(project_file('docs', 'matlab.md'));
     manual = [page, fileread(project_file('docs', 'catalogue.md')), ...
               fileread(project_file('docs', 'schedules.md')), ...
-              fileread(project_file('docs', 'stopping.md'))];
+              fileread(project_file('docs', 'stopping.md')), ...
+              fileread(project_file('docs', 'tune.md'))];
     names = regexprep(strrep(files_under(package, '.m'), [package, filesep], ''), ...
                       {'\.m$', '\+', '/'}, {'', '', '.'});
     for name = names(~startsWith(names, {'internal.', 'Contents'}))

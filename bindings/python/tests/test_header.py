@@ -26,6 +26,8 @@ TWINS = {
     "tom_options_set_log": "tom_solver_take_log",
     "tom_options_set_progress": "tom_solver_progress",
     "tom_cost_custom": "tom_query_new_offline",
+    "tom_tuner_evaluate": "tom_tuner_begin",
+    "tom_tuner_confirm": "tom_tuner_begin_confirming",
     "tom_allocate": "tom_query_new_allocation",
 }
 # The library itself names these.
@@ -54,8 +56,8 @@ def test_every_function_is_used():
 )
 def test_every_field_reaches_the_user(struct, public):
     shown = {field.name for field in dataclasses.fields(public)} | {"size", "reserved", "d"}
-    # The package itself answers for an operator.
-    assert {name for name, _ in struct._fields_} <= shown | {"product"}
+    # The package itself answers for an operator and for a tuner.
+    assert {name for name, _ in struct._fields_} <= shown | {"product", "constraints"}
 
 
 def test_every_constant_is_used():

@@ -20,6 +20,8 @@ pub(crate) struct BuiltIn {
     has_trials: bool,
     /// Whether a proposal is due before the method's next step: at first, and if the last one said so.
     has_sequel: bool,
+    /// Whether the last proposal came from Newton steps on a working set, whose zeros are exact.
+    is_on_face: bool,
 }
 
 impl BuiltIn {
@@ -42,6 +44,7 @@ impl BuiltIn {
             metric: metric.clone(),
             has_trials,
             has_sequel: true,
+            is_on_face: false,
         })
     }
 
@@ -62,7 +65,13 @@ impl BuiltIn {
         let proposal =
             self.oracle.as_mut().and_then(|oracle| oracle.propose(standing, point.renew()));
         self.has_sequel = proposal.is_some_and(|proposal| proposal.has_sequel);
+        self.is_on_face =
+            self.has_sequel && proposal.is_some_and(|proposal| proposal.newton_steps > 0);
         proposal
+    }
+
+    pub(crate) fn is_on_face(&self) -> bool {
+        self.is_on_face
     }
 
     pub(crate) fn has_sequel(&self) -> bool {

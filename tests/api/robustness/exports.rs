@@ -148,6 +148,29 @@ fn take_a_step(solver: u64) {
     ask(solver);
 }
 
+fn begin_tuning(tuner: u64) {
+    // SAFETY: the tuner is live, and has three dimensions.
+    ok(unsafe { tom_tuner_begin(tuner as _, 3, [1.0; 3].as_ptr(), INF) });
+}
+
+fn tune_a_point(tuner: u64) {
+    let (x, none) = ([1.0; 3], std::ptr::null_mut::<f64>());
+    // SAFETY: the tuner is live, and has three dimensions.
+    ok(unsafe {
+        tom_tuner_evaluate(
+            tuner as _,
+            Some(oracle),
+            none.cast(),
+            3,
+            x.as_ptr(),
+            INF,
+            none,
+            none,
+            none.cast(),
+        )
+    });
+}
+
 /// A struct whose fields after `size` are these, each of one word, and then `rest`.
 fn structure<T>(fields: &[Argument], rest: Value) -> Argument {
     let good = fields.iter().map(|field| field.good.clone());
@@ -316,6 +339,9 @@ pub fn table() -> Vec<Row> {
     let (report, request, record) =
         (filled::<tom_report>(), filled::<tom_request>(), filled::<tom_iteration>());
     let (solver, asked) = (handle("tom_solver_new"), prepared("tom_solver_new", ask));
+    let (tuner, tuned) = (handle("tom_tuner_new"), prepared("tom_tuner_new", tune_a_point));
+    let anywhere = pointer(vector.good.clone(), []).or(with_last(&[1.0; 3], NAN));
+    let tuner_report = filled::<tom_tuner_report>();
     let answer = [
         argument(real(1.0), []),
         argument(real(0.0), [real(-1.0), real(-INF)]),
@@ -423,6 +449,18 @@ pub fn table() -> Vec<Row> {
         tom_solver_history: (prepared("tom_solver_new", take_a_step), whole(0, &[-1, 1]), record);
         tom_solver_take_log: (solver, out);
 
+        tom_tuner_new: (size, whole(0, &[-1, 1 << 61]).or(Bits(2)), options.or(NULL), out);
+        tom_tuner_evaluate: (tuner, function(oracle as _), none, same_size.called(&["x"]), anywhere, limit, out.or(NULL), outputs.or(NULL), tuner_report.or(NULL));
+        tom_tuner_confirm: (tuner, function(oracle as _), none, same_size.called(&["x"]), anywhere, out.or(NULL), outputs.or(NULL), tuner_report.or(NULL));
+        tom_tuner_begin: (tuner, same_size.called(&["x"]), anywhere, limit);
+        tom_tuner_begin_confirming: (tuner, same_size.called(&["x"]), anywhere);
+        tom_tuner_ask: (tuner, request);
+        tom_tuner_tell: (prepared("tom_tuner_new", begin_tuning), structure::<tom_answer>(&answer, NULL));
+        tom_tuner_result: (tuned, out.or(NULL), outputs.or(NULL), out.or(NULL), tuner_report.or(NULL));
+        tom_tuner_history: (tuned, whole(0, &[-1, 1]), tuner_report);
+        tom_tuner_set_multipliers: (tuner, whole(0, &[1, -1]).called(&["multipliers"]), argument(vector.good.clone(), []));
+        tom_tuner_forget: (tuner);
+
         tom_cost_free: (freed("tom_cost_custom"));
         tom_online_free: (freed("tom_online_new"));
         tom_query_free: (freed("tom_query_new_work"));
@@ -432,6 +470,7 @@ pub fn table() -> Vec<Row> {
         tom_problem_free: (freed("tom_problem_softmax"));
         tom_options_free: (freed("tom_options_new"));
         tom_solver_free: (freed("tom_solver_new"));
+        tom_tuner_free: (freed("tom_tuner_new"));
     };
     for function in FUNCTIONS.iter().filter(|function| function.makes_a_built_in()) {
         if table.iter().all(|row| row.function.name != function.name) {

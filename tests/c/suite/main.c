@@ -53,6 +53,7 @@ int main(void) {
     test_older_and_newer_structs();
     test_older_answer();
     test_minimize();
+    test_tuner();
     test_point_and_gradient();
     test_finding_an_option();
     CHECK(threads_started() == 0); /* small problems need none */

@@ -29,6 +29,7 @@ abstract type tom_prox end
 abstract type tom_prox_workspace end
 abstract type tom_query end
 abstract type tom_solver end
+abstract type tom_tuner end
 
 mutable struct tom_schedule_report <: Sized
     size::Csize_t
@@ -144,6 +145,7 @@ mutable struct tom_answer <: Sized
     jacobian::Ptr{Cdouble}
     precision::Cdouble
     product::Ptr{Cdouble}
+    constraints::Ptr{Cdouble}
     tom_answer() = initialised(new())
 end
 
@@ -190,4 +192,19 @@ mutable struct tom_report <: Sized
     seconds::Cdouble
     message::NTuple{256,Cchar}
     tom_report() = initialised(new())
+end
+
+mutable struct tom_tuner_report <: Sized
+    size::Csize_t
+    objective::Cdouble
+    value_error::Cdouble
+    gradient_error::Cdouble
+    tolerance::Cdouble
+    evaluations::UInt64
+    oracle_calls::UInt64
+    inner_work::Cdouble
+    cost_exponent::Cdouble
+    is_misled::Int32
+    reserved::Int32
+    tom_tuner_report() = initialised(new())
 end

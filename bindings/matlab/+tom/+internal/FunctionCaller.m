@@ -20,8 +20,8 @@ classdef FunctionCaller < handle
             obj.outputs = outputs;
         end
 
-        function [value, gradient, residual, work] = answer(obj, point, tol)
-            x = reshape(point, obj.shape);
+        function returned = call(obj, x, tol)
+            % The value and the gradient as they are, the residual and the work.
             if isempty(obj.outputs)
                 returned = most_outputs(obj.fun, x, tol);
                 obj.outputs = numel(returned);
@@ -29,13 +29,17 @@ classdef FunctionCaller < handle
                 returned = called(obj.fun, x, tol, obj.outputs);
             end
             returned(end + 1:4) = {[]};
-            value = returned{1};
+            returned{3} = amount(returned{3}, 'fun''s residual');
+            returned{4} = amount(returned{4}, 'fun''s work');
+        end
+
+        function [value, gradient, residual, work] = answer(obj, point, tol)
+            returned = obj.call(reshape(point, obj.shape), tol);
+            [value, gradient, residual, work] = returned{:};
             if ~isfinite(tom.internal.libtom('number', value, 'fun''s value'))
-                returned{2} = NaN(obj.shape);  % Outside the domain there is no gradient.
+                gradient = NaN(obj.shape);  % Outside the domain there is no gradient.
             end
-            gradient = tom.internal.entries_like(returned{2}, obj.shape, 'fun''s gradient');
-            residual = amount(returned{3}, 'fun''s residual');
-            work = amount(returned{4}, 'fun''s work');
+            gradient = tom.internal.entries_like(gradient, obj.shape, 'fun''s gradient');
         end
 
     end

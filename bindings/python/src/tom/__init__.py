@@ -43,6 +43,7 @@ from ._problem import (
 from ._result import Iteration, Result
 from ._schedule import Schedule, allocate, schedule_integer, schedule_offline, schedule_work
 from ._solver import Solver
+from ._tuner import Confirmation, Tuner, tune
 
 __version__: str = _lib.tom_version().decode()
 
@@ -52,6 +53,7 @@ __all__ = [
     "STOP",
     "Answer",
     "CallbackError",
+    "Confirmation",
     "Constants",
     "Error",
     "Fit",
@@ -70,6 +72,7 @@ __all__ = [
     "Schedule",
     "Signal",
     "Solver",
+    "Tuner",
     "UnknownOptionError",
     "afb_solve",
     "allocate",
@@ -102,4 +105,5 @@ __all__ = [
     "softmax",
     "solve",
     "stochastic_problem",
+    "tune",
 ]

@@ -222,6 +222,7 @@ class Answer(Struct):
         ("jacobian", ptr),
         ("precision", f64),
         ("product", ptr),
+        ("constraints", ptr),
     )
 
 
@@ -270,6 +271,22 @@ class Report(Struct):
         ("polish_steps", u64),
         ("seconds", f64),
         ("message", c_char * 256),
+    )
+
+
+class TunerReport(Struct):
+    _fields_ = (
+        ("size", size),
+        ("objective", f64),
+        ("value_error", f64),
+        ("gradient_error", f64),
+        ("tolerance", f64),
+        ("evaluations", u64),
+        ("oracle_calls", u64),
+        ("inner_work", f64),
+        ("cost_exponent", f64),
+        ("is_misled", i32),
+        ("reserved", i32),
     )
 
 
@@ -392,4 +409,16 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "tom_solver_history": (i32, ptr, size, ptr),
     "tom_solver_take_log": (i32, ptr, ptr),
     "tom_solver_free": (None, ptr),
+    "tom_tuner_new": (i32, size, size, ptr, ptr),
+    "tom_tuner_evaluate": (i32, ptr, ptr, ptr, size, ptr, f64, ptr, ptr, ptr),
+    "tom_tuner_confirm": (i32, ptr, ptr, ptr, size, ptr, ptr, ptr, ptr),
+    "tom_tuner_begin": (i32, ptr, size, ptr, f64),
+    "tom_tuner_begin_confirming": (i32, ptr, size, ptr),
+    "tom_tuner_ask": (i32, ptr, ptr),
+    "tom_tuner_tell": (i32, ptr, ptr),
+    "tom_tuner_result": (i32, ptr, ptr, ptr, ptr, ptr),
+    "tom_tuner_history": (i32, ptr, size, ptr),
+    "tom_tuner_set_multipliers": (i32, ptr, size, ptr),
+    "tom_tuner_forget": (i32, ptr),
+    "tom_tuner_free": (None, ptr),
 }

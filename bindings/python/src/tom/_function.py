@@ -24,16 +24,7 @@ class FunctionOracle:
         returned = self.fun(request.point.reshape(self.shape), request.accuracy)
         if isinstance(returned, Signal):
             return returned
-        if isinstance(returned, float | np.floating) and not math.isfinite(returned):
-            returned = returned, None
-        if not isinstance(returned, tuple | list) or not 2 <= len(returned) <= 4:
-            is_sequence = isinstance(returned, tuple | list)
-            found = f"{len(returned)} items" if is_sequence else f"a {type(returned).__name__}"
-            raise TypeError(
-                "fun must return (value, gradient), and perhaps residual and work, "
-                f"but returned {found}"
-            )
-        value, gradient, residual, work = (*returned, None, None)[:4]
+        value, gradient, residual, work = read_returns(returned)
         scalar = value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
         height = number("fun's value", scalar)
         if not math.isfinite(height):  # Outside the domain there is no gradient.
@@ -49,10 +40,25 @@ class FunctionOracle:
         return Answer(
             height,
             slope.ravel(),
-            accuracy=_amount("residual", residual),
-            work=_amount("work", work),
+            accuracy=residual,
+            work=work,
             precision=max(precision_of(value), precision_of(gradient)),
         )
+
+
+def read_returns(returned: Any) -> tuple[Any, Any, float, float]:
+    """The value and the gradient as they are, the residual and the work."""
+    if isinstance(returned, float | np.floating) and not math.isfinite(returned):
+        returned = returned, None
+    if not isinstance(returned, tuple | list) or not 2 <= len(returned) <= 4:
+        is_sequence = isinstance(returned, tuple | list)
+        found = f"{len(returned)} items" if is_sequence else f"a {type(returned).__name__}"
+        raise TypeError(
+            "fun must return (value, gradient), and perhaps residual and work, "
+            f"but returned {found}"
+        )
+    value, gradient, residual, work = (*returned, None, None)[:4]
+    return value, gradient, _amount("residual", residual), _amount("work", work)
 
 
 def _amount(name: str, value: object) -> float:

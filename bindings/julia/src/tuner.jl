@@ -1,0 +1,161 @@
+# The inner tolerance, chosen inside an optimiser of the user's.
+
+"""
+    Tuner
+
+What [`tune`](@ref) returns. Call it as `tuned(x)` for `(value, gradient)`.
+
+Its properties speak of the last answer: `objective`, `value_error`, `gradient_error` and `tolerance`. The totals
+are `evaluations`, `oracle_calls` and `inner_work`. `cost` is the cost model that this work shows, and `history` has
+a named tuple for each evaluation, if that option is on.
+"""
+mutable struct Tuner <: Resource
+    handle::Handle{tom_tuner}
+    fun::Any
+    options::Vector{Pair{Symbol,Any}}
+    rows::Int  # How many values `fun` gives, or 0 until it has shown that.
+    d::Int
+    is_busy::Bool
+end
+
+new_tuner(d, rows, options) = with_options(given -> create(tom_tuner, tom_tuner_new, d, rows - 1, given), options)
+
+"""
+    tune(fun; min_accuracy, max_accuracy, history) -> Tuner
+
+Turns the `fun(x, tol)` of [`minimize`](@ref) into `tuned(x)`, which chooses `tol` and returns `(value, gradient)`,
+for any optimiser. With `m` constraints, both give a vector of `m + 1` values, with the objective first, and their
+Jacobian of `m + 1` rows. `tuned(x; accuracy)` takes an accuracy in the objective's unit, as a schedule gives it.
+
+The values are shifted within their errors, so that they agree with the gradients. [`confirm`](@ref) gives
+accurate ones.
+
+```julia
+tuned = tune((x, tol) -> (sum(abs2, x .- 3) / 2, x .- 3 .+ tol))
+x = zeros(2)
+for _ in 1:30
+    x .-= tuned(x)[2] / 2
+end
+confirm(tuned, x).is_misled
+```
+"""
+function tune(@nospecialize(fun); options...)
+    isempty(methods(fun)) && refuse("fun", "a function of x and tol", "a $(typeof(fun))")
+    return Tuner(new_tuner(1, 1, listed(options)), fun, listed(options), 0, 0, false)
+end
+
+(tuned::Tuner)(x; accuracy::Real = Inf) = answer_at(tuned, x, tom_tuner_begin, Float64(accuracy))
+
+"""
+    confirm(tuned, x) -> (; value, gradient, is_misled)
+
+An accurate answer at the optimiser's result. If `is_misled`, the tuner's errors may have stopped the optimiser,
+so run it again from there.
+"""
+function confirm(tuned::Tuner, x)
+    value, gradient = answer_at(tuned, x, tom_tuner_begin_confirming)
+    return (value = value, gradient = gradient, is_misled = report_of(tuned).is_misled)
+end
+
+"""
+    set_multipliers!(tuned, multipliers)
+
+Takes the optimiser's estimates. A constraint with a small one may then be less accurate.
+"""
+function set_multipliers!(tuned::Tuner, multipliers)
+    given = numbers("multipliers", multipliers)
+    require_idle(tuned).rows == 0 || succeed(tom_tuner_set_multipliers(tuned.handle, length(given), given))
+    return tuned
+end
+
+"""
+    forget!(tuned)
+
+Drops the answers that the tuner remembers, as you must after changing your function. It keeps its calibration.
+"""
+forget!(tuned::Tuner) = (succeed(tom_tuner_forget(require_idle(tuned).handle)); tuned)
+
+require_idle(tuned) = tuned.is_busy ? throw(TomError(:out_of_order, "tuner is busy in another call")) : tuned
+
+function answer_at(tuned, x, start, arguments...)
+    x isa AbstractArray && ndims(x) > 0 || refuse("x", "an array, such as [1.0]", "a $(typeof(x))")
+    isopen(require_idle(tuned)) || refuse_closed(tuned.handle)
+    point, request = some_numbers("x", vec(x)), tom_request()
+    is_open() = (succeed(tom_tuner_ask(tuned.handle, request)); request.kind != TOM_REQUEST_FINISHED)
+    function begin_with(rows)
+        rows > 0 && ((tuned.handle, tuned.d) = (new_tuner(length(point), rows, tuned.options), length(point)))
+        succeed(start(tuned.handle, length(point), point, arguments...))
+        return is_open()
+    end
+    try
+        tuned.is_busy = true
+        begin_with(tuned.rows == 0 ? 1 : 0)
+        while is_open()
+            tolerance = request.accuracy
+            parts = parts_of(tuned.fun(reshape(copy(point), size(x)), tolerance))
+            if tuned.rows == 0 && !is_failure(parts[1])
+                tuned.rows = length(values_of(parts[1]))
+                tuned.rows > 1 && begin_with(tuned.rows) && request.accuracy != tolerance && continue
+            end
+            tell_tuner(tuned.handle, parts, max(tuned.rows, 1), size(x))
+        end
+    finally
+        tuned.is_busy = false
+    end
+    values, gradients = zeros(max(tuned.rows, 1)), zeros(tuned.d, max(tuned.rows, 1))
+    succeed(tom_tuner_result(tuned.handle, values, gradients, C_NULL, C_NULL))
+    return tuned.rows > 1 ? (values, permutedims(gradients)) : (values[1], reshape(gradients, size(x)))
+end
+
+"One NaN or infinity stands for any number of values."
+is_failure(value) = value isa Real && !isfinite(value)
+
+values_of(value) = value isa Real ? [Float64(value)] : some_numbers("fun's value", value)
+
+function tell_tuner(handle, parts, rows, shape)
+    value, gradient, residual, work = parts
+    values = is_failure(value) ? fill(Float64(value), rows) : numbers("fun's value", values_of(value), rows)
+    gradients = if !all(isfinite, values)  # Outside the domain there are none.
+        fill(NaN, rows * prod(shape))
+    elseif !(gradient isa AbstractArray)
+        refuse("fun's gradient", "an array", "a $(typeof(gradient))")
+    elseif rows > 1
+        vec(permutedims(dense("fun's Jacobian", gradient, (rows, prod(shape)))))
+    else
+        entries_like("fun's gradient", gradient, shape)
+    end
+    answer = tom_answer()
+    answer.value, answer.precision = values[1], max(precision_of(value), precision_of(gradient))
+    answer.accuracy, answer.work = amount("fun's residual", residual), amount("fun's work", work)
+    GC.@preserve values gradients begin
+        answer.gradient, answer.constraints = pointer(gradients), pointer(values) + sizeof(Float64)
+        succeed(tom_tuner_tell(handle, answer))
+    end
+end
+
+function report_of(tuned::Tuner, index = nothing)
+    raw = tom_tuner_report()
+    if index === nothing
+        succeed(tom_tuner_result(tuned.handle, C_NULL, C_NULL, C_NULL, raw))
+    else
+        succeed(tom_tuner_history(tuned.handle, index - 1, raw))
+    end
+    return (
+        objective = raw.objective, value_error = raw.value_error, gradient_error = raw.gradient_error,
+        tolerance = raw.tolerance, evaluations = Int(raw.evaluations), oracle_calls = Int(raw.oracle_calls),
+        inner_work = raw.inner_work, cost_exponent = raw.cost_exponent, is_misled = raw.is_misled != 0,
+    )
+end
+
+Base.propertynames(::Tuner) =
+    (:objective, :value_error, :gradient_error, :tolerance, :evaluations, :oracle_calls, :inner_work, :cost, :history)
+
+function Base.getproperty(tuned::Tuner, name::Symbol)
+    name in propertynames(tuned) || return getfield(tuned, name)
+    name === :cost && return cost_power(report_of(tuned).cost_exponent)
+    name === :history && return [report_of(tuned, index) for index in 1:report_of(tuned).evaluations]
+    name === :value_error && getfield(tuned, :rows) > 1 || return report_of(tuned)[name]
+    errors = zeros(getfield(tuned, :rows))
+    succeed(tom_tuner_result(tuned.handle, C_NULL, C_NULL, errors, C_NULL))
+    return errors
+end
