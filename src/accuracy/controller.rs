@@ -198,8 +198,9 @@ impl Controller {
     }
 
     /// Whether so many requests that changed nothing are all that the first point is worth.
-    pub(super) fn defers_measuring(&mut self, silences: i32) -> bool {
-        let is_first = self.response == Response::Unmeasured && silences > self.is_thorough.into();
+    pub(super) fn defers_measuring(&mut self, silences: i32, tolerance: f64) -> bool {
+        let is_enough = !self.is_thorough || silences > 1 || tolerance <= self.tightest();
+        let is_first = self.response == Response::Unmeasured && is_enough;
         if is_first {
             self.response = Response::NotAtFirst;
         }

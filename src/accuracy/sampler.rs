@@ -264,7 +264,7 @@ impl Sampler {
                 (sample.reading, silences) = (fine.reading, silences + 1);
                 if fine.reading.tolerance > tolerance {
                     sample.floor = Some(Floor::OutOfReach);
-                } else if self.controller.defers_measuring(silences) {
+                } else if self.controller.defers_measuring(silences, tolerance) {
                     break;
                 } else if tolerance <= self.controller.tightest() {
                     sample.floor = Some(Floor::Unchanged);

@@ -10,10 +10,10 @@ use super::rows::Rows;
 use super::search::Search;
 use super::visit::Visit;
 use crate::accuracy::DeltaOracle;
-use crate::linalg::distance;
+use crate::linalg::{distance, norm};
 use crate::tuning::{
-    CLEAR, CONSTRAINT_FRACTION, HOST_FRACTION, LEAP, MAX_REFINEMENTS, MEASURING_RATIO,
-    OBJECTIVE_FRACTION, SPAN, STEEPEST_FALL, VALUE_MARGIN,
+    ACCEPTABLE, AIM, CLEAR, CONSTRAINT_FRACTION, HOST_FRACTION, LEAP, MAX_REFINEMENTS,
+    MEASURING_RATIO, OBJECTIVE_FRACTION, ROUNDINGS, SPAN, STEEPEST_FALL, VALUE_MARGIN,
 };
 use crate::{Options, Result, memory};
 use std::mem::swap;
@@ -93,7 +93,10 @@ impl State {
         let near = self.nearest(x);
         if let Some((k, length)) = near {
             self.visits[k].used_at = self.evaluations;
-            if length == 0.0 && self.visits[k].accuracy <= accuracy {
+            // A host may work out the same point twice, with other roundings.
+            let blur = (AIM * self.pace.length).min(ROUNDINGS * ROUNDINGS * f64::EPSILON * norm(x));
+            let is_same = length == 0.0 || (length <= blur && self.visits[k].gradient_error > 0.0);
+            if is_same && self.visits[k].accuracy <= accuracy {
                 return self.visits.swap(0, k);
             }
         }
@@ -204,7 +207,7 @@ impl State {
         let Some((low, way)) = lowest else { return };
         // A host that moves on far from it, and not along a line through it, has left it behind.
         let progress = (way - distance(&self.visits[low].x, &self.visits[k].x)).abs();
-        if k != low && progress < (1.0 - LEAP.recip()) * length {
+        if k != low && length > ACCEPTABLE * way && progress < (1.0 - LEAP.recip()) * length {
             (self.visits[low].made_at, self.visits[low].used_at) = (0, 0);
         } else {
             let base = &self.visits[low];

@@ -51,7 +51,7 @@ function test_it_goes_on_after_an_error_and_refuses_what_does_not_fit()
     tuned = tom.tune(@(x, tol) deal(x(x(1)), ones(size(x))), 'outputs', 2);
     assert_error(@() tuned([3; 1]), 'Octave:index-out-of-bounds', 'out of bound');
     assert_equal(tuned([2; 7]), 7);
-    assert_invalid(@() tuned([1; 2; 3]), 'x must have');
+    assert_invalid(@() tuned([1; 2; 3]), 'x must be');
     assert_invalid(@() tom.tune(@in_a_disc, 'tolerance', 1), 'no option of a tuner');
     assert_invalid(@() feval(tom.tune(@(x, tol) deal([1; 2], x)), [1; 2]), 'Jacobian');
 end

@@ -111,6 +111,17 @@ def test_an_exact_function_passes_through_for_three_calls():
     assert tuned.oracle_calls <= direct.nfev + 3
 
 
+def test_a_start_where_the_inner_solver_is_exact_does_not_make_it_seem_so_everywhere():
+    def fun(x, tol):
+        error = tol * x.any()
+        return (x + 1) @ (x + 1) / 2 + error, x + 1 + error, error or 1e-16
+
+    tuned = tom.tune(fun)
+    for step in range(12):
+        tuned(np.full(2, float(step) ** 2))
+    assert tuned.tolerance > 1e-3
+
+
 def test_a_repeated_point_is_answered_from_memory_until_it_is_forgotten():
     tuned = tom.tune(spring := Spring())
     value, _ = tuned.value(LOAD), tuned(2 * LOAD)

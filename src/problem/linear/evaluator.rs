@@ -21,8 +21,10 @@ use crate::{Answer, Effort, RequestKind, Result};
 use std::mem::swap;
 use std::sync::Arc;
 
-/// The normal equations may answer with so many times the rounding of a pass.
+/// The normal equations may answer with so many times the rounding of a pass in the gradient. In the value, which
+/// cancels, their rounding may be this share of the tolerance.
 const LESS_ACCURATE: f64 = 2.0;
+const SHARE_OF_TOLERANCE: f64 = 0.05;
 
 /// What a gradient answer is for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -162,6 +164,7 @@ impl Evaluator {
     pub(super) fn answer_by_normal_equations(
         &mut self,
         point: &[f64],
+        tolerance: f64,
         answer: &mut Answer,
     ) -> Option<()> {
         let Map::Stored(stored) = &self.model.map else { return None };
@@ -169,7 +172,9 @@ impl Evaluator {
             (stored.design.as_ref()?, stored.normal_equations(self.threads).ok()??);
         let [value, rounding, error] = equations.evaluate(design, point, answer.vector.renew());
         let slope_error = error * self.metric.slope_norm(&design.column_norms);
-        (error <= LESS_ACCURATE * self.errors.of_adjoint * (2.0 * value).sqrt()).then(|| {
+        let is_accurate = error <= LESS_ACCURATE * self.errors.of_adjoint * (2.0 * value).sqrt()
+            && rounding <= SHARE_OF_TOLERANCE * tolerance;
+        is_accurate.then(|| {
             self.misfit = Misfit { value, rounding, ..Misfit::default() };
             (self.length, self.image_error, self.search.is_known) = (norm(point), 0.0, false);
             self.finish(point, slope_error, answer);

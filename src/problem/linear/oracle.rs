@@ -22,6 +22,8 @@ pub(in crate::problem) struct LinearOracle {
     has_started: bool,
     /// Whether it started from the normal equations.
     has_equations: bool,
+    /// The solve's, at the last proposal.
+    tolerance: f64,
     /// Whether it ended at a solution, to rounding.
     pub(in crate::problem) is_solved: bool,
 }
@@ -52,6 +54,7 @@ impl LinearOracle {
             working_set,
             has_started: false,
             has_equations: false,
+            tolerance: 0.0,
             is_solved: false,
         })
     }
@@ -65,7 +68,7 @@ impl Oracle for LinearOracle {
     fn answer(&mut self, point: &[f64], effort: Effort, purpose: Use, answer: &mut Answer) -> bool {
         let is_spared = self.has_equations
             && purpose == Use::Plain
-            && self.evaluator.answer_by_normal_equations(point, answer).is_some();
+            && self.evaluator.answer_by_normal_equations(point, self.tolerance, answer).is_some();
         let is_answered = is_spared || self.evaluator.answer(point, effort, purpose, answer);
         if let Some((set, rows)) = self.working_set.as_mut().filter(|_| purpose == Use::Plain)
             && set.observe(point, answer)
@@ -83,6 +86,9 @@ impl Oracle for LinearOracle {
 
     fn propose(&mut self, standing: &Standing<'_>, point: &mut [f64]) -> Option<Proposal> {
         let (set, rows) = self.working_set.as_mut()?;
+        // A relative one is not known before the first answer.
+        let is_known = self.has_started || standing.tolerance > 0.0;
+        self.tolerance = if is_known { standing.tolerance } else { f64::INFINITY };
         if !std::mem::replace(&mut self.has_started, true) {
             self.has_equations =
                 start_by_normal_equations(set, &rows.model, standing.best).is_some();
