@@ -18,7 +18,7 @@ impl State {
         for attempt in 0..if is_finite { MAX_REFINEMENTS } else { 0 } {
             let sample = &self.oracle.sample;
             let is_sharp = self.fresh.raw_errors[0] <= AIM * sample.value.abs()
-                && sample.errors.gradient <= ACCEPTABLE.sqrt() * self.fresh.slope(channel.rows);
+                && sample.errors.gradient <= ACCEPTABLE.sqrt() * self.fresh.slope;
             let is_exact = self.oracle.sampler.controller.is_ignored();
             if is_exact || sample.floor.is_some() || (attempt > 1 && is_sharp) {
                 break;
@@ -34,7 +34,7 @@ impl State {
         }
         let is_misled = !is_finite || near.is_some_and(|near| self.has_misled(channel, near));
         self.forget();
-        (self.fresh.accuracy, self.fresh.signal) = (0.0, self.fresh.slope(channel.rows));
+        (self.fresh.accuracy, self.fresh.signal) = (0.0, self.fresh.slope);
         self.keep_fresh(is_finite, None);
         is_misled
     }
@@ -42,7 +42,7 @@ impl State {
     /// Whether the error that the host was given drowned the signal, no answer here is any good, or its last
     /// line search failed.
     fn has_misled(&self, channel: &Channel<'_>, (k, length): (usize, f64)) -> bool {
-        let (told, slope) = (&self.visits[k], self.fresh.slope(channel.rows));
+        let (told, slope) = (&self.visits[k], self.fresh.slope);
         let error = match length {
             0.0 => self.fresh.turn(told, channel.rows),
             _ => self.oracle.sampler.controller.errors(told.reading).gradient,

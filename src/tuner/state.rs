@@ -25,9 +25,9 @@ pub(super) struct State {
     pub(super) oracle: DeltaOracle,
     /// The last answer is first.
     pub(super) visits: Vec<Visit>,
-    /// Where the next is put together, and the one that it replaces when the function is asked again.
+    /// Where the next is put together, and the values that it had before the function was asked again.
     pub(super) fresh: Visit,
-    rough: Visit,
+    rough_values: Vec<f64>,
     /// Each value's error, over that of the gradients.
     value_shares: Vec<f64>,
     /// The last change of the gradients, for a unit of distance.
@@ -53,7 +53,7 @@ impl State {
             oracle,
             visits: (0..VISITS).map(|_| Visit::new(rows)).collect::<Result<_>>()?,
             fresh: Visit::new(rows)?,
-            rough: Visit::new(rows)?,
+            rough_values: memory::zeros(rows.weights.len())?,
             value_shares: memory::zeros(rows.weights.len())?,
             curvature: f64::INFINITY,
             pace: Pace::default(),
@@ -94,8 +94,9 @@ impl State {
         if let Some((k, length)) = near {
             self.visits[k].used_at = self.evaluations;
             // A host may work out the same point twice, with other roundings.
-            let blur = (AIM * self.pace.length).min(ROUNDINGS * ROUNDINGS * f64::EPSILON * norm(x));
-            let is_same = length == 0.0 || (length <= blur && self.visits[k].gradient_error > 0.0);
+            let is_blurred = length <= AIM * self.pace.length
+                && length <= ROUNDINGS * ROUNDINGS * f64::EPSILON * norm(x);
+            let is_same = length == 0.0 || (is_blurred && self.visits[k].gradient_error > 0.0);
             if is_same && self.visits[k].accuracy <= accuracy {
                 return self.visits.swap(0, k);
             }
@@ -104,7 +105,7 @@ impl State {
         let is_finite = if accuracy.is_finite() {
             self.oracle.evaluate(channel, x, (accuracy, false)).await;
             self.read_sample(channel);
-            self.fresh.signal = self.fresh.slope(channel.rows);
+            self.fresh.signal = self.fresh.slope;
             self.oracle.sample.is_finite()
         } else {
             self.sample(channel, near).await
@@ -125,7 +126,7 @@ impl State {
         let before = (self.curvature, self.pace.length);
         let length = near.map_or(f64::INFINITY, |near| near.1);
         let fraction = self.fraction(&channel.rows.weights, length) * self.pace.step(length);
-        let near_slope = near.map_or(f64::INFINITY, |(k, _)| self.visits[k].slope(channel.rows));
+        let near_slope = near.map_or(f64::INFINITY, |(k, _)| self.visits[k].slope);
         let expected =
             near.map_or(f64::INFINITY, |(_, length)| near_slope.min(self.curvature * length));
         let DeltaOracle { sampler, sample, .. } = &mut self.oracle;
@@ -140,7 +141,7 @@ impl State {
         for attempt in 0..MAX_REFINEMENTS {
             let (fresh, near) =
                 (&mut self.fresh, near.map(|(k, length)| (&self.visits[k], length)));
-            let slope = fresh.slope(channel.rows);
+            let slope = fresh.slope;
             let (is_inexact, is_steep) = (fresh.gradient_error > 0.0, slope > CLEAR * near_slope);
             // What is measured at a wild trial says nothing of the points that matter.
             let is_wild =
@@ -156,7 +157,7 @@ impl State {
                 let is_noisy = length < before.1 && self.curvature > CLEAR * before.0;
                 is_due |= is_wild && is_noisy && is_inexact;
                 if !is_wild {
-                    self.span = self.span.max(fresh.changes(near, 0)[0].abs());
+                    self.span = self.span.max(fresh.compare_with(near)[0].abs());
                     // The solve that gives the value may start later than the gradient's. A caller
                     // without values gives 0.
                     let is_unmeasured = fresh.raw_errors[0] == 0.0;
@@ -179,7 +180,7 @@ impl State {
                 break;
             }
         }
-        self.allow_for_unmeasured(self.fresh.slope(channel.rows), near_slope);
+        self.allow_for_unmeasured(self.fresh.slope, near_slope);
         near.into_iter().for_each(|near| self.make_consistent(near));
         true
     }
@@ -201,13 +202,16 @@ impl State {
     /// A line search compares each trial with its lowest point. With constraints, the objective does not tell that.
     fn make_consistent(&mut self, near: (usize, f64)) {
         let lowest = self.lowest().filter(|_| self.fresh.values.len() == 1);
-        let lowest = lowest.map(|k| (k, distance(&self.visits[k].x, &self.fresh.x)));
+        let lowest = lowest.map(|k| {
+            if k == near.0 { near } else { (k, distance(&self.visits[k].x, &self.fresh.x)) }
+        });
         let (k, length) = lowest.filter(|lowest| lowest.1 <= CLEAR * near.1).unwrap_or(near);
+        self.fresh.compare_with(&self.visits[k]);
         self.fresh.continue_from((&self.visits[k], length));
         let Some((low, way)) = lowest else { return };
         // A host that moves on far from it, and not along a line through it, has left it behind.
-        let progress = (way - distance(&self.visits[low].x, &self.visits[k].x)).abs();
-        if k != low && length > ACCEPTABLE * way && progress < (1.0 - LEAP.recip()) * length {
+        let progress = || (way - distance(&self.visits[low].x, &self.visits[k].x)).abs();
+        if k != low && length > ACCEPTABLE * way && progress() < (1.0 - LEAP.recip()) * length {
             (self.visits[low].made_at, self.visits[low].used_at) = (0, 0);
         } else {
             let base = &self.visits[low];
@@ -224,13 +228,12 @@ impl State {
     pub(super) async fn refine(&mut self, channel: &mut Channel<'_>, wanted: (f64, f64)) -> bool {
         let DeltaOracle { sampler, sample, .. } = &mut self.oracle;
         let has_changed = sampler.refine(channel, &self.fresh.x, wanted, sample).await;
-        swap(&mut self.rough.raw_values, &mut self.fresh.raw_values);
-        swap(&mut self.rough.gradients, &mut self.fresh.gradients);
-        channel.rows.unstack(sample, &mut self.fresh.raw_values, &mut self.fresh.gradients);
+        swap(&mut self.rough_values, &mut self.fresh.raw_values);
+        self.fresh.read(sample, channel.rows);
         if has_changed {
-            self.measured_slope = self.fresh.slope(channel.rows);
+            self.measured_slope = self.fresh.slope;
             let change = sampler.controller.last_change();
-            let pairs = self.fresh.raw_values.iter().zip(&self.rough.raw_values);
+            let pairs = self.fresh.raw_values.iter().zip(&self.rough_values);
             for (share, (fine, rough)) in self.value_shares.iter_mut().zip(pairs) {
                 let seen = Some((fine - rough).abs() / change).filter(|seen| seen.is_finite());
                 *share = seen.unwrap_or(0.0).max(STEEPEST_FALL.sqrt() * *share);
@@ -248,8 +251,7 @@ impl State {
     }
 
     pub(super) fn read_sample(&mut self, channel: &Channel<'_>) {
-        let Visit { raw_values, gradients, .. } = &mut self.fresh;
-        channel.rows.unstack(&self.oracle.sample, raw_values, gradients);
+        self.fresh.read(&self.oracle.sample, channel.rows);
         self.note_errors();
     }
 

@@ -2,7 +2,7 @@
 
 use super::rows::Rows;
 use super::step::Step;
-use crate::accuracy::Reading;
+use crate::accuracy::{Reading, Sample};
 use crate::linalg::{distance, dot_difference, norm};
 use crate::tuning::ROUNDINGS;
 use crate::{Result, memory};
@@ -10,6 +10,8 @@ use crate::{Result, memory};
 pub(super) struct Visit {
     pub(super) x: Vec<f64>,
     pub(super) gradients: Vec<f64>,
+    /// Their norm.
+    pub(super) slope: f64,
     /// As the function gave them, with their errors, and as the host was told them.
     pub(super) raw_values: Vec<f64>,
     pub(super) raw_errors: Vec<f64>,
@@ -29,6 +31,8 @@ pub(super) struct Visit {
     /// The evaluation that made it, and the last that used it. 0 for an empty one.
     pub(super) made_at: u64,
     pub(super) used_at: u64,
+    /// The objective's `changes` from the visit that was made then.
+    objective_changes: (u64, [f64; 2]),
 }
 
 impl Visit {
@@ -37,6 +41,7 @@ impl Visit {
         Ok(Self {
             x: memory::zeros(rows.dimension)?,
             gradients: memory::filled(rows.entries(), f64::NAN)?,
+            slope: f64::NAN,
             raw_values: of_rows()?,
             raw_errors: of_rows()?,
             values: of_rows()?,
@@ -49,11 +54,15 @@ impl Visit {
             signal: 0.0,
             made_at: 0,
             used_at: 0,
+            objective_changes: Default::default(),
         })
     }
 
-    pub(super) fn slope(&self, rows: &Rows) -> f64 {
-        rows.norm(|row| norm(&self.gradients[row]))
+    /// Takes the function's answer.
+    pub(super) fn read(&mut self, sample: &Sample, rows: &Rows) {
+        rows.unstack(sample, &mut self.raw_values, &mut self.gradients);
+        self.slope = rows.norm(|row| norm(&self.gradients[row]));
+        self.objective_changes.0 = 0;
     }
 
     /// How far its gradients are from another's.
@@ -63,8 +72,17 @@ impl Visit {
 
     /// The change of a row's value from `near` to here, by the slope at each of the two.
     pub(super) fn changes(&self, near: &Self, row: usize) -> [f64; 2] {
+        if row == 0 && self.objective_changes.0 == near.made_at {
+            return self.objective_changes.1;
+        }
         let d = self.x.len();
         [near, self].map(|end| dot_difference(&end.gradients[row * d..][..d], &self.x, &near.x))
+    }
+
+    /// Keeps those of the objective, which are needed several times.
+    pub(super) fn compare_with(&mut self, near: &Self) -> [f64; 2] {
+        self.objective_changes = (near.made_at, self.changes(near, 0));
+        self.objective_changes.1
     }
 
     fn step(&self, (near, length): (&Self, f64), row: usize) -> Step {
