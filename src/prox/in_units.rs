@@ -45,11 +45,9 @@ impl Prox {
         Some((norms, sum.map(|sum| &sum.addend)))
     }
 
-    /// For each entry, a bound on the slope of those norms along it. `None` without such norms, or if they
-    /// leave several directions free.
+    /// For each entry, a bound on the slope of those norms along it. `None` without such norms.
     pub(crate) fn steepest_slopes(&self, d: usize) -> Result<Option<Vec<f64>>> {
-        let norms = self.norms_and_addend().filter(|(norms, _)| norms.height(d) + 1 >= d);
-        norms.map(|(norms, _)| norms.steepest_slopes(d)).transpose()
+        self.norms_and_addend().map(|(norms, _)| norms.steepest_slopes(d)).transpose()
     }
 
     /// The workspace of such a form for `z`. `None` for any other, and where every unit is 1.

@@ -65,13 +65,9 @@ impl GroupNorms {
         of_product.chain(self.product.is_none().then_some((i, 1.0)))
     }
 
-    pub(super) fn height(&self, d: usize) -> usize {
-        self.product.as_ref().map_or(d, |product| product.matrix.height())
-    }
-
     /// The same function of `x / units`.
     pub(super) fn in_units(&self, units: &[f64]) -> Result<Self> {
-        let height = self.height(units.len());
+        let height = self.product.as_ref().map_or(units.len(), |product| product.matrix.height());
         let row = |i| self.row(i).map(|(j, value)| (j, value * units[j]));
         Self::of_product(Arc::clone(&self.groups), SparseRows::from_rows(height, units.len(), row)?)
     }
