@@ -12,9 +12,7 @@ test: test-corpus
 test-corpus: library venv
 	$(RUN_CORPUS) --quick
 
-$(VENV)/stress.installed: $(VENV)/test.installed
-
-stress-corpus: library $(VENV)/stress.installed
+stress-corpus: library venv-stress
 	$(RUN_CORPUS) --verify --quick
 	$(RUN_CORPUS)
 

@@ -8,17 +8,18 @@ RUN_PYTHON := TOM_LIBRARY=$(LIBRARY) PYTHONPATH=$(abspath bindings/python/src) $
 PIP_INSTALL = $(if $(shell command -v flock 2>/dev/null),flock $(VENV)) $(VENV)/bin/python -m pip install --quiet
 PYTHON_SCRIPT_FOLDERS = $(sort $(dir $(shell find $(wildcard benches examples experiments scripts) -name '*.py')))
 
-.PHONY: venv venv-science test-python lint-python
+.PHONY: venv venv-science venv-stress test-python lint-python
 
 venv: $(VENV)/test.installed
 venv-science: $(VENV)/science.installed
+venv-stress: $(VENV)/stress.installed
 
 # pip is the last thing that a new environment gets, so an interrupted one is made again.
 $(VENV)/bin/pip:
 	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || $(NEED) python3 python3-venv
 	$(PYTHON) -m venv --clear $(VENV)
 
-$(VENV)/science.installed: $(VENV)/test.installed
+$(VENV)/science.installed $(VENV)/stress.installed: $(VENV)/test.installed
 $(VENV)/%.installed: requirements/%.txt $(VENV)/bin/pip
 	@echo "Installing $< into $(VENV)"
 	$(PIP_INSTALL) --requirement $<
