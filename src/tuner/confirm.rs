@@ -3,7 +3,9 @@
 use super::channel::Channel;
 use super::state::State;
 use crate::accuracy::DeltaOracle;
-use crate::tuning::{ACCEPTABLE, AIM, CLEAR, CONFIRMING_RATIOS, MAX_REFINEMENTS, ROUNDINGS};
+use crate::tuning::{
+    ACCEPTABLE, AIM, CLEAR, CONFIRMING_RATIOS, HOST_FRACTION, MAX_REFINEMENTS, ROUNDINGS,
+};
 
 impl State {
     /// Gets an accurate answer, which is all that it then remembers. True if its errors may have stopped the host.
@@ -56,7 +58,8 @@ impl State {
         let negligible =
             (ROUNDINGS * rounding * self.fresh.values[0].abs()).max(rounding * self.span);
         (is_drowned && told.first_tolerance > floor && error > rounding * slope)
-            || (self.span > 0.0 && self.fresh.raw_errors[0] > self.span.max(negligible))
+            || (self.curvature.is_finite()
+                && self.fresh.gradient_error > HOST_FRACTION * self.steepest)
             || (self.search.missed() > negligible && self.search.tolerance > floor)
     }
 }

@@ -30,15 +30,15 @@ pub(super) struct State {
     rough_values: Vec<f64>,
     /// Each value's error, over that of the gradients.
     value_shares: Vec<f64>,
-    /// The last change of the gradients, for a unit of distance.
-    curvature: f64,
+    /// The last change of the gradients, for a unit of distance. Infinite until the host has made a step.
+    pub(super) curvature: f64,
     pace: Pace,
     /// Whether the objective's value has stayed the same down to the tightest tolerance.
     is_value_exact: bool,
     pub(super) search: Search,
     /// The most that the objective's slope has promised for a step, and the largest slope but at wild trials.
     pub(super) span: f64,
-    steepest: f64,
+    pub(super) steepest: f64,
     /// The slope where errors were last measured.
     measured_slope: f64,
     pub(super) evaluations: u64,
@@ -83,7 +83,7 @@ impl State {
 
     /// The visit with the lowest objective, where a line search starts from.
     fn lowest(&self) -> Option<usize> {
-        let known = (0..VISITS).filter(|&k| self.visits[k].made_at > 0);
+        let known = (0..VISITS).filter(|&k| self.visits[k].made_at > 0 && !self.visits[k].is_left);
         known.min_by(|&j, &k| self.visits[j].values[0].total_cmp(&self.visits[k].values[0]))
     }
 
@@ -92,7 +92,7 @@ impl State {
         self.evaluations += 1;
         let near = self.nearest(x);
         if let Some((k, length)) = near {
-            self.visits[k].used_at = self.evaluations;
+            (self.visits[k].used_at, self.visits[k].is_left) = (self.evaluations, false);
             // A host may work out the same point twice, with other roundings.
             let is_blurred = length <= AIM * self.pace.length
                 && length <= ROUNDINGS * ROUNDINGS * f64::EPSILON * norm(x);
@@ -212,7 +212,7 @@ impl State {
         // A host that moves on far from it, and not along a line through it, has left it behind.
         let progress = || (way - distance(&self.visits[low].x, &self.visits[k].x)).abs();
         if k != low && length > ACCEPTABLE * way && progress() < (1.0 - LEAP.recip()) * length {
-            (self.visits[low].made_at, self.visits[low].used_at) = (0, 0);
+            self.visits[low].is_left = true;
         } else {
             let base = &self.visits[low];
             let tolerances = [base, &self.fresh].map(|visit| visit.first_tolerance);
@@ -270,7 +270,7 @@ impl State {
     /// It takes the place of the visit `same`, or of the least useful.
     pub(super) fn keep_fresh(&mut self, is_finite: bool, same: Option<usize>) {
         let stamp = if is_finite { self.evaluations } else { 0 };
-        (self.fresh.made_at, self.fresh.used_at) = (stamp, stamp);
+        (self.fresh.made_at, self.fresh.used_at, self.fresh.is_left) = (stamp, stamp, false);
         let (lowest, visits) = (self.lowest(), &mut self.visits);
         let oldest = (0..VISITS).filter(|&k| Some(k) != lowest).min_by_key(|&k| visits[k].used_at);
         let place = same.or(oldest).unwrap_or(0);

@@ -31,6 +31,8 @@ pub(super) struct Visit {
     /// The evaluation that made it, and the last that used it. 0 for an empty one.
     pub(super) made_at: u64,
     pub(super) used_at: u64,
+    /// Whether the host seems to have moved on from it. It may yet come back.
+    pub(super) is_left: bool,
     /// The objective's `changes` from the visit that was made then.
     objective_changes: (u64, [f64; 2]),
 }
@@ -54,6 +56,7 @@ impl Visit {
             signal: 0.0,
             made_at: 0,
             used_at: 0,
+            is_left: false,
             objective_changes: Default::default(),
         })
     }

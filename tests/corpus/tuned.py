@@ -51,6 +51,12 @@ def exact(trial, point):
     return trial.units.value * value, trial.units.value * gradient / trial.units.x
 
 
+def stops_when_exact(trial, method, point):
+    """Whether the host reports success at this very point with exact answers too."""
+    result = host(trial, method, lambda x: exact(trial, x), point)
+    return result.success and np.array_equal(result.x, point)
+
+
 def play(trial, method, name):
     tuned, covered, point = tom.tune(recorded(trial, [])), [], trial.problem.x0 * trial.units.x
 
@@ -69,7 +75,8 @@ def play(trial, method, name):
         is_misled = True
     error = error_at(trial, point)
     verdict = "well" if error <= judge.WELL else "bad"
-    verdict = "false" if error > judge.FALSE and is_success and not is_misled else verdict
+    if error > judge.FALSE and is_success and not is_misled:
+        verdict = "bad" if stops_when_exact(trial, method, point) else "false"
     return Record(
         f"{name} [{trial.problem.note}] {error:.0e}", verdict, runs, len(covered), sum(covered)
     )

@@ -153,6 +153,28 @@ def test_an_accuracy_in_the_unit_of_the_objective_is_met():
     assert tom.online([1], tuned.cost, 1e-3).next(1) == pytest.approx(1e-3)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_search_that_comes_back_from_afar_is_told_about_the_true_gain(seed):
+    errors = np.random.default_rng(seed)
+    tuned = tom.tune(lambda x, tol: (x @ x / 2 + tol * errors.normal(), x + tol * errors.normal()))
+    points = np.array([[9, -3], [2, 6], [1, 0], [2, 5.5], [0.9999, 0]])
+    _, _, base, _, trial = (tuned(x)[0] for x in points)
+    assert 0.5 < (base - trial) / 1e-4 < 2
+
+
+def test_confirm_keeps_telling_of_an_inner_solver_that_fails_at_the_result():
+    errors = np.random.default_rng(0)
+
+    def fails_far_out(x, tol):
+        error = errors.uniform(10, 30) if x[0] > 2 else tol
+        return (x[0] - 2.5) ** 2 / 2 - error * x[0], x - 2.5 - error
+
+    tuned, x = tom.tune(fails_far_out), np.zeros(1)
+    for _ in range(3):
+        x = minimize(tuned, x, jac=True, method="L-BFGS-B", bounds=[(0, 3)]).x
+        assert x == [3] and tuned.confirm(x).is_misled
+
+
 def test_confirm_tells_of_an_answer_that_misled():
     def fun(x, tol):  # Until it wakes, its minimum is at 0 instead of 1.
         shift = x - (tol < 1e-7)
