@@ -8,9 +8,9 @@ C_SUPPORT := tests/c/support.h tests/c/system.h include/tom.h
 C_SUITE := $(wildcard tests/c/suite/*) $(C_SUPPORT)
 # For the tests' own threads and loading. MinGW's threads would otherwise be one more DLL to find.
 C_SYSTEM := $(if $(EXE),-l:libwinpthread.a,-lpthread -ldl)
-C_EXAMPLES := $(addprefix $(C_OUT)/,$(addsuffix $(EXE),demo heat_control portfolio print-returns))
+C_EXAMPLES := $(addprefix $(C_OUT)/,$(addsuffix $(EXE),demo heat_control online_loop portfolio print-returns))
 C_PROGRAMS := $(C_EXAMPLES) $(addprefix $(C_OUT)/,suite-shared$(EXE) host$(EXE) suite-static \
-    online_loop tuned_nlopt suite-cargo-static own-blas-static out-of-memory libstand-in-blas.so)
+    tuned_nlopt suite-cargo-static own-blas-static out-of-memory libstand-in-blas.so)
 
 # The static library of `make install`, and what a program that links it needs too. Hiding its symbols
 # takes the GNU tools for ELF, so only Linux has it.
@@ -41,7 +41,7 @@ portfolio: $(C_OUT)/portfolio$(EXE)
 $(C_OUT)/%$(EXE): examples/%.c include/tom.h | library
 	$(C_COMPILE) $(C_SHARED)
 
-$(addprefix $(C_OUT)/,heat_control$(EXE) online_loop tuned_nlopt): examples/plate.h
+$(addprefix $(C_OUT)/,heat_control$(EXE) online_loop$(EXE) tuned_nlopt): examples/plate.h
 
 $(C_OUT)/tuned_nlopt: examples/tuned_nlopt.c include/tom.h | library
 	@$(NEED) libnlopt-dev

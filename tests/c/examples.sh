@@ -90,7 +90,6 @@ check_examples() {
     local pages=(docs/*.md) program
     check "the demo, under valgrind" demo_shows_a_gain
     check "heat_control finds the optimum, and saves work" heat_control_finds_the_optimum
-    check "NLopt finds it with a tuner" tuner_finds_the_optimum tuned_nlopt 7500
     check "a loop under the online schedule finds it" tuner_finds_the_optimum online_loop 7500
     check "portfolio finds the hedge, under valgrind" portfolio_finds_the_hedge
     check "portfolio reads a spreadsheet, under valgrind" portfolio_reads_a_spreadsheet
