@@ -55,7 +55,10 @@ mod tests {
                 let step =
                     Step { by_values, doubt: 0.5, by_slopes: change, of_slopes: 0.5 * bend, bend };
                 let after = step.shift(before);
-                assert!((0.49..1.6).contains(&((by_values + after - before) / change)), "{step:?}");
+                assert!((step.change() / change - 1.0).abs() < 0.05, "{step:?}");
+                // The shift's return takes or adds at most half of that estimate.
+                let told = by_values + after - before;
+                assert!((0.499..1.501).contains(&(told / step.change())), "{step:?}");
                 assert!(after.abs() <= before.abs() + error.abs() + 1e-15, "{step:?}");
             }
         }
