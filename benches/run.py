@@ -9,6 +9,7 @@ from pathlib import Path
 
 import bandwidth
 import blas
+import costly
 import denoise
 import hull
 import inverse
@@ -32,6 +33,7 @@ PARTS = {
         inverse,
         minimize,
         tune,
+        costly,
         scale,
         bandwidth,
         blas,

@@ -3,7 +3,7 @@
 #   PART=name     only that part
 #   QUICK=1       small cases, to see that the benchmarks run
 
-BENCH_PYTHON_PARTS := regression hull softmax denoise inverse minimize tune scale bandwidth blas
+BENCH_PYTHON_PARTS := regression hull softmax denoise inverse minimize tune costly scale bandwidth blas
 BENCH_RUST_PARTS := schedule policies
 BENCH_PARTS := $(or $(PART),$(BENCH_PYTHON_PARTS) $(BENCH_RUST_PARTS))
 BENCH_UNKNOWN := $(filter-out $(BENCH_PYTHON_PARTS) $(BENCH_RUST_PARTS),$(BENCH_PARTS))
