@@ -8,12 +8,13 @@ import json
 import math
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import costly_tuning
 from costly_measure import Method, Run, measure, reference
 from costly_problem import Problem
 from costly_report import CONSTANT, DESCENT, FGM, LADDER, Outcome, print_tables, print_trace
-from costly_rivals import Score, best_constant, best_ladder, lbfgsb, median_work, seeds_of
+from costly_rivals import SEEDS, Score, best_constant, best_ladder, lbfgsb, median_work, seeds_of
 from costly_sample_rivals import best_descent, best_fgm
 from report import Settings, heading, paragraph
 from threadpoolctl import threadpool_limits
@@ -24,7 +25,7 @@ CACHE = Path(__file__).parent.parent / "build" / "costly-rivals.json"
 SETS = {"tuning": costly_tuning.problems}
 TOM_SEEDS = 20
 # Runs are cut off at these multiples of the best constant's work.
-PATIENCE, RIVAL_PATIENCE = 30, 4
+PATIENCE, RIVAL_PATIENCE = 20, 4
 
 
 def tom_solver(returns: int) -> Method:
@@ -59,26 +60,36 @@ def rivals(problem: Problem) -> dict[str, Score]:
     return scores
 
 
+def read_cache() -> dict[str, Any]:
+    return json.loads(CACHE.read_text()) if CACHE.exists() else {}
+
+
 def cached_rivals(problem: Problem, *, refresh: bool = False) -> dict[str, Score]:
     """The key holds two values of the objective, so that a changed problem is measured again."""
     truth = reference(problem)
     key = f"{problem.name}, {problem.target:g} of {truth.first_error:.6g} over {truth.least:.6g}"
-    cache = json.loads(CACHE.read_text()) if CACHE.exists() else {}
-    if refresh or key not in cache:
-        cache[key] = {name: asdict(score) for name, score in rivals(problem).items()}
+    if refresh or key not in read_cache():
+        scores = {name: asdict(score) for name, score in rivals(problem).items()}
         CACHE.parent.mkdir(exist_ok=True)
-        CACHE.write_text(json.dumps(cache, indent=1))
-    return {name: Score(**fields) for name, fields in cache[key].items()}
+        CACHE.write_text(json.dumps(read_cache() | {key: scores}, indent=1))
+    return {name: Score(**fields) for name, fields in read_cache()[key].items()}
+
+
+def tom_runs(problem: Problem, returns: int, most_work: float) -> list[Run]:
+    runs: list[Run] = []
+    for seed in range(TOM_SEEDS if problem.is_random else 1):
+        runs.append(measure(problem, tom_solver(returns), seed, most_work, ends_on_target=False))
+        # Runs that are cut off are slow, and more of them would show nothing new.
+        if len(runs) == SEEDS and all(run.answer is None for run in runs):
+            break
+    return runs
 
 
 def outcome(problem: Problem, returns: int | None, *, refresh: bool) -> Outcome:
     """With `returns`, only the tom that is told so many is measured."""
     scores = cached_rivals(problem, refresh=refresh)
     most_work = PATIENCE * scores[CONSTANT].work
-    runs = [
-        measure(problem, tom_solver(returns or 4), seed, most_work, ends_on_target=False)
-        for seed in range(TOM_SEEDS if problem.is_random else 1)
-    ]
+    runs = tom_runs(problem, returns or 4, most_work)
     others = {} if returns else {"tom, 2 returns": tom_solver(2), "tune": tuned_lbfgsb}
     works = {n: median_work(problem, m, seeds_of(problem), most_work) for n, m in others.items()}
     return Outcome(problem, scores, runs, works)

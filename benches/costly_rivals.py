@@ -16,7 +16,7 @@ from scipy.optimize import minimize
 SEEDS = 5
 FINEST = 1e-13
 # How many times dearer each rung is than the last.
-GROWTHS = 2, 6, 20
+GROWTHS = 2, 4, 10
 # How many times shorter the gradient must become on a rung.
 REDUCTIONS = 10, 100, 1000
 # A rung is also left after this many calls without a lower value, since errors then mislead.
