@@ -10,6 +10,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import costly_held_out
 import costly_tuning
 from costly_measure import Method, Run, measure, reference
 from costly_problem import Problem
@@ -22,7 +23,7 @@ from threadpoolctl import threadpool_limits
 import tom
 
 CACHE = Path(__file__).parent.parent / "build" / "costly-rivals.json"
-SETS = {"tuning": costly_tuning.problems}
+SETS = {"tuning": costly_tuning.problems, "held-out": costly_held_out.problems}
 TOM_SEEDS = 20
 # Runs are cut off at these multiples of the best constant's work.
 PATIENCE, RIVAL_PATIENCE = 20, 4

@@ -14,8 +14,9 @@ from inner_solvers import Array, Evaluation
 from scipy.optimize import minimize
 
 MOST_CALLS = 3000
-# A slow limit is evaluated only where its quadratic model is within this factor of the target.
-DOUBT = 2
+# A slow limit is evaluated only where its quadratic model is below this many targets.
+# There the models are right to about a tenth.
+DOUBT = 1.5
 
 
 class Reference:
@@ -49,10 +50,8 @@ class Reference:
         target = self.problem.target
         if not np.isfinite(x).all():
             return False
-        if self.problem.is_limit_slow:
-            estimate = self.model_error(x)
-            if not target / DOUBT < estimate < target * DOUBT:
-                return estimate < target
+        if self.problem.is_limit_slow and self.model_error(x) > DOUBT * target:
+            return False
         return self.error(x) <= target
 
 

@@ -66,7 +66,7 @@ def offline_fgm(horizon: int, samples: float, lipschitz: float) -> Method:
         def oracle(request: tom.Request) -> tom.Answer:
             size = math.ceil(request.max_work)
             value, gradient = run.minibatch(request.point, size)
-            run.check(request.point)
+            run.check(project(request.point, run.problem))
             return tom.Answer(value, gradient, work=size)
 
         x0, bounds = run.problem.x0, run.problem.bounds
