@@ -1,5 +1,7 @@
 """Puts the library into the wheel: the file that TOM_LIBRARY names, or else a fresh build.
 
+An editable install only notes where that file is, so it follows each later build.
+
 TOM_WHEEL_PLATFORM gives the wheel's tag, for a library that was built for another platform.
 """
 
@@ -10,6 +12,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -59,5 +62,16 @@ class LibraryHook(BuildHookInterface):  # type: ignore[misc]
         tag = os.environ.get("TOM_WHEEL_PLATFORM") or this_platform()
         # ctypes ties the wheel to a platform, but to no version of Python.
         build_data.update(pure_python=False, tag=f"py3-none-{tag}")
-        # An installed libtom.so is a link to a name that ends in its version.
-        build_data["force_include"][str(library)] = f"tom/{NAMES.get(library.suffix, 'libtom.so')}"
+        if version == "editable":
+            self.scratch = tempfile.TemporaryDirectory()
+            note = Path(self.scratch.name, "library")
+            note.write_text(str(library), encoding="utf-8")
+            build_data["extra_metadata"][str(note)] = note.name
+        else:
+            # An installed libtom.so is a link to a name that ends in its version.
+            name = NAMES.get(library.suffix, "libtom.so")
+            build_data["force_include"][str(library)] = f"tom/{name}"
+
+    def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
+        if version == "editable":
+            self.scratch.cleanup()

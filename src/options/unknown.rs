@@ -72,8 +72,8 @@ const FOREIGN: &[(&str, Pointer)] = &[
     (
         "args",
         Advice(
-            "your function is called with x and tol alone, so give it its other arguments in a \
-             closure, or in C through user",
+            "only minimize and tune take it, in Python, so give your function its other arguments \
+             in a closure, or in C through user",
         ),
     ),
     ("options", Advice("give each option by its own name, such as \"max_iterations\"")),

@@ -75,6 +75,11 @@ def test_an_inner_cg(returns, bounds):
         ([-5, 0.5, 5], scipy.optimize.Bounds(0, 1), [0, 0.5, 1]),
         ([-5, 0.5, 5], scipy.optimize.Bounds([-1, 1, -np.inf], 4), [-1, 1, 4]),
         ([5], [(0, 1)], [1]),
+        ([-5, 0.5, 5], [(0, 1)], [0, 0.5, 1]),
+        ([-5, 0.5, 5], np.array([[0, 1]]), [0, 0.5, 1]),
+        ([-5, 5], [(0, None)], [0, 5]),
+        ([-5, 5], (np.array([0, 1]),), [0, 1]),
+        ([[-5, 5], [5, 5]], [(None, 1)], [[-5, 1], [1, 1]]),
         # For two variables, two pairs are one for each, unless they are a tuple of arrays.
         ([5, -5], [(0, 1), (2, 3)], [1, 2]),
         ([5, -5], ((0, 1), (2, 3)), [1, 2]),
@@ -204,6 +209,8 @@ def test_a_bad_argument_is_named(arguments, words):
         ([(0, 1), (np.nan, 1), (0, 2)], "lower[1]"),
         ([(0, 1), (3, 1), (0, 2)], "lower[1]"),
         (5, "but is 5"),
+        ([(0, 1, 2)], "bounds[0] must be a pair"),
+        ([(0, "1")], "bounds[0][1] must be real"),
     ],
 )
 def test_a_malformed_bound_is_named(bounds, words):
@@ -216,7 +223,6 @@ def test_a_malformed_bound_is_named(bounds, words):
     [
         ("callback", lambda x: None, "progress"),
         ("jac", True, "gradient"),
-        ("args", (), "closure"),
         ("options", {"maxiter": 5}, "own name"),
         ("hess", None, "Hessian"),
         ("gtol", "\0", "gradient_tolerance"),

@@ -34,6 +34,9 @@ def test_the_wheel_carries_the_library(tmp_path):
     (wheel,) = tmp_path.glob(f"tunable_oracles-{tom.__version__}-py3-none-linux_*.whl")
     with zipfile.ZipFile(wheel) as archive:
         names = {name.rpartition("/")[2] for name in archive.namelist()}
+        (metadata,) = (name for name in archive.namelist() if name.endswith("/METADATA"))
+        licence = re.search("^License-Expression: (.*)", archive.read(metadata).decode(), re.M)[1]
+    assert licence == "(MIT OR Apache-2.0) AND BSD-3-Clause AND BSD-2-Clause-Views"
     assert {"py.typed", "LICENSE-MIT", "LICENSE-APACHE", "LICENSE-OPENBLAS"} <= names
 
     site = tmp_path / "site"
@@ -51,6 +54,15 @@ def test_pip_builds_the_library_from_the_tree(tmp_path):
     site = tmp_path / "site"
     run_python("-m", "pip", "install", *PIP, "--target", site, PACKAGE, env=CLEAN)
     assert solve_with(site) == [str(site / "tom" / "libtom.so"), "converged"]
+
+
+@pytest.mark.parametrize("source", [REPOSITORY, PACKAGE], ids=["top", "package"])
+def test_an_editable_install_follows_the_tree(source, tmp_path):
+    run_python("-m", "pip", "install", *PIP, "--target", tmp_path, "--editable", source, env=CLEAN)
+    script = f"import site; site.addsitedir({str(tmp_path)!r})\n{SOLVE}print(tom.__file__)"
+    library, status, package = run_python("-c", script, cwd=tmp_path, env=CLEAN).split()
+    assert os.path.samefile(library, os.environ["TOM_LIBRARY"]) and status == "converged"
+    assert package == str(PACKAGE / "src" / "tom" / "__init__.py")
 
 
 def test_the_manual_has_examples():

@@ -1,5 +1,6 @@
 """A user's `fun(x, tol)` as an oracle."""
 
+import inspect
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,12 +8,37 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._convert import Array, number, precision_of, reals
+from ._convert import Array, number, precision_of, reals, require_callable
 from ._errors import InvalidArgumentError
 from ._oracle import Answer, Request, Signal
 from ._pictures import Shape
 
-Function: TypeAlias = Callable[[Array, float], Any]
+Function: TypeAlias = Callable[..., Any]
+
+
+def with_args(fun: Function, args: object) -> Function:
+    """`fun(x, tol, *args)` as a function of `x` and `tol`. Only a tuple is several arguments."""
+    require_callable("fun", fun)
+    extras = args if isinstance(args, tuple) else (args,)
+    if not extras:
+        return fun
+    _require_room(fun, extras)
+    return lambda x, tol: fun(x, tol, *extras)
+
+
+def _require_room(fun: Function, extras: tuple[Any, ...]) -> None:
+    """A function written for SciPy has no `tol`, and would take it for its first extra argument."""
+    try:
+        signature = inspect.signature(fun, follow_wrapped=False)
+    except (TypeError, ValueError):  # Compiled functions may have none.
+        return
+    form = f"fun is called as fun(x, tol, *args), with {len(extras)} in args, but is fun{signature}"
+    try:
+        given = list(signature.bind("x", "tol", *extras).arguments)
+    except TypeError as error:
+        raise TypeError(f"{form}: {error}") from None
+    if "tol" in given[2:]:
+        raise TypeError(f"{form}: tol must come second")
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,19 @@ def _locate() -> str:
         return given
     name = {"darwin": "libtom.dylib", "win32": "tom.dll"}.get(sys.platform, "libtom.so")
     carried = Path(__file__).with_name(name)
+    if carried.exists():
+        return str(carried)
     # Given a bare name, ctypes would not search the PATH on Windows.
-    return str(carried) if carried.exists() else ctypes.util.find_library("tom") or name
+    return _of_editable_install() or ctypes.util.find_library("tom") or name
+
+
+def _of_editable_install() -> str | None:
+    from importlib import metadata  # It is slow to import, and only this case needs it.
+
+    try:
+        return metadata.distribution("tunable-oracles").read_text("extra_metadata/library")
+    except metadata.PackageNotFoundError:
+        return None
 
 
 def _load(path: str) -> ctypes.CDLL:

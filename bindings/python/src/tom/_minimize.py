@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._convert import Array, reals, require_callable
+from ._convert import Array, reals
 from ._errors import InvalidArgumentError
-from ._function import Function
+from ._function import Function, with_args
 from ._methods import solve
 from ._options import Option
 from ._oracle import Oracle
@@ -27,6 +27,7 @@ def minimize(
     bounds: Any = None,
     prox: Prox | Oracle | None = None,
     *,
+    args: object = (),
     progress: Progress | None = None,
     **options: Option,
 ) -> Result:
@@ -35,19 +36,21 @@ def minimize(
     `fun(x, tol)` returns `(value, gradient)`, and may add the `residual` that it reached and then
     the `work` that it spent. `tol` and `residual` are in your inner solver's own unit, and smaller
     is more accurate. Warm-start that solver from its last call. An exact function ignores `tol`.
+    With `args`, the call is `fun(x, tol, *args)`. Anything but a tuple is one argument.
 
     `x0` has any shape, which `x`, the gradient and the result share. `bounds` is SciPy's `Bounds`,
-    a `(low, high)` pair for each entry, or one pair `(lower, upper)` of numbers or arrays, where
-    None is no bound. For two variables, a tuple of NumPy arrays is `(lower, upper)`, and any other
-    two pairs are one for each entry. `prox` adds a penalty or a set from `tom.prox`. `fun` is only
-    called at feasible points. The other arguments are those of `fgm_solve`.
+    a list with a `(low, high)` pair for each entry or one for all, or one pair `(lower, upper)` of
+    numbers or arrays, where None is no bound. For two variables, a tuple of NumPy arrays is
+    `(lower, upper)`, and any other two pairs are one for each entry. `prox` adds a penalty or a set
+    from `tom.prox`. `fun` is only called at feasible points. The other arguments are those of
+    `fgm_solve`.
 
     `prox` may be an oracle of your own, which is asked for exact answers. If it is an inner solve,
     pass `method="afb"`, which chooses its accuracy and needs a convex `fun`.
 
     To resume a solve, or keep its best point after a Ctrl-C, give a `Solver` a `function_problem`.
     """
-    require_callable("fun", fun)
+    fun = with_args(fun, args)
     start = reals("x0", x0)
     if start.size == 0:
         raise InvalidArgumentError(f"x0 must have entries, but has shape {start.shape}")
@@ -94,12 +97,12 @@ def _split(bounds: Any, d: int) -> tuple[list[Any], list[str]]:
     items = list(bounds)
     odd = next((index for index, item in enumerate(items) if not _is_pair(item)), None)
     are_arrays = isinstance(bounds, tuple) and any(isinstance(s, np.ndarray) for s in items)
-    if len(items) == d and odd is None and not (d == 2 and are_arrays):
+    if len(items) in (1, d) and odd is None and not (len(items) == 2 and are_arrays):
         sides = [[item[side] for item in items] for side in (0, 1)]
         return sides, ["bounds[{}][0]", "bounds[{}][1]"]
     if len(items) == 2:
         return items, ["bounds[0][{}]", "bounds[1][{}]"]
-    if len(items) != d or odd is None:
+    if len(items) not in (1, d) or odd is None:
         raise InvalidArgumentError(f"{wanted}, but has {len(items)} items")
     # None cannot stand for a pair: for two variables, `[(0, 1), None]` is (lower, upper).
     raise InvalidArgumentError(

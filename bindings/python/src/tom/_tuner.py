@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _abi, cost
-from ._convert import Array, copied, number, precision_of, reals, require_callable
+from ._convert import Array, copied, number, precision_of, reals
 from ._errors import InvalidArgumentError, OutOfOrderError
-from ._function import Function, read_returns
+from ._function import Function, read_returns, with_args
 from ._library import Handle, Owner, call, create, lib
 from ._options import Option, make_options
 from ._result import History
@@ -32,17 +32,22 @@ class Confirmation:
 class Tuner(Owner):
     """What `tune` returns. Call it as `tuned(x)` for `(value, gradient)`."""
 
-    def __init__(self, fun: Function, **options: Option) -> None:
-        require_callable("fun", fun)
-        self._fun, self._options, self._lock = fun, make_options(options), threading.RLock()
+    def __init__(self, fun: Function, *, args: object = (), **options: Option) -> None:
+        self._fun = with_args(fun, args)
+        self._options, self._lock = make_options(options), threading.RLock()
         # The shapes of x and of fun's value, which the first call shows.
         self._shape: tuple[int, ...] | None = None
         self._rows: tuple[int, ...] | None = None
         self._is_busy = False
         self._handle = self._new_handle(1, 1)
 
-    def __call__(self, x: ArrayLike, accuracy: float | None = None) -> tuple[Any, Array]:
+    def __call__(self, x: ArrayLike, *args: object, accuracy: float | None = None) -> tuple[Any, Array]:
         """`accuracy` is in the unit of the objective, as a schedule gives it."""
+        if args:
+            raise TypeError(
+                "a tuner takes only x by position: give args to tom.tune, not to the optimiser, "
+                "and accuracy by its name"
+            )
         wanted = math.inf if accuracy is None else number("accuracy", accuracy)
         with self._lock:
             return self._evaluate(x, lib.tom_tuner_begin, wanted)
@@ -198,14 +203,14 @@ class Tuner(Owner):
         return answer, rows
 
 
-def tune(fun: Function, **options: Option) -> Tuner:
+def tune(fun: Function, *, args: object = (), **options: Option) -> Tuner:
     """Turns `fun(x, tol)` into `tuned(x)`, which chooses `tol`, for any optimiser.
 
-    `fun` is that of `minimize`, and `tuned` returns `(value, gradient)`. With m constraints, both
-    give m + 1 values and their Jacobian of m + 1 rows, with the objective first. The options are
-    `min_accuracy`, `max_accuracy` and `history`.
+    `fun` and `args` are those of `minimize`, and `tuned` returns `(value, gradient)`. With m
+    constraints, both give m + 1 values and their Jacobian of m + 1 rows, with the objective first.
+    The options are `min_accuracy`, `max_accuracy` and `history`.
 
     `tuned` shifts the values within their errors, so that they agree with the gradients. Call its
     `confirm` at the result for accurate ones.
     """
-    return Tuner(fun, **options)
+    return Tuner(fun, args=args, **options)
