@@ -102,6 +102,10 @@ takes_turns_in_serial_blas() {
         -Wl,--wrap=cblas_dgemv,--wrap=openblas_get_parallel
 }
 
+starts_no_pool() {
+    solves_large_hull tests/install/blas/pool.c "$cache/release/libtom.a" -Wl,--wrap=blas_thread_init
+}
+
 survives_cooperlake_kernels() {
     [[ -d $numpy ]] || "$python" -m pip install --quiet --no-deps --no-compile --only-binary :all: \
         --python-version 3.11 --platform manylinux2014_x86_64 --target "$numpy" numpy==1.23.5
@@ -118,6 +122,7 @@ check_blas() {
     check "make asks for no package whose contents are there" needs_no_package_for_what_is_there
     check "a BLAS that computes wrongly is refused" refuses_wrong_blas
     check "threads take turns in a serial OpenBLAS" takes_turns_in_serial_blas
+    check "OpenBLAS never starts its pool, even an empty one" starts_no_pool
     if grep -qw avx512vl /proc/cpuinfo; then
         check "OpenBLAS 0.3.20 with its Cooperlake kernels" survives_cooperlake_kernels
     else

@@ -42,6 +42,9 @@ fn is_faulty(configuration: &str) -> bool {
 ///
 /// Its pool would spin beside the host's own, thread products too small to gain, and be one
 /// setting for every solve in the process. [`Threads`] splits the large products instead.
+///
+/// From 0.3.28, starting even a pool of no threads maps a buffer for good, or ends the process if it
+/// cannot. So the pool is marked as started.
 #[cfg(openblas_pool)]
 mod no_pool {
     use libc::c_int;
@@ -49,16 +52,17 @@ mod no_pool {
     unsafe extern "C" {
         static mut blas_cpu_number: c_int;
         static mut blas_num_threads: c_int;
+        static mut blas_server_avail: c_int;
     }
 
-    /// Runs before OpenBLAS's own constructor, which keeps counts that are already set.
+    /// Runs before OpenBLAS's own constructor, which keeps values that are already set.
     #[used]
     #[unsafe(link_section = ".init_array.00100")]
     static BEFORE_OPENBLAS: extern "C" fn() = use_one_thread;
 
     extern "C" fn use_one_thread() {
         // SAFETY: the loader runs this before any other code of the library, on one thread.
-        unsafe { (blas_cpu_number, blas_num_threads) = (1, 1) };
+        unsafe { (blas_cpu_number, blas_num_threads, blas_server_avail) = (1, 1, 1) };
     }
 }
 
