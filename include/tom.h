@@ -18,6 +18,8 @@
  *           any other use is for one thread at a time.
  * Structs   A struct starts with its own size, so that later releases can add fields at its end.
  *           Declare it with TOM_INIT. The library touches no byte past that size.
+ * Traps     Your floating-point traps, rounding mode and flush-to-zero setting do not reach the
+ *           library, and a call leaves them and your flags as they were. Callbacks run under them.
  * Callbacks run on the calling thread, and must return: no longjmp and no exception.
  *
  * The library prints nothing and installs no signal handler.

@@ -9,7 +9,7 @@ C_SUITE := $(wildcard tests/c/suite/*) $(C_SUPPORT)
 # For the tests' own threads and loading. MinGW's threads would otherwise be one more DLL to find.
 C_SYSTEM := $(if $(EXE),-l:libwinpthread.a,-lpthread -ldl)
 C_EXAMPLES := $(addprefix $(C_OUT)/,$(addsuffix $(EXE),demo heat_control online_loop portfolio print-returns))
-C_PROGRAMS := $(C_EXAMPLES) $(addprefix $(C_OUT)/,suite-shared$(EXE) host$(EXE) suite-static \
+C_PROGRAMS := $(C_EXAMPLES) $(addprefix $(C_OUT)/,suite-shared$(EXE) host$(EXE) traps$(EXE) suite-static \
     tuned_nlopt suite-cargo-static own-blas-static out-of-memory libstand-in-blas.so)
 
 # The static library of `make install`, and what a program that links it needs too. Hiding its symbols
@@ -65,6 +65,9 @@ $(C_OUT)/suite-static $(C_OUT)/suite-cargo-static $(C_OUT)/own-blas-static:
 
 $(C_OUT)/host$(EXE): tests/c/host.c $(C_SUPPORT) | build-tools
 	$(C_COMPILE) -lm $(C_SYSTEM)
+
+$(C_OUT)/traps$(EXE): tests/c/traps.c $(C_SUPPORT) | library
+	$(C_COMPILE) $(C_SHARED)
 
 $(C_OUT)/out-of-memory: tests/c/out_of_memory.c $(C_SUPPORT) | library
 	$(C_COMPILE) $(C_SHARED) -lpthread

@@ -15,7 +15,7 @@ check-macos: build-tools
 	    for link in framework=Accelerate install_name,@rpath/; do grep -h $$link tunable-oracles-*/output; done
 
 ifdef CROSS
-test-emulated: $(C_EXAMPLES) $(C_OUT)/suite-shared$(EXE) $(C_OUT)/host$(EXE) dist \
+test-emulated: $(C_EXAMPLES) $(C_OUT)/suite-shared$(EXE) $(C_OUT)/host$(EXE) $(C_OUT)/traps$(EXE) dist \
         $(if $(ARCHIVE),$(C_OUT)/suite-static)
 	@$(NEED) cmake $(EMULATOR_PACKAGES)
 	CC="$(CC)" CXX="$(CXX)" WARNINGS="$(WARNINGS)" \

@@ -1,6 +1,6 @@
 //! The general allocation problem, by callbacks.
 
-use super::boundary::guard;
+use super::boundary::{call_host, guard};
 use super::cost::{check_signal, missing};
 use super::pointers::{StructOut, array, array_mut};
 use super::{tom_error, tom_schedule_report, tom_signal};
@@ -28,7 +28,7 @@ fn closure(
     Ok(move |k, s| {
         let (mut value, mut slope) = (f64::NAN, f64::NAN);
         // SAFETY: by the header's contract the function accepts `user`, and returns.
-        let signal = unsafe { term(user, k, s, &mut value, &mut slope) };
+        let signal = unsafe { call_host(|| term(user, k, s, &mut value, &mut slope)) };
         check_signal(signal, name, format_args!("{s:?} (step {k})")).map(|()| (value, slope))
     })
 }

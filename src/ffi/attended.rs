@@ -1,6 +1,6 @@
 //! A solver together with the C callbacks that answer and watch it.
 
-use super::boundary::c_string;
+use super::boundary::{c_string, call_host};
 use super::options::Watchers;
 use super::oracle::{OracleCallback, signal};
 use super::{
@@ -112,15 +112,16 @@ impl Attended {
             let record = tom_iteration::latest(&self.solver);
             // SAFETY: the function and its `user` are the caller's pair. The record outlives the call,
             // and so does its point, since a callback cannot reach its own solver.
-            self.solver.stop(signal(unsafe { progress(user, &record) }));
+            self.solver.stop(signal(unsafe { call_host(|| progress(user, &record)) }));
         }
     }
 
     fn write_log(&mut self) {
         let (Some(log), user) = self.watchers.log else { return };
         for line in self.solver.take_log().lines() {
+            let line = c_string::<320>(line);
             // SAFETY: the function and its `user` are the caller's pair, and the text outlives the call.
-            self.solver.stop(signal(unsafe { log(user, c_string::<320>(line).as_ptr()) }));
+            self.solver.stop(signal(unsafe { call_host(|| log(user, line.as_ptr())) }));
         }
     }
 }

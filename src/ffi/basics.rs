@@ -1,5 +1,6 @@
 //! Versions, error codes and the types that every chapter of the header uses.
 
+use super::boundary::call_host;
 use libc::{c_char, c_void};
 use std::cell::Cell;
 use std::ptr::null_mut;
@@ -71,7 +72,7 @@ pub unsafe extern "C" fn tom_set_interrupt_callback(
     fn ask() -> bool {
         let (callback, user) = INTERRUPT.get();
         // SAFETY: the function and its `user` are the caller's pair.
-        callback.is_some_and(|callback| unsafe { callback(user) } != TOM_CONTINUE)
+        callback.is_some_and(|callback| unsafe { call_host(|| callback(user)) } != TOM_CONTINUE)
     }
     INTERRUPT.set((callback, user));
     crate::set_interrupt_check(callback.map(|_| ask as fn() -> bool));

@@ -1,6 +1,9 @@
-//! The one place where a Rust error or panic becomes a code and a message.
+//! The one place where control passes between the host and the library.
+//!
+//! A Rust error or panic becomes a code and a message here, and each side gets its own floating-point state.
 
-use super::{TOM_OK, tom_error};
+use super::floating_point::State;
+use super::{TOM_OK, tom_error, tom_signal};
 use crate::{Error, ErrorKind, Result};
 use libc::c_char;
 use std::cell::Cell;
@@ -12,16 +15,42 @@ const MESSAGE_CAPACITY: usize = 1024;
 // Neither has a destructor, which would keep the library from being unloaded.
 thread_local! {
     static MESSAGE: Cell<[c_char; MESSAGE_CAPACITY]> = const { Cell::new([0; MESSAGE_CAPACITY]) };
-    static INSIDE_CALL: Cell<bool> = const { Cell::new(false) };
+    /// The host's state, while the library's own code runs in a call.
+    static HOST: Cell<Option<State>> = const { Cell::new(None) };
 }
 
 /// Runs the body of an exported function.
 pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> tom_error {
+    let outer = HOST.replace(Some(State::set_aside()));
+    let code = run_to_code(body);
+    if let Some(host) = HOST.replace(outer) {
+        // SAFETY: only the return to the host follows.
+        unsafe { host.restore() };
+    }
+    code
+}
+
+/// Runs a callback in the host's state. What the callback changes there stays, as after a direct call.
+///
+/// It is never inlined, so that the compiler cannot move the caller's arithmetic into that state.
+///
+/// # Safety
+/// `callback` must do nothing but call the host's function.
+#[inline(never)]
+pub(super) unsafe fn call_host(callback: impl FnOnce() -> tom_signal) -> tom_signal {
+    let Some(host) = HOST.take() else { return callback() };
+    // SAFETY: by the caller's contract, only the host's code runs until the state is set aside again.
+    unsafe { host.restore() };
+    let signal = callback();
+    HOST.set(Some(State::set_aside()));
+    signal
+}
+
+/// It is never inlined, so that none of the body's arithmetic can move into the host's state.
+#[inline(never)]
+fn run_to_code(body: impl FnOnce() -> Result<()>) -> tom_error {
     silence_own_panics();
-    let was_inside = INSIDE_CALL.replace(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(body));
-    INSIDE_CALL.set(was_inside);
-    let error = match outcome {
+    let error = match panic::catch_unwind(AssertUnwindSafe(body)) {
         Ok(Ok(())) => return TOM_OK,
         Ok(Err(error)) => error,
         Err(payload) => {
@@ -57,7 +86,7 @@ fn silence_own_panics() {
     INSTALLED.call_once(|| {
         let host_hook = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
-            if !INSIDE_CALL.get() {
+            if HOST.get().is_none() {
                 host_hook(info);
             }
         }));

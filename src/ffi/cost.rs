@@ -1,6 +1,6 @@
 //! Cost models.
 
-use super::boundary::guard;
+use super::boundary::{call_host, guard};
 use super::pointers::{create, destroy};
 use super::{TOM_CONTINUE, TOM_STOP, tom_error, tom_signal};
 use crate::schedule::{Cost, CostFunction};
@@ -65,9 +65,9 @@ fn closure(
     // As an address it may cross threads, which the header leaves to the caller.
     let (function, user) = (function?, user.expose_provenance());
     Some(Box::new(move |x| {
-        let mut y = f64::NAN;
+        let (user, mut y) = (std::ptr::with_exposed_provenance_mut(user), f64::NAN);
         // SAFETY: by the header's contract `user` outlives the cost, and the function returns.
-        let signal = unsafe { function(std::ptr::with_exposed_provenance_mut(user), x, &mut y) };
+        let signal = unsafe { call_host(|| function(user, x, &mut y)) };
         check_signal(signal, name, format_args!("{x:?}")).map(|()| y)
     }))
 }

@@ -52,6 +52,9 @@ mod tuner;
 
 mod attended;
 
+/// cbindgen:ignore
+mod floating_point;
+
 mod pointers;
 
 pub use allocation::*;

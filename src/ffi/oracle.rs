@@ -1,5 +1,6 @@
 //! Requests, answers and the callback that turns one into the other.
 
+use super::boundary::call_host;
 use super::pointers::{self, SizedStruct};
 use super::{TOM_CONTINUE, TOM_STOP, tom_signal};
 use crate::{Answer, Request, RequestKind, Result, Signal};
@@ -223,8 +224,9 @@ impl OracleCallback {
                 RequestKind::Gradient | RequestKind::Prox | RequestKind::Residual => null_mut(),
             },
         };
+        let request = tom_request::new(request);
         // SAFETY: the function and its `user` are the caller's pair, and the arrays outlive the call.
-        let code = unsafe { function(self.user, &tom_request::new(request), &mut reply) };
+        let code = unsafe { call_host(|| function(self.user, &request, &mut reply)) };
         (answer.value, answer.accuracy, answer.work) = (reply.value, reply.accuracy, reply.work);
         answer.precision = reply.precision;
         Some(signal(code))

@@ -34,6 +34,27 @@ pub struct Row {
     pub arguments: Vec<Argument>,
 }
 
+/// Calls as a Fortran program does that is built with `-ffpe-trap=invalid,zero,overflow`.
+#[cfg(all(target_arch = "x86_64", target_os = "linux", target_env = "gnu"))]
+fn under_traps(call: impl FnOnce() -> tom_error) -> tom_error {
+    const TRAPS: i32 = 0b1101;
+    unsafe extern "C" {
+        safe fn feclearexcept(exceptions: i32) -> i32;
+        safe fn feenableexcept(exceptions: i32) -> i32;
+        safe fn fedisableexcept(exceptions: i32) -> i32;
+    }
+    feclearexcept(TRAPS);
+    feenableexcept(TRAPS);
+    let code = call();
+    assert_eq!(fedisableexcept(TRAPS), TRAPS, "the call has changed the host's traps");
+    code
+}
+
+#[cfg(not(all(target_arch = "x86_64", target_os = "linux", target_env = "gnu")))]
+fn under_traps(call: impl FnOnce() -> tom_error) -> tom_error {
+    call()
+}
+
 /// The memory and handles of one call, which it frees at the end.
 struct Stage<'a> {
     table: &'a [Row],
@@ -73,7 +94,7 @@ impl<'a> Stage<'a> {
 
     fn call(&mut self, row: &Row, words: &[u64]) -> tom_error {
         // SAFETY: each pointer is NULL, misaligned, or valid for the lengths that are accepted with it.
-        let code = unsafe { (row.function.call)(words) };
+        let code = under_traps(|| unsafe { (row.function.call)(words) });
         self.handles.retain(|&(free, handle)| free.name != row.function.name || handle != words[0]);
         if let Some(kind) = row.function.makes().filter(|_| code == TOM_OK) {
             // SAFETY: the call has just stored a handle there.
@@ -88,7 +109,7 @@ impl Drop for Stage<'_> {
     fn drop(&mut self) {
         for (free, handle) in &self.handles {
             // SAFETY: the handle is live, and is paired with its own function.
-            unsafe { (free.call)(&[*handle]) };
+            under_traps(|| unsafe { (free.call)(&[*handle]) });
         }
     }
 }
