@@ -14,7 +14,7 @@ export CARGO_MAKEFLAGS :=
 FEATURES :=
 CROSS :=
 
-.PHONY: all library build-tools header test lint lint-shell
+.PHONY: all library build-tools header test lint lint-shell lint-make
 
 all: library
 
@@ -55,7 +55,10 @@ header: build-tools
 	TOM_WRITE_HEADER=1 $(CARGO) test --test header
 	scripts/generate/main.py write
 
-lint: lint-shell
+lint: lint-make lint-shell
+lint-make:
+	scripts/check-makefiles Makefile make/*.mk make/*/*.mk
+
 lint-shell:
 	@$(NEED) git shellcheck
 	git grep -nE --untracked '^#!.*[/ ](ba)?sh$$|^# shellcheck shell=' | sed -n 's/:1:#.*//p' \
