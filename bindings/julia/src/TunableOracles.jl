@@ -37,6 +37,12 @@ export fgm_solve, gm_solve, afb_solve, prox_linear_solve, check
 export function_problem, Solver, checker, solve!, resume!, ask!, tell!, stop!
 export tune, confirm, set_multipliers!, forget!
 
+# Julia 1.11 brought `public`, which older ones cannot parse.
+VERSION >= v"1.11" && eval(Expr(
+    :public, :minimize, :solve, :library_path, :library_version, :LibTom,
+    :Cost, :CostFit, :Iteration, :OnlineSchedule, :Plan, :Problem, :Prox, :Request, :Resource, :Result, :Schedule, :Tuner,
+))
+
 include("libtom/LibTom.jl")
 using .LibTom
 
@@ -58,6 +64,7 @@ include("options.jl")
 include("results.jl")
 include("solver.jl")
 include("solve.jl")
+include("caller.jl")
 include("minimize.jl")
 include("tuner.jl")
 include("show.jl")
@@ -68,5 +75,7 @@ for (constructor, (_, _, types)) in LibTom.SIGNATURES
     constructs = any(in((Ptr{Ptr{tom_prox}}, Ptr{Ptr{tom_problem}})), types)
     constructs && name in names(@__MODULE__; all = true) && @eval export $name
 end
+
+include("precompile.jl")
 
 end

@@ -1,12 +1,19 @@
 # Minimising a function that has an inner solver.
 
 struct FunctionOracle
-    fun::Any
+    caller::Caller
     shape::Dims
+    lower::Any
+    upper::Any
 end
 
+"The oracle of one solve, whose start has entries of type `T`."
+starting_from(@nospecialize(oracle), T::Type) = oracle
+starting_from(oracle::FunctionOracle, T::Type) =
+    FunctionOracle(Caller(oracle.caller.fun, T), oracle.shape, oracle.lower, oracle.upper)
+
 function (oracle::FunctionOracle)(x, request)
-    returned = oracle.fun(reshape(x, oracle.shape), request.accuracy)
+    returned = call!(oracle.caller, reshape(x, oracle.shape), request.accuracy, oracle.lower, oracle.upper)
     returned === :stop && return returned
     value, gradient, residual, work = parts_of(returned)
     value isa Real || refuse("fun's value", "a real number", "a $(typeof(value))")
@@ -15,7 +22,7 @@ function (oracle::FunctionOracle)(x, request)
     return (
         value = value, gradient = entries_like("fun's gradient", gradient, oracle.shape),
         accuracy = amount("fun's residual", residual), work = amount("fun's work", work),
-        precision = max(precision_of(value), precision_of(gradient)),
+        precision = max(precision_of(value), precision_of(gradient), rounding_of(oracle.caller)),
     )
 end
 
@@ -54,10 +61,8 @@ function bound_like(name, bound::AbstractArray, shape)
     return all(==(first(entries)), entries) ? first(entries) : entries
 end
 
-function within_bounds(prox, lower, upper, shape)
+function within_bounds(prox, lower, upper)
     prox isa Union{Prox,Nothing} || refuse("prox", "made by a prox_ function", "a $(typeof(prox))")
-    lower = bound_like("lower", something(lower, -Inf), shape)
-    upper = bound_like("upper", something(upper, Inf), shape)
     (lower, upper) == (-Inf, Inf) && return prox
     box = prox_box(lower, upper)
     prox === nothing && return box
@@ -84,9 +89,12 @@ function function_problem(
 )
     shape = Tuple(whole("each entry of shape", extent) for extent in require_entries("shape", shape))
     prod(shape) > 0 || refuse("each entry of shape", "positive", 0)
-    prox = within_bounds(prox, lower, upper, shape)
+    fun === nothing || require_function(fun)
+    lower = bound_like("lower", something(lower, -Inf), shape)
+    upper = bound_like("upper", something(upper, Inf), shape)
+    prox = within_bounds(prox, lower, upper)
     handle = create(tom_problem, tom_problem_from_function, prod(shape), C_NULL, C_NULL)
-    oracle = fun === nothing ? nothing : FunctionOracle(fun, shape)
+    oracle = fun === nothing ? nothing : FunctionOracle(Caller(fun, Float64), shape, copy(lower), copy(upper))
     problem = Problem(handle, :function_problem, prod(shape), 0, oracle, nothing)
     problem.shape = length(shape) > 1 ? shape : nothing
     return configured(problem; prox = prox, keywords...)
@@ -105,6 +113,9 @@ more accurate. Warm-start that solver from its last call. An exact function igno
 `x0` is an array of any size, which `x`, the gradient and the result share. Each bound is a number or such an
 array. `fun` is only called at feasible points. The other keywords are those of [`fgm_solve`](@ref).
 
+`x` has `Float64` entries, unless `fun` has no method for those and `x0` is of `Float32` or `Float16`. It then has
+the entries of `x0`'s type.
+
 ```julia
 result = TunableOracles.minimize(zeros(2, 3); upper = 0.5) do x, tol
     sum(exp, x) - 2 * sum(x), exp.(x) .- 2
@@ -116,7 +127,7 @@ function minimize(
 )
     x0 isa AbstractArray && ndims(x0) > 0 || refuse("x0", "an array, such as [1.0]", "a $(typeof(x0))")
     require_reals("x0", require_entries("x0", x0))
-    isempty(methods(fun)) && refuse("fun", "a function of x and tol", "a $(typeof(fun))")
+    require_function(fun)
     solver = closing(function_problem(fun, size(x0); lower = lower, upper = upper, prox = prox)) do problem
         known_as(() -> Solver(:auto, problem, x0; options...), "start", "x0")
     end

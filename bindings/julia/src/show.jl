@@ -50,7 +50,7 @@ function Base.show(io::IO, solver::Solver)
 end
 
 Base.show(io::IO, tuned::Tuner) =
-    print(io, "Tuner(", tuned.fun, isopen(tuned) ? ", evaluations = $(tuned.evaluations)" : closed_note(tuned), ")")
+    print(io, "Tuner(", tuned.caller.fun, isopen(tuned) ? ", evaluations = $(tuned.evaluations)" : closed_note(tuned), ")")
 
 Base.summary(io::IO, schedule::Schedule{T}) where {T} = print(
     io, length(schedule), "-step Schedule{", T, "} with relative error ", brief(schedule.relative_error),

@@ -58,7 +58,9 @@ end
 function show_progress!(solver::Solver, @nospecialize(progress), seen::Int)
     (progress === nothing || iterations_done(solver) == seen) && return seen, false
     state = solver.progress
-    is_stopped = progress(state) === :stop
+    reply = progress(state)
+    reply === true && @warn("progress returned true, which does not stop a solve: return :stop for that", maxlog = 1)
+    is_stopped = reply === :stop
     is_stopped && stop!(solver)
     return state.iteration, is_stopped
 end

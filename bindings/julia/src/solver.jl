@@ -74,7 +74,8 @@ function new_solver(constructor, method, problem, start, io, options)
     end
     handle.lent = problem.handle.lent
     prox_oracle = prox isa CustomProx ? prox.oracle : nothing
-    return Solver(handle, method, d, problem.residuals, problem.oracle, prox_oracle, io, shape, Ref(d))
+    oracle = starting_from(problem.oracle, eltype(start))
+    return Solver(handle, method, d, problem.residuals, oracle, prox_oracle, io, shape, Ref(d))
 end
 
 @inline function Base.getproperty(solver::Solver, name::Symbol)

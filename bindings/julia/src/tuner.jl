@@ -11,7 +11,7 @@ a named tuple for each evaluation, if that option is on.
 """
 mutable struct Tuner <: Resource
     handle::Handle{tom_tuner}
-    fun::Any
+    caller::Caller
     options::Vector{Pair{Symbol,Any}}
     rows::Int  # How many values `fun` gives, or 0 until it has shown that.
     d::Int
@@ -40,8 +40,8 @@ confirm(tuned, x).is_misled
 ```
 """
 function tune(@nospecialize(fun); options...)
-    isempty(methods(fun)) && refuse("fun", "a function of x and tol", "a $(typeof(fun))")
-    return Tuner(new_tuner(1, 1, listed(options)), fun, listed(options), 0, 0, false)
+    require_function(fun)
+    return Tuner(new_tuner(1, 1, listed(options)), Caller(fun, Float64), listed(options), 0, 0, false)
 end
 
 (tuned::Tuner)(x; accuracy::Real = Inf) = answer_at(tuned, x, tom_tuner_begin, Float64(accuracy))
@@ -89,10 +89,11 @@ function answer_at(tuned, x, start, arguments...)
     end
     try
         tuned.is_busy = true
+        tuned.rows == 0 && (tuned.caller = Caller(tuned.caller.fun, eltype(x)))
         begin_with(tuned.rows == 0 ? 1 : 0)
         while is_open()
             tolerance = request.accuracy
-            parts = parts_of(tuned.fun(reshape(copy(point), size(x)), tolerance))
+            parts = parts_of(call!(tuned.caller, reshape(copy(point), size(x)), tolerance))
             if tuned.rows == 0 && !is_failure(parts[1])
                 tuned.rows = length(values_of(parts[1]))
                 tuned.rows > 1 && begin_with(tuned.rows) && request.accuracy != tolerance && continue

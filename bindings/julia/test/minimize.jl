@@ -80,6 +80,46 @@ end
     @test minimize(single, Float32[-1, 0, 2]).x ≈ fill(log(2), 3) atol = 2e-3
 end
 
+only_single(x::Vector{Float32}, tol) = (sum(exp.(x) - 2x), exp.(x) .- 2)
+
+@testset "a function that takes only the start's Float32" begin
+    start = Float32[-1, 0, 2]
+    for fun in Any[only_single, (x, tol) -> only_single(x, tol), (x::Vector{Float32}, tol::Float32) -> only_single(x, tol)]
+        result = minimize(fun, start)
+        @test result.status == :converged && norm(result.x .- log(2), Inf) < 2e-3
+        @test tune(fun)(start)[2] ≈ only_single(start, 0)[2]
+    end
+    @test check(function_problem(only_single, 3), start).status == :check_passed
+    @test thrown(() -> minimize(only_single, zeros(3))) isa MethodError
+    # Rounding to the nearest would break both bounds.
+    seen = Vector{Float32}[]
+    minimize((x::Vector{Float32}, tol) -> only_single(push!(seen, x)[end], tol), Float32[0, 1]; lower = [-9, 0.9], upper = [0.1, 9])
+    @test all(x -> x[1] <= 0.1 && x[2] >= 0.9, seen) && seen[end] ≈ [0.1, 0.9]
+    # Any other function keeps its accuracy.
+    types = Set()
+    minimize((x, tol) -> (push!(types, typeof(x)); valley(x, tol)), Float32[0, 0])
+    @test types == Set([Vector{Float64}])
+end
+
+@testset "a function of one argument" begin
+    for call in Any[fun -> minimize(fun, [1.0]), tune, fun -> function_problem(fun, 1)]
+        @test refuses(() -> call(x -> (x'x, 2x)), ArgumentError, "must take two arguments, x and tol")
+    end
+    @test minimize((arguments...) -> valley(arguments...), [0, 0]).status == :converged
+end
+
+@testset "a progress function that returns true gets one warning" begin
+    function warnings(reply)
+        log = IOBuffer()
+        result = Base.with_logger(Base.CoreLogging.SimpleLogger(log)) do
+            minimize(valley, [0, 0]; progress = _ -> reply)
+        end
+        @test result.status == :converged && result.iterations > 1
+        return count("return :stop", String(take!(log)))
+    end
+    @test warnings.(Any[true, false, 1]) == [1, 0, 0]
+end
+
 @testset "$returned outside the domain" for returned in Any[NaN, (Inf, nothing), (NaN, NaN, NaN, 1)]
     outside = 0
     result = minimize([1]) do x, tol
