@@ -1,4 +1,4 @@
-function result = minimize(fun, x0, varargin)
+function [result, fval, exitflag, output] = minimize(fun, x0, varargin)
     %MINIMIZE Minimises a smooth function, convex or not, and chooses its inner solver's tolerance.
     %   RESULT = tom.minimize(FUN, X0, LOWER, UPPER, Name, Value, ...) takes a function
     %     [VALUE, GRADIENT, RESIDUAL, WORK] = FUN(X, TOL)
@@ -10,6 +10,12 @@ function result = minimize(fun, x0, varargin)
     %   scalar, an array of that size, or []. They may be left out, or given by name. The names are
     %   those of tom.function_problem, and the options of tom.fgm_solve, whose RESULT this returns.
     %
+    %   [X, FVAL, EXITFLAG, OUTPUT] = tom.minimize(...) answers as fmincon does. OUTPUT is RESULT,
+    %   with funcCount. EXITFLAG is 1 if it converged, 2 at the limit of rounding, 0 at another
+    %   limit, -1 if you stopped it, -3 if it is unbounded, and -4 after any other failure.
+    %
+    %   A struct from optimset may set MaxIter, MaxFunEvals, TolFun, Display, OutputFcn and GradObj.
+    %
     %   Example:
     %     fun = @(x, tol) deal(sum(exp(x(:)) - 2 * x(:)), exp(x) - 2);
     %     result = tom.minimize(fun, zeros(2, 3), 'upper', 0.5);
@@ -20,9 +26,23 @@ function result = minimize(fun, x0, varargin)
         error('tom:invalidArgument', 'x0 must be an array of numbers, but is a %s of size %s', ...
               class(x0), mat2str(size(x0)));
     end
-    [names, values] = tom.internal.pairs(varargin, {'lower', 'upper'});
-    given = [names; values];
-    is_setting = ismember(names, {'lower', 'upper', 'prox', 'outputs', 'precision'});
+    doubt = tom.internal.check_order(x0, varargin);
+    [names, values, is_field] = tom.internal.pairs(varargin, {'lower', 'upper'});
+    [given, watch] = tom.internal.from_optimset(names, values, is_field);
+    if ~isempty(doubt) && (nargout > 1 || watch.is_used)
+        error('tom:invalidArgument', '%s', doubt);
+    elseif ~isempty(doubt)
+        % Such a call is valid, and nothing else in it is fmincon's.
+        warning('tom:boundsLikeConstraint', '%s', doubt);
+    end
+    is_setting = ismember(given(1, :), {'lower', 'upper', 'prox', 'outputs', 'precision'});
     problem = tom.function_problem(size(x0), fun, given{:, is_setting});
-    result = tom.solve(problem, x0, given{:, ~is_setting});
+    solver = tom.Solver('auto', problem, x0, given{:, ~is_setting});
+    [result, exitflag] = tom.internal.solve_watched(solver, watch);
+    if nargout > 1
+        output = result;
+        output.funcCount = output.oracle_calls;
+        fval = output.objective;
+        result = output.x;
+    end
 end

@@ -30,10 +30,8 @@ end
 function passed = passes(test)
     passed = true;
     before = handle_count();
-    lastwarn('');
     try
-        test();
-        assert(isempty(lastwarn()), 'it warned: %s', lastwarn());
+        assert_no_warning(evalc('test();'));
         assert(handle_count() == before, 'it left %d handles', handle_count() - before);
     catch failure
         passed = false;

@@ -3,7 +3,7 @@ function tests = test_manual()
 end
 
 function run_example(code)
-    evalc(code);
+    assert_no_warning(evalc(code));
 end
 
 function test_the_examples_run()
@@ -50,7 +50,7 @@ function call_with(call, names)
     given = variables(); %#ok<NASGU>
     pairs = regexprep(names, '(''(\w+)'')', ', $1, given.$2');
     call = regexprep(call, '(?<![\w.''])(?!tom\.)([A-Za-z])', 'given.$1');
-    evalc([call(1:end - 1), pairs{:}, ');']);
+    assert_no_warning(evalc([call(1:end - 1), pairs{:}, ');']));
 end
 
 function found = exists(name)

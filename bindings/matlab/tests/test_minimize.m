@@ -92,7 +92,7 @@ function test_only_feasible_points_are_asked_about()
     for choice = {0, 0.02; [], tom.prox.l1(0.02)}
         state = cold();
         result = tom.minimize(@(x, tol) within(x, tol, state), ones(60, 1), ...
-                              -0.2 * ones(1, 60), 0.1, 'prox', choice{2});
+                              'lower', -0.2 * ones(1, 60), 'upper', 0.1, 'prox', choice{2});
         shrunk = sign(resting()) .* max(abs(resting()) - choice{1} ./ (1 ./ (1:60)' + 0.1), 0);
         assert_close(result.x, min(max(shrunk, -0.2), 0.1), 1e-3);
     end
@@ -236,8 +236,6 @@ function test_an_unknown_name_is_called_unknown_whatever_its_value()
         assert_error(@() tom.minimize(@valley, [0, 0], given{:}), 'tom:unknownOption', cases{k, 3});
         assert_error(@() solver.set_limit(given{:}), 'tom:unknownOption', cases{k, 3});
     end
-    assert_error(@() tom.minimize(@valley, [0, 0], optimset('TolFun', 1e-3)), ...
-                 'tom:unknownOption', 'is no option');
 end
 
 function check_gradient_and_points(method)

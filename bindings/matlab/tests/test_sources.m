@@ -150,7 +150,7 @@ function test_everything_public_has_help_and_is_listed()
 end
 
 function run_example(code)
-    evalc(code);
+    assert_no_warning(evalc(code));
 end
 
 function test_the_examples_of_the_help_run()

@@ -1,8 +1,10 @@
-function [names, values] = pairs(given, leading)
+function [names, values, is_field] = pairs(given, leading)
     %PAIRS Splits name-value arguments, among which a struct stands for its fields.
     %   The first values may come without their names, which the cell LEADING lists.
+    %   IS_FIELD marks the pairs that came from a struct.
     names = {};
     values = {};
+    is_field = false(1, 0);
     k = 1;
     while k <= numel(given)
         item = tom.internal.plain(given{k});
@@ -24,6 +26,7 @@ function [names, values] = pairs(given, leading)
         else
             error('tom:invalidArgument', 'expected a name, but got a %s', class(item));
         end
+        is_field(end + 1:numel(names)) = isstruct(item);
         k = k + 1;
     end
     for k = 1:numel(values)
