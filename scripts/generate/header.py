@@ -39,6 +39,11 @@ def variables(text: str, separator: str) -> list[Variable]:
     return [variable(part) for part in parts if part not in ("", "void")]
 
 
+def function(text: str) -> Function:
+    head, _, tail = text.removesuffix(")").partition("(")
+    return Function(text, variable(head), variables(tail, ","))
+
+
 def preprocessed(path: Path) -> str:
     """The header as a C compiler sees it, with its macros and without the system's headers."""
     own_text = re.sub(r"^#include.*", "", path.read_text(), flags=re.MULTILINE)
@@ -64,13 +69,13 @@ class Header:
             if text.startswith("typedef"):
                 self.typedefs.append(text)
             else:
-                head, _, tail = text.removesuffix(")").partition("(")
-                result = variable(head)
-                self.functions[result.name] = Function(text, result, variables(tail, ","))
+                declared = function(text)
+                self.functions[declared.result.name] = declared
 
         typedefs = "\n".join(self.typedefs)
         self.handles: list[str] = re.findall(r"typedef struct (\w+)", typedefs)
-        self.callbacks: list[str] = re.findall(r"\(\*(\w+)\)", typedefs)
+        pointers = re.findall(r"typedef (.*)\(\*(\w+)\)(.*)", typedefs)
+        self.callbacks = {parts[1]: function("".join(parts)) for parts in pointers}
         numbers = re.findall(r"(?m)^typedef (\w+) (\w+)$", typedefs)
         self.aliases: dict[str, str] = {name: base for base, name in numbers}
 

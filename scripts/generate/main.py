@@ -6,6 +6,7 @@ Usage: main.py write|check
 
 import sys
 
+import fortran
 import julia
 import listings
 import python
@@ -23,6 +24,7 @@ def files(header: Header) -> dict[str, str]:
         "bindings/julia/src/libtom/constants.jl": comment + julia.constants(header),
         "bindings/julia/src/libtom/types.jl": comment + julia.types(header),
         "bindings/julia/src/libtom/functions.jl": comment + julia.functions(header),
+        "include/tom.f90": f"! {NOTICE}\n\n" + fortran.module(header),
         "tests/api/header/functions.rs": f"// {NOTICE}\n\n" + rust.functions(header),
         "bindings/python/src/tom/__init__.py": listings.python_package(),
         "bindings/python/src/tom/prox.py": listings.python_proxes(),

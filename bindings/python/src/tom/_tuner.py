@@ -41,7 +41,9 @@ class Tuner(Owner):
         self._is_busy = False
         self._handle = self._new_handle(1, 1)
 
-    def __call__(self, x: ArrayLike, *args: object, accuracy: float | None = None) -> tuple[Any, Array]:
+    def __call__(
+        self, x: ArrayLike, *args: object, accuracy: float | None = None
+    ) -> tuple[Any, Array]:
         """`accuracy` is in the unit of the objective, as a schedule gives it."""
         if args:
             raise TypeError(
