@@ -47,6 +47,9 @@ function compile(sources, include, linked, target)
         built = [tempname(), '.mex'];
         mex('-o', built, ['-I', include], sources{:}, flags{:});
         movefile(built, fullfile(target, 'libtom.mex'), 'f');
+        % Octave 10 takes a MEX file for outdated if it loaded it in the second of its writing,
+        % and then reloads it at each call, which drops every handle.
+        pause(1.1);
         return
     end
     if ~ispc

@@ -3,6 +3,8 @@ function run_tests(varargin)
     %   A test also fails if it warns, or if it leaves a handle behind.
     here = fileparts(mfilename('fullpath'));
     addpath(fullfile(here, 'support'));
+    % Octave's own optimisers say so if it was built without qrupdate.
+    warning('off', 'Octave:missing-dependency');
     files = varargin;
     if isempty(files)
         listing = dir(fullfile(here, 'test_*.m'));

@@ -28,6 +28,7 @@ function test_an_installed_library_is_found_through_pkg_config()
                    ['setenv(''PKG_CONFIG_PATH'', ''', folder, ''');']
                    'tom_build();'
                    'prox = tom.prox.l1(1);'
+                   'pause(1); rehash();'
                    'assert_equal(prox.apply(3), 2);'
                    'loaded = fileread(''/proc/self/maps'');'
                    'assert(has_text(loaded, ''my prefix/lib/libtom''));'}, words);
