@@ -1,6 +1,6 @@
 ! Generated from include/tom.h by scripts/generate. Run `make header`; do not edit.
 
-! The declarations of tom.h, which documents them. Compile this file as Fortran 2018, with your program.
+! The declarations of tom.h, which documents them. Compile this Fortran 2018 with your program.
 module tom
   use, intrinsic :: iso_c_binding
   implicit none

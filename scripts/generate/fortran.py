@@ -29,7 +29,7 @@ SCALARS = {
     "tom_term_callback": {"value", "slope"},
 }
 OPENING = """\
-! The declarations of tom.h, which documents them. Compile this file as Fortran 2018, with your program.
+! The declarations of tom.h, which documents them. Compile this Fortran 2018 with your program.
 module tom
   use, intrinsic :: iso_c_binding
   implicit none

@@ -13,10 +13,11 @@ from ._errors import InvalidArgumentError
 from ._oracle import Answer, Request, Signal
 from ._pictures import Shape
 
-Function: TypeAlias = Callable[..., Any]
+Function: TypeAlias = Callable[[Array, float], Any]
+FunctionWithArgs: TypeAlias = Callable[..., Any]
 
 
-def with_args(fun: Function, args: object) -> Function:
+def with_args(fun: FunctionWithArgs, args: object) -> Function:
     """`fun(x, tol, *args)` as a function of `x` and `tol`. Only a tuple is several arguments."""
     require_callable("fun", fun)
     extras = args if isinstance(args, tuple) else (args,)
@@ -26,7 +27,7 @@ def with_args(fun: Function, args: object) -> Function:
     return lambda x, tol: fun(x, tol, *extras)
 
 
-def _require_room(fun: Function, extras: tuple[Any, ...]) -> None:
+def _require_room(fun: FunctionWithArgs, extras: tuple[Any, ...]) -> None:
     """A function written for SciPy has no `tol`, and would take it for its first extra argument."""
     try:
         signature = inspect.signature(fun, follow_wrapped=False)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._convert import Array, reals
 from ._errors import InvalidArgumentError
-from ._function import Function, with_args
+from ._function import FunctionWithArgs, with_args
 from ._methods import solve
 from ._options import Option
 from ._oracle import Oracle
@@ -22,7 +22,7 @@ from .prox import Prox, box, sum_of
 
 
 def minimize(
-    fun: Function,
+    fun: FunctionWithArgs,
     x0: ArrayLike,
     bounds: Any = None,
     prox: Prox | Oracle | None = None,

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from . import _abi, cost
 from ._convert import Array, copied, number, precision_of, reals
 from ._errors import InvalidArgumentError, OutOfOrderError
-from ._function import Function, read_returns, with_args
+from ._function import FunctionWithArgs, read_returns, with_args
 from ._library import Handle, Owner, call, create, lib
 from ._options import Option, make_options
 from ._result import History
@@ -32,7 +32,7 @@ class Confirmation:
 class Tuner(Owner):
     """What `tune` returns. Call it as `tuned(x)` for `(value, gradient)`."""
 
-    def __init__(self, fun: Function, *, args: object = (), **options: Option) -> None:
+    def __init__(self, fun: FunctionWithArgs, *, args: object = (), **options: Option) -> None:
         self._fun = with_args(fun, args)
         self._options, self._lock = make_options(options), threading.RLock()
         # The shapes of x and of fun's value, which the first call shows.
@@ -205,7 +205,7 @@ class Tuner(Owner):
         return answer, rows
 
 
-def tune(fun: Function, *, args: object = (), **options: Option) -> Tuner:
+def tune(fun: FunctionWithArgs, *, args: object = (), **options: Option) -> Tuner:
     """Turns `fun(x, tol)` into `tuned(x)`, which chooses `tol`, for any optimiser.
 
     `fun` and `args` are those of `minimize`, and `tuned` returns `(value, gradient)`. With m
