@@ -2304,7 +2304,7 @@ void tom_solver_free(struct tom_solver *solver);
 
 /**
  * A tuner for d variables and m >= 0 constraints. `options` may be NULL, and may set only
- * min_accuracy, max_accuracy and history.
+ * tolerance, min_accuracy, max_accuracy and history.
  */
 tom_error tom_tuner_new(size_t d,
                         size_t m,

@@ -16,6 +16,17 @@ stress-corpus: library venv-stress
 	$(RUN_CORPUS) --verify --quick
 	$(RUN_CORPUS)
 
+RUN_COSTLY = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/corpus/costly_run.py --jobs $(JOBS)
+
+.PHONY: test-costly stress-costly
+
+test: test-costly
+test-costly: library venv
+	$(RUN_COSTLY) --seeds 0 30
+
+stress-costly: library venv
+	$(RUN_COSTLY)
+
 RUN_TUNED = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/corpus/tuned.py --jobs $(JOBS)
 
 .PHONY: test-tuned stress-tuned

@@ -7,6 +7,7 @@
 use super::cost_law::CostLaw;
 use super::residual::ResidualHint;
 use super::sample::{Errors, Reading};
+use super::tariff::{CEILINGS, Tariff};
 use crate::tuning::{
     CALL_RATIO, CLEAR, LEAP, LOOSEST, MEASURING_RATIO, ODD_ERROR, SPAN, STEEPEST_FALL, TIGHTEST,
     UNREPORTED_CAUTION,
@@ -57,6 +58,8 @@ pub(crate) struct Controller {
     responses: i64,
     hint: ResidualHint,
     cost_law: CostLaw,
+    /// Once each answer is known to be worked out anew.
+    tariff: Option<Tariff>,
     /// The tolerance that the rates speak for. NaN if they are in doubt.
     measured_at: f64,
     /// The calls of the last measurement and since it.
@@ -74,7 +77,7 @@ impl Controller {
         Self {
             limits,
             tightest: TIGHTEST.min(limits.1 * (TIGHTEST / LOOSEST).sqrt()),
-            loosest: LOOSEST.max(limits.0 * SPAN),
+            loosest: LOOSEST.max(if limits.1.is_finite() { limits.1 } else { limits.0 * SPAN }),
             reach: 0.0,
             last_asked: f64::NAN,
             response: Response::Unmeasured,
@@ -83,6 +86,7 @@ impl Controller {
             responses: 0,
             hint: ResidualHint::NONE,
             cost_law: CostLaw::default(),
+            tariff: None,
             measured_at: f64::NAN,
             measuring_calls: 0.0,
             calls_since: 0.0,
@@ -112,7 +116,45 @@ impl Controller {
 
     /// The `s` for which the work grows as `level^-s`.
     pub(crate) fn cost_exponent(&self) -> f64 {
-        self.cost_law.exponent()
+        self.steep_tariff().map_or(self.cost_law.exponent(), |tariff| tariff.exponent())
+    }
+
+    /// The tariff, if it forbids asking for more than is needed.
+    fn steep_tariff(&self) -> Option<Tariff> {
+        self.tariff.filter(Tariff::is_steep)
+    }
+
+    pub(crate) fn is_costly(&self) -> bool {
+        self.steep_tariff().is_some()
+    }
+
+    /// The tightest tolerance that a costly answer may have, after one at `from`. Its work grows tenfold at most.
+    fn within_stride(tariff: Tariff, from: f64) -> f64 {
+        let ceiling = (-tariff.depth_for(CEILINGS.0 * tariff.least_work())).exp();
+        (from / CLEAR.powf(tariff.exponent().recip()).max(2.0)).max(ceiling.min(from))
+    }
+
+    /// Takes two answers at one point that have each been worked out anew.
+    pub(super) fn learn_tariff(&mut self, [rough, fine]: [Reading; 2]) {
+        let mut tariff = Tariff::new(-rough.tolerance.min(rough.level()).ln(), rough.work, 0.0);
+        tariff.observe(-fine.tolerance.min(fine.level()).ln(), fine.work);
+        self.tariff = Some(tariff);
+        // The first point may be a special one, such as 0, where a mesh does well.
+        if tariff.is_steep() {
+            self.last_asked = fine.tolerance;
+            self.doubt();
+        }
+    }
+
+    /// Whether a tighter answer than this one would be bought only to measure it, at a price that is too high for that.
+    pub(super) fn is_enough(&self, reading: Reading, error: f64) -> bool {
+        self.steep_tariff().is_some_and(|tariff| {
+            let wanted = self
+                .tolerance_for(error)
+                .min(self.last_asked)
+                .max(Self::within_stride(tariff, self.last_asked));
+            reading.tolerance <= self.last_asked && reading.tolerance < 2.0 * wanted
+        })
     }
 
     /// How far the last tolerance that made a difference moved the gradient.
@@ -156,8 +198,15 @@ impl Controller {
             Response::Ignored => (0.0, false),
             Response::Measured(_) => {
                 let last = self.last_asked;
-                let tolerance =
-                    self.within_range(self.tolerance_for(error).clamp(last / LEAP, last * CLEAR));
+                let wanted = self.tolerance_for(error).clamp(last / LEAP, last * CLEAR);
+                // Errors that repeat cancel for as long as the level stays.
+                let tolerance = self.within_range(match self.steep_tariff() {
+                    Some(tariff) if 2.0 * wanted < last => {
+                        wanted.max(Self::within_stride(tariff, last))
+                    }
+                    Some(_) => last,
+                    None => wanted,
+                });
                 let is_near =
                     (SPAN.recip()..=SPAN.sqrt()).contains(&(tolerance / self.measured_at));
                 (tolerance, !is_near || self.calls_since > CALL_RATIO * self.measuring_calls)
@@ -181,11 +230,15 @@ impl Controller {
         (error, ratio): (f64, f64),
         silences: i32,
     ) -> f64 {
+        if let Some(tariff) = self.steep_tariff() {
+            let (from, last) = (reading.tolerance, self.last_asked);
+            let needed = self.tolerance_for(error).max(Self::within_stride(tariff, last));
+            return self.within_range(if from > last { last } else { needed });
+        }
         let from = reading.tolerance.min(self.hint.tolerance_for(self.level(reading)));
         let ratio = match self.response {
             Response::NotAtFirst if self.is_thorough => f64::MAX,
             Response::Unmeasured if self.is_thorough && silences > 0 => SPAN,
-            Response::Unmeasured if !self.hint.is_believed() => ratio.max(SPAN),
             Response::NotAtFirst => ratio.max(SPAN * SPAN),
             Response::Unmeasured | Response::Ignored | Response::Measured(_) => ratio,
         };
@@ -197,9 +250,20 @@ impl Controller {
         self.within_range(if is_last { 0.0 } else { tolerance })
     }
 
+    /// Whether a first measurement was too shallow to rely on. Without a residual, a solver may have done little.
+    pub(super) fn was_shallow(&self, rough: Reading, fine: Reading) -> bool {
+        !self.hint.is_believed() && rough.tolerance < SPAN * fine.tolerance
+    }
+
+    /// Takes over again after others have chosen the tolerances.
+    pub(crate) fn resume_from(&mut self, reading: Reading) {
+        (self.last_asked, self.tariff) = (reading.tolerance, None);
+        self.doubt();
+    }
+
     /// Whether so many requests that changed nothing are all that the first point is worth.
     pub(super) fn defers_measuring(&mut self, silences: i32, tolerance: f64) -> bool {
-        let is_enough = !self.is_thorough || silences > 1 || tolerance <= self.tightest();
+        let is_enough = silences > 1 || tolerance <= self.tightest();
         let is_first = self.response == Response::Unmeasured && is_enough;
         if is_first {
             self.response = Response::NotAtFirst;
@@ -229,6 +293,12 @@ impl Controller {
         self.calls_since += 1.0;
         self.reach = self.reach.min(reading.tolerance);
         self.hint.observe(reading);
+        if let Some(tariff) = &mut self.tariff {
+            tariff.observe(-reading.tolerance.min(reading.level()).ln(), reading.work);
+        }
+        if self.is_costly() {
+            self.last_asked = self.last_asked.min(reading.tolerance);
+        }
     }
 
     /// Whether a later answer's residual shows it to be much the worse of the two.

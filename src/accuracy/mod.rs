@@ -4,11 +4,17 @@
 mod controller;
 mod cost_law;
 mod delta;
+mod pin;
+mod recall;
 mod residual;
 mod sample;
 mod sampler;
+mod tariff;
 
 pub(crate) use controller::Controller;
 pub(crate) use delta::DeltaOracle;
+pub(crate) use pin::Pin;
+pub(crate) use recall::Recall;
 pub(crate) use sample::{Errors, Floor, Reading, Sample};
 pub(crate) use sampler::{Function, Sampler};
+pub(crate) use tariff::{CEILINGS, Tariff};

@@ -11,6 +11,15 @@ pub(crate) struct Reading {
     pub(crate) tolerance: f64,
     pub(crate) residual: Option<f64>,
     pub(crate) work: f64,
+    /// Whether the residual is 0, as it also is where a caller leaves it unset.
+    pub(crate) is_exact: bool,
+}
+
+impl Reading {
+    /// The residual, or else the tolerance.
+    pub(crate) fn level(&self) -> f64 {
+        self.residual.unwrap_or(self.tolerance)
+    }
 }
 
 /// Of the value, and of the gradient in the Euclidean norm.
@@ -92,7 +101,12 @@ impl Sample {
         *self = Self {
             value: if answer.accuracy.is_nan() { f64::NAN } else { answer.value },
             precision: answer.precision.max(f64::EPSILON),
-            reading: Reading { tolerance, residual, work: answer.work },
+            reading: Reading {
+                tolerance,
+                residual,
+                work: answer.work,
+                is_exact: answer.accuracy == 0.0,
+            },
             first_tolerance: tolerance,
             ..Self::unanswered(std::mem::take(&mut self.gradient))
         };
@@ -102,13 +116,17 @@ impl Sample {
         self.value.is_finite() && all_finite(&self.gradient)
     }
 
-    /// The residual, or else the tolerance.
     pub(crate) fn level(&self) -> f64 {
-        self.reading.residual.unwrap_or(self.reading.tolerance)
+        self.reading.level()
+    }
+
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.gradient.copy_from_slice(&other.gradient);
+        *self = Self { gradient: std::mem::take(&mut self.gradient), ..*other };
     }
 
     /// How far another answer at the same point is from this one. `None` if rounding explains that.
-    pub(super) fn difference(&self, other: &Self) -> Option<Errors> {
+    pub(crate) fn difference(&self, other: &Self) -> Option<Errors> {
         let agreement = ROUNDINGS * self.precision;
         let (value, gradient) =
             ((self.value - other.value).abs(), distance(&self.gradient, &other.gradient));

@@ -1,10 +1,14 @@
 //! Asks a function what the controller needs to know, for an answer with about a wanted error.
 
 use super::controller::{Controller, Measurement};
-use super::sample::{Floor, Sample};
+use super::pin::Pin;
+use super::recall::{self, Recall};
+use super::sample::{Floor, Reading, Sample};
 use crate::Result;
 use crate::linalg::{distance, norm, sum};
-use crate::tuning::{CLEAR, LEAP, MAX_REFINEMENTS, MEASURING_RATIO, SPAN, STEEPEST_FALL, STRIKES};
+use crate::tuning::{
+    CLEAR, LEAP, MAX_REFINEMENTS, MEASURING_RATIO, ODD_ERROR, SPAN, STEEPEST_FALL, STRIKES,
+};
 use std::mem::{replace, swap};
 
 /// A function with a tolerance of its own.
@@ -20,6 +24,10 @@ pub(crate) trait Function: Send {
 
 pub(crate) struct Sampler {
     pub(crate) controller: Controller,
+    /// While there is one, the controller has no say and learns nothing.
+    pub(crate) pin: Option<Pin>,
+    /// With the rough answer that showed it.
+    recall: Option<(Recall, Reading)>,
     spare: Sample,
     /// The new points that have given NaN since the tolerance was last to blame.
     failures: u32,
@@ -38,6 +46,8 @@ impl Sampler {
         let first_gradient = (f64::NAN, f64::NAN);
         Ok(Self {
             controller,
+            pin: None,
+            recall: None,
             spare,
             failures: 0,
             points: 0,
@@ -45,6 +55,11 @@ impl Sampler {
             needs_repeats: false,
             stubborn_residual: 0.0,
         })
+    }
+
+    /// `None` until a tolerance has changed an answer.
+    pub(crate) fn recall(&self) -> Option<(Recall, Reading)> {
+        self.recall
     }
 
     /// Asks at a new point, for a gradient with about this error. False if the answer is not finite.
@@ -58,6 +73,9 @@ impl Sampler {
         (error, insists): (f64, bool),
         out: &mut Sample,
     ) -> bool {
+        if let Some(pin) = &mut self.pin {
+            return pin.ask(function, point, out).await;
+        }
         let (tolerance, is_due) = self.controller.plan(error);
         if !self.ask(function, point, tolerance, out).await {
             self.failures = self.failures.saturating_add(1);
@@ -101,6 +119,9 @@ impl Sampler {
         model: &Sample,
         out: &mut Sample,
     ) -> bool {
+        if let Some(pin) = &mut self.pin {
+            return pin.ask(function, point, out).await;
+        }
         let tolerance = model.reading.tolerance;
         if !self.ask(function, point, tolerance, out).await
             && !self.try_others(function, point, (tolerance, f64::INFINITY), out).await
@@ -230,6 +251,9 @@ impl Sampler {
         let (mut silences, mut accidents) = (0, 0);
         while sample.floor.is_none() {
             let rough = sample.reading;
+            if self.controller.is_enough(rough, wanted.0) {
+                break;
+            }
             let tolerance = self.controller.tighter(rough, wanted, silences);
             let loosest = tolerance.max(rough.tolerance / MEASURING_RATIO.sqrt());
             if !self.insist(function, point, (sample, tolerance), fine).await
@@ -258,6 +282,9 @@ impl Sampler {
                 if fine.reading.tolerance >= rough.tolerance {
                     self.judge_repeat(sample, fine, change.gradient);
                 }
+                if self.recall.is_none() && change.gradient > ODD_ERROR * slope {
+                    self.find_recall(function, point, sample, fine).await;
+                }
                 swap(sample, fine);
                 return true;
             } else {
@@ -275,6 +302,28 @@ impl Sampler {
             }
         }
         false
+    }
+
+    /// Takes the first two answers at one point that differ. There is nothing to plan if the finer is the finest.
+    async fn find_recall(
+        &mut self,
+        function: &mut impl Function,
+        point: &[f64],
+        rough: &Sample,
+        fine: &mut Sample,
+    ) {
+        let readings = [rough.reading, fine.reading];
+        if readings[1].tolerance <= self.controller.tightest()
+            || readings[1].tolerance >= readings[0].tolerance
+        {
+            return;
+        }
+        self.recall =
+            recall::find(function, point, rough, fine).await.map(|recall| (recall, readings[0]));
+        if self.recall.is_some_and(|(recall, _)| recall != Recall::Warm) {
+            self.controller.learn_tariff(readings);
+        }
+        fine.is_due |= self.controller.was_shallow(readings[0], readings[1]);
     }
 
     /// A solver with an iteration limit gets on when it is asked the same again, and noise does not.

@@ -125,7 +125,7 @@ unsafe fn run(
 }
 
 /// A tuner for d variables and m >= 0 constraints. `options` may be NULL, and may set only
-/// min_accuracy, max_accuracy and history.
+/// tolerance, min_accuracy, max_accuracy and history.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_tuner_new(
     d: usize,

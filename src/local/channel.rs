@@ -4,7 +4,7 @@
 use super::descent::{Abandoned, Iterate, Outcome, Place, Source};
 use super::evidence::Evidence;
 use super::state::State;
-use crate::accuracy::{Errors, Function, Sample, Sampler};
+use crate::accuracy::{Errors, Function, Pin, Recall, Sample, Sampler};
 use crate::coroutine::Port;
 use crate::engine::caller::complete_prox;
 use crate::engine::run::Limits;
@@ -36,6 +36,8 @@ pub(super) struct Exchange {
     pub(super) point: Vec<f64>,
     pub(super) answer: Answer,
     pub(super) limits: Limits,
+    /// What all the answers have cost.
+    pub(super) work: f64,
     pub(super) standing: Standing,
     /// Present between steps.
     pub(super) state: Option<Box<State>>,
@@ -47,8 +49,9 @@ pub(super) struct Channel {
     /// `None` where the caller answers prox requests.
     prox: Option<(Prox, ScaledProx)>,
     max_step: f64,
-    /// The point of the last call of the function. It holds a NaN if that failed.
+    /// The point of the last call of the function, and its tolerance. It holds a NaN if that failed.
     last_point: Vec<f64>,
+    last_tolerance: f64,
 }
 
 /// All of a channel but its port.
@@ -68,7 +71,7 @@ impl Fittings {
 
     pub(super) fn connect(self, port: Port<Exchange>) -> Channel {
         let Self { prox, max_step, last_point } = self;
-        Channel { port, metric: Metric::EUCLIDEAN, prox, max_step, last_point }
+        Channel { port, metric: Metric::EUCLIDEAN, prox, max_step, last_point, last_tolerance: 0.0 }
     }
 }
 
@@ -88,8 +91,8 @@ impl Channel {
         Ok(())
     }
 
-    pub(super) fn has_answered_at(&self, point: &[f64]) -> bool {
-        self.last_point == point
+    pub(super) fn has_answered_at(&self, point: &Iterate) -> bool {
+        self.last_point == point.x && self.last_tolerance <= point.at.first_tolerance
     }
 
     /// Shows the driver the point that a solve would return now.
@@ -139,6 +142,7 @@ impl Function for Channel {
         out.keep(&mut self.port.answer, tolerance);
         self.metric.multiply(&mut out.gradient);
         self.last_point.copy_from_slice(point);
+        self.last_tolerance = tolerance;
         if !out.is_finite() {
             self.last_point[0] = f64::NAN;
         }
@@ -162,11 +166,18 @@ impl Source for Inquiry<'_> {
         wanted: (f64, f64),
         sample: &mut Sample,
     ) -> Outcome<bool> {
-        Ok(self.sampler.refine(self.channel, point, wanted, sample).await)
+        let was_unknown = self.sampler.recall().is_none();
+        let has_changed = self.can_refine(sample)
+            && self.sampler.refine(self.channel, point, wanted, sample).await;
+        // No more is spent until the rounds have taken over.
+        if was_unknown && self.sampler.recall().is_some_and(|(recall, _)| recall != Recall::Warm) {
+            self.sampler.pin = Some(Pin::new(sample.reading.tolerance));
+        }
+        Ok(has_changed)
     }
 
     fn can_refine(&self, sample: &Sample) -> bool {
-        sample.floor.is_none()
+        sample.floor.is_none() && self.sampler.pin.is_none()
     }
 
     fn errors(&self, sample: &Sample) -> Errors {
@@ -183,7 +194,9 @@ impl Source for Inquiry<'_> {
 
     fn room(&self, from: &[f64], to: &[f64]) -> f64 {
         let Channel { metric, max_step, .. } = &*self.channel;
-        if max_step.is_infinite() {
+        // A trial may overshoot the radius a little, which then ends the round.
+        let trust = self.sampler.pin.as_ref().map_or(f64::INFINITY, |pin| pin.radius);
+        if max_step.min(trust).is_infinite() {
             return f64::INFINITY;
         }
         let moves = from
@@ -191,6 +204,6 @@ impl Source for Inquiry<'_> {
             .zip(to)
             .enumerate()
             .map(|(i, (from, to))| (to - from).abs() * metric.unit(i));
-        max_step / moves.fold(0.0, f64::max)
+        max_step.min(trust) / moves.fold(0.0, f64::max)
     }
 }

@@ -29,7 +29,7 @@ impl Solve<'_> {
 
     pub(super) async fn close(&mut self, finding: Finding, is_stuck: bool) -> Evidence {
         let was_finite = self.watch.is_evaluated;
-        let has_left = was_finite && !self.source.channel.has_answered_at(&self.descent.current.x);
+        let has_left = was_finite && !self.source.channel.has_answered_at(&self.descent.current);
         let is_spoilt = has_left && !self.revisit().await;
         // An inner solver's floor may hide an error that a second answer, from another warm start, shows.
         let (kept, second) = (&self.descent.current.at, &self.descent.trial.at);
@@ -81,6 +81,7 @@ impl Solve<'_> {
                 is_mostly_silent: controller.is_mostly_silent(),
                 is_held: controller.is_held_by_limit(),
             },
+            rounds: None,
             was_finite,
             is_spoilt,
         }

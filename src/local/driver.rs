@@ -60,6 +60,7 @@ impl Driver {
             point: memory::zeros(d)?,
             answer: Answer::new(d, 0)?,
             limits: run.limits,
+            work: 0.0,
             standing,
             state: Some(state),
         };
@@ -156,6 +157,7 @@ impl Engine for Driver {
             self.journal.count_call();
         }
         self.journal.count_work(self.steps.answer.work);
+        self.steps.work = self.journal.counts().inner_work;
         self.phase = Phase::WithinStep;
         Ok(())
     }

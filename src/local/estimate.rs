@@ -38,7 +38,11 @@ impl Solve<'_> {
 
     /// The projected gradient's largest entry with its error, in the caller's units.
     pub(super) fn largest_entry(&self) -> f64 {
-        let (metric, error) = (&self.units.metric, self.descent.current.at.errors.gradient);
+        self.largest_entry_with(self.descent.current.at.errors.gradient)
+    }
+
+    pub(super) fn largest_entry_with(&self, error: f64) -> f64 {
+        let metric = &self.units.metric;
         let entries = self.descent.projected_gradient().iter().enumerate();
         entries.map(|(i, slope)| (slope.abs() + error) / metric.unit(i)).fold(0.0, f64::max)
     }

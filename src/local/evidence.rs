@@ -1,5 +1,6 @@
 //! What a solve has seen when it can get no further. The verdict is drawn from this alone.
 
+use super::costly::Obstacle;
 use super::targets::Scales;
 use crate::accuracy::{Floor, Sample};
 
@@ -55,6 +56,19 @@ pub(super) struct Inner {
     pub(super) is_held: bool,
 }
 
+/// What a solve on costly answers adds.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rounds {
+    pub(super) is_random: bool,
+    /// Of the objective as it is reported, which is far larger than that of the point.
+    pub(super) value_error: f64,
+    pub(super) obstacle: Option<Obstacle>,
+    /// The tolerance and two looser ones, each with the work that it would take. If no work is reported, that is a
+    /// multiple of the work so far.
+    pub(super) forecast: [(f64, f64); 3],
+    pub(super) is_work_reported: bool,
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Evidence {
     pub(super) scales: Scales,
@@ -73,6 +87,7 @@ pub(super) struct Evidence {
     pub(super) finding: Finding,
     pub(super) ray: Option<Ray>,
     pub(super) inner: Inner,
+    pub(super) rounds: Option<Rounds>,
     /// Whether the point has ever had a finite answer, and whether it has now lost that.
     pub(super) was_finite: bool,
     pub(super) is_spoilt: bool,

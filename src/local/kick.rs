@@ -38,9 +38,12 @@ impl Solve<'_> {
                 continue;
             }
             let step = descent.trial_step();
-            if step.change < -(least_gain + step.noise) {
+            // The values of a level may be too rough to show what its slopes do.
+            let gain =
+                if source.sampler.pin.is_some() { step.gain() } else { -step.change - step.noise };
+            if gain > least_gain {
                 swap(&mut descent.next, &mut descent.trial);
-                self.advance(-step.change).await?;
+                self.advance(gain.max(-step.change)).await?;
                 return Ok(None);
             }
             (is_flat, has_tried) =

@@ -1,5 +1,6 @@
 //! A verdict in words, with the figures behind it. C keeps 255 characters.
 
+use super::costly::CONFIDENCE;
 use super::evidence::{Evidence, Finding, Inner, Undefined};
 use super::verdict::{Hindrance, Verdict};
 use crate::accuracy::Floor;
@@ -8,11 +9,7 @@ pub(crate) const SPOILT_WARM_START: &str = "A point whose answer was finite now 
 
 pub(super) fn explain(verdict: Verdict, seen: &Evidence) -> String {
     let Evidence { estimate, largest_entry, .. } = *seen;
-    let remark = if seen.inner.is_mostly_silent {
-        " A tighter tol at the same point changed nothing, as with an exact function or a cache."
-    } else {
-        ""
-    };
+    let remark = remark(seen);
     match verdict {
         Verdict::Converged(aim) => format!(
             "The estimated error {estimate:.1e} is within the tolerance {aim:.1e}. It is no certificate.{remark}"
@@ -47,10 +44,49 @@ pub(super) fn explain(verdict: Verdict, seen: &Evidence) -> String {
             format!("{}. {}", cause(hindrance, seen), advice(hindrance, seen))
         }
         Verdict::Stopped(hindrance) => format!(
-            "{}. The estimated error is {estimate:.1e}. {}",
+            "{}. The estimated error is {estimate:.1e}.{} {}",
             cause(hindrance, seen),
+            if matches!(hindrance, Hindrance::Budget | Hindrance::Cost) {
+                forecast(seen)
+            } else {
+                String::new()
+            },
             advice(hindrance, seen)
         ),
+    }
+}
+
+fn remark(seen: &Evidence) -> String {
+    match seen.rounds {
+        Some(rounds) if rounds.is_random => format!(
+            " The answers are random: the estimate holds with {}% confidence, and the objective's value has a standard error of {:.0e}.",
+            CONFIDENCE.0, rounds.value_error
+        ),
+        Some(rounds) if rounds.value_error > seen.estimate => format!(
+            " That is the error of x. The objective's value is that of the finest level used, and may be off by {:.0e}.",
+            rounds.value_error
+        ),
+        None if seen.inner.is_mostly_silent => {
+            " A tighter tol at the same point changed nothing, as with an exact function or a cache.".into()
+        }
+        Some(_) | None => String::new(),
+    }
+}
+
+/// The work that the tolerance and looser ones would take.
+fn forecast(seen: &Evidence) -> String {
+    let Some(rounds) = seen.rounds else { return String::new() };
+    let ahead = rounds
+        .forecast
+        .iter()
+        .filter(|(tolerance, _)| 0.0 < *tolerance && *tolerance < seen.estimate);
+    let cases: Vec<String> =
+        ahead.map(|(tolerance, work)| format!("{work:.0e} for {tolerance:.0e}")).collect();
+    let unit = if rounds.is_work_reported { "" } else { ", in multiples of that so far" };
+    if cases.is_empty() {
+        String::new()
+    } else {
+        format!(" Predicted work by tolerance{unit}: {}.", cases.join(", "))
     }
 }
 
@@ -84,8 +120,10 @@ fn cause(hindrance: Hindrance, seen: &Evidence) -> String {
             ),
         },
         (Hindrance::Noise, _) => format!(
-            "The answers have random noise: asked again at the same point and a tol of {tolerance:.0e}, a gradient of norm {slope:.1e} changes by {slope_error:.1e}"
+            "The answers have random noise that does not fall with tol: asked again at the same point and a tol of {tolerance:.0e}, a gradient of norm {slope:.1e} changes by {slope_error:.1e}"
         ),
+        (Hindrance::Budget, _) => "What is left of max_work buys no better answer".into(),
+        (Hindrance::Cost, _) => "The default tolerance would take too much work".into(),
         (Hindrance::Kink, Finding::Jump(jump)) => format!(
             "The function is not smooth: it has a kink here, where its slope jumps by {jump:.1e}"
         ),
@@ -108,6 +146,8 @@ fn advice(hindrance: Hindrance, seen: &Evidence) -> &'static str {
         Hindrance::Floor if seen.inner.is_held => "Lower it, or loosen the tolerance.",
         Hindrance::Floor => "Let it go further, or loosen the tolerance.",
         Hindrance::Noise => "Fix the seed, or let the noise fall with tol.",
+        Hindrance::Budget => "Raise it to go on.",
+        Hindrance::Cost => "Set tolerance or max_work.",
         Hindrance::Kink => "Smooth it, or give that term as a prox.",
         Hindrance::FlatStart => "If that value stands for a failed run, start elsewhere.",
         Hindrance::Rounding => "Loosen the tolerance, or centre and scale the variables.",

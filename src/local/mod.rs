@@ -3,6 +3,7 @@
 mod channel;
 mod chord;
 mod closing;
+mod costly;
 mod course;
 pub(crate) mod descent;
 mod driver;

@@ -6,29 +6,32 @@ use super::evidence::{Evidence, Finding};
 use super::solve::Solve;
 use crate::tuning::{AIM, CLEAR, CONFIRMING_RATIOS, LEAP, MAX_REFINEMENTS, STRIKES};
 
+/// What the last look found, and whether the steps can get no further.
+pub(super) type Ending = (Finding, bool);
+
 impl Solve<'_> {
-    /// Returns the evidence, unless a test shows that the solve should go on.
-    pub(super) async fn try_to_refute(&mut self, is_stuck: bool) -> Outcome<Option<Evidence>> {
+    /// Returns the ending, unless a test shows that the solve should go on.
+    pub(super) async fn try_to_refute(&mut self, is_stuck: bool) -> Outcome<Option<Ending>> {
         if is_stuck {
             for _ in 0..MAX_REFINEMENTS {
                 self.descent.refine(&mut self.source, LEAP).await?;
             }
             if self.is_hopeless() {
-                return Ok(Some(self.close(Finding::Smooth, true).await));
+                return Ok(Some((Finding::Smooth, true)));
             }
             // A wrong gradient lets the survey find a little more to gain time after time.
             self.watch.rescues += 1;
             if self.watch.rescues > 2 * STRIKES {
                 match self.examine().await? {
                     Some(misfit @ Finding::Misfit { is_sure: true, .. }) => {
-                        return Ok(Some(self.close(misfit, true).await));
+                        return Ok(Some((misfit, true)));
                     }
                     Some(_) => {}
-                    None => return Ok(self.reprieve()),
+                    None => return Ok(self.go_on_after_all()),
                 }
             }
         } else if !self.confirm(Self::is_estimate_within_aim).await? {
-            return Ok(self.reprieve());
+            return Ok(self.go_on_after_all());
         }
         let (before, aim) = (self.estimate(), self.scales().aim(&self.limits()));
         let is_in_doubt = is_stuck
@@ -41,10 +44,10 @@ impl Solve<'_> {
             // An estimate that the survey has raised must pass its probation again.
             if has_moved || (!is_stuck && self.estimate() > before.clamp(aim / LEAP, aim)) {
                 self.rescale().await?;
-                return Ok(self.reprieve());
+                return Ok(self.go_on_after_all());
             }
         }
-        let Some(finding) = self.kick().await? else { return Ok(self.reprieve()) };
+        let Some(finding) = self.kick().await? else { return Ok(self.go_on_after_all()) };
         // A slope that has fallen far rules out a kink, and answers that converge rule out a floor.
         let (slope, at) = (self.descent.slope, &self.descent.current.at);
         let is_vouched_for = !is_stuck
@@ -52,10 +55,10 @@ impl Solve<'_> {
             && at.floor.is_none()
             && LEAP * slope <= self.watch.course.largest_recent_slope();
         if finding == Finding::Flat || slope == 0.0 || is_vouched_for {
-            return Ok(Some(self.close(finding, is_stuck || slope == 0.0).await));
+            return Ok(Some((finding, is_stuck || slope == 0.0)));
         }
-        let Some(finding) = self.examine().await? else { return Ok(self.reprieve()) };
-        Ok(Some(self.close(finding, is_stuck || finding != Finding::Smooth).await))
+        let Some(finding) = self.examine().await? else { return Ok(self.go_on_after_all()) };
+        Ok(Some((finding, is_stuck || finding != Finding::Smooth)))
     }
 
     /// Whether the best answer's error dwarfs the slope and by itself rules out convergence, so that no test could tell more.
@@ -72,10 +75,14 @@ impl Solve<'_> {
         self.hope(&scales) <= scales.aim(&self.limits())
     }
 
-    fn reprieve(&mut self) -> Option<Evidence> {
+    fn go_on_after_all<T>(&mut self) -> Option<T> {
+        self.reprieve();
+        None
+    }
+
+    pub(super) fn reprieve(&mut self) {
         (self.watch.probation, self.watch.surveyed, self.watch.setbacks) = (None, None, 0);
         self.take_stock();
-        None
     }
 
     /// A gradient within its tolerance needs only tighter answers.
@@ -85,7 +92,7 @@ impl Solve<'_> {
         }
         let is_at_start = !self.watch.course.has_moved;
         let finding = if is_at_start { self.kick().await? } else { Some(Finding::Smooth) };
-        let Some(finding) = finding else { return Ok(self.reprieve()) };
+        let Some(finding) = finding else { return Ok(self.go_on_after_all()) };
         Ok(Some(Evidence { has_survived: false, ..self.close(finding, false).await }))
     }
 
@@ -103,7 +110,9 @@ impl Solve<'_> {
     /// one of them makes the claim fail.
     async fn confirm(&mut self, holds: fn(&Self) -> bool) -> Outcome<bool> {
         let (controller, at) = (&self.source.sampler.controller, &self.descent.current.at);
-        if controller.is_ignored() && at.reading.tolerance <= controller.tightest() {
+        if self.source.sampler.pin.is_some()
+            || (controller.is_ignored() && at.reading.tolerance <= controller.tightest())
+        {
             return Ok(true);
         }
         for attempt in 0..MAX_REFINEMENTS {

@@ -19,10 +19,10 @@ pub(super) struct Solve<'a> {
 /// Steps for as long as the driver resumes it, and leaves the state with the driver in between.
 pub(super) async fn run(mut channel: Channel) {
     while let Some(mut state) = channel.port.state.take() {
-        let State { descent, sampler, units, watch } = &mut *state;
+        let State { descent, sampler, units, watch, regime } = &mut *state;
         let source = Inquiry { channel: &mut channel, sampler };
         let mut solve = Solve { descent, source, units, watch, restarted: false };
-        let evidence = match solve.iterate().await {
+        let evidence = match solve.iterate(regime).await {
             Ok(evidence) => evidence,
             Err(Abandoned) => Some(solve.close(Finding::Undefined(Undefined::Prox), true).await),
         };
@@ -45,7 +45,10 @@ impl Solve<'_> {
         Iteration {
             objective: if self.watch.is_evaluated { current.objective() } else { f64::NAN },
             gap: f64::INFINITY,
-            measure_value: evidence.map_or_else(|| self.estimate(), |evidence| evidence.estimate),
+            measure_value: evidence.map_or_else(
+                || self.estimate() + self.watch.unresolved,
+                |evidence| evidence.estimate,
+            ),
             accuracy_asked: current.at.reading.tolerance,
             accuracy_achieved: current.at.level(),
             accumulated_error: current.at.level(),

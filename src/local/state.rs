@@ -1,5 +1,6 @@
 //! All that a solve knows between two steps. It is plain data, which the coroutine only borrows.
 
+use super::costly::Regime;
 use super::course::Course;
 use super::descent::{Descent, Records, pairs_for};
 use super::probation::Probation;
@@ -15,6 +16,7 @@ pub(super) struct State {
     pub(super) sampler: Sampler,
     pub(super) units: Units,
     pub(super) watch: Watch,
+    pub(super) regime: Regime,
 }
 
 /// How the solve is getting on.
@@ -39,6 +41,10 @@ pub(super) struct Watch {
     pub(super) rescues: u32,
     /// How far the values have been seen to scatter beyond their errors.
     pub(super) roughness: f64,
+    /// What all the steps have gained, whatever the corrections have done to the values.
+    pub(super) gained: f64,
+    /// The error that costly answers leave, however well the steps do on them.
+    pub(super) unresolved: f64,
 }
 
 impl Watch {
@@ -74,7 +80,10 @@ impl State {
                 drownings: 0,
                 rescues: 0,
                 roughness: 0.0,
+                gained: 0.0,
+                unresolved: 0.0,
             },
+            regime: Regime::Stepwise,
         })
     }
 }

@@ -3,6 +3,7 @@
 use super::descent::{Outcome, Search, Source};
 use super::evidence::{Evidence, Finding};
 use super::probation::Probation;
+use super::refutation::Ending;
 use super::solve::Solve;
 use super::units::PAIRS;
 use crate::linalg::{dot, max_abs};
@@ -11,11 +12,13 @@ use crate::tuning::{
 };
 
 impl Solve<'_> {
-    /// Returns the evidence, if the solve can get no further.
-    pub(super) async fn iterate(&mut self) -> Outcome<Option<Evidence>> {
+    pub(super) async fn iterate_stepwise(&mut self) -> Outcome<Option<Evidence>> {
         if !self.watch.is_evaluated && !self.begin().await? {
             let finding = Finding::Undefined((&self.descent.current.at).into());
             return Ok(Some(self.close(finding, true).await));
+        }
+        if self.source.sampler.pin.is_some() {
+            return Ok(None);
         }
         self.set_allowances();
         let mut is_stuck = false;
@@ -32,14 +35,27 @@ impl Solve<'_> {
             }
             let (is_setback, has_drowned) = (self.is_setback(search), self.has_drowned());
             // Poor units lose steps in rounding, and let one variable's errors drown the slopes of the rest.
-            let may_rescale = (is_setback || has_drowned) && self.watch.rescues < 2 * STRIKES;
-            let is_mended = may_rescale && self.rescale().await?;
-            self.watch.rescues += u32::from(is_mended);
+            let is_mended = (is_setback || has_drowned) && self.mend_units().await?;
             is_stuck = !is_mended && ((is_setback && !self.recover().await?) || has_drowned);
         }
-        if self.meets_gradient_tolerance() {
+        if self.source.sampler.pin.is_some() {
+            return Ok(None);
+        } else if self.meets_gradient_tolerance() {
             return self.confirm_gradient().await;
         }
+        Ok(match self.look_for_ending(is_stuck).await? {
+            Some((finding, is_stuck)) => Some(self.close(finding, is_stuck).await),
+            None => None,
+        })
+    }
+
+    pub(super) async fn mend_units(&mut self) -> Outcome<bool> {
+        let is_mended = self.watch.rescues < 2 * STRIKES && self.rescale().await?;
+        self.watch.rescues += u32::from(is_mended);
+        Ok(is_mended)
+    }
+
+    pub(super) async fn look_for_ending(&mut self, is_stuck: bool) -> Outcome<Option<Ending>> {
         let scales = self.scales();
         let (estimate, aim) = (self.hope(&scales), scales.aim(&self.limits()));
         if estimate <= aim {
@@ -58,7 +74,7 @@ impl Solve<'_> {
     }
 
     /// Tells the steps which errors are too small to matter.
-    fn set_allowances(&mut self) {
+    pub(super) fn set_allowances(&mut self) {
         let scales = self.watch.scales.take().unwrap_or_else(|| self.scales());
         let (aim, curvature) = (scales.aim(&self.limits()), self.watch.course.least_curvature());
         // A value near 0 may be a difference of terms as large as its fall.
@@ -68,7 +84,7 @@ impl Solve<'_> {
             if curvature.is_finite() { (curvature * aim / PROBATION_FALL.1).sqrt() } else { 0.0 };
     }
 
-    fn is_setback(&self, search: Search) -> bool {
+    pub(super) fn is_setback(&self, search: Search) -> bool {
         let (records, current) = (self.watch.records, &self.descent.current);
         let has_climbed = records.idle_steps >= f64::from(STRIKES)
             && records.has_climbed((current.objective(), self.descent.noise(current)));
@@ -129,7 +145,7 @@ impl Solve<'_> {
 
     /// Moves to the point that a search has found.
     pub(super) async fn advance(&mut self, gain: f64) -> Outcome<()> {
-        self.watch.surveyed = None;
+        (self.watch.surveyed, self.watch.gained) = (None, self.watch.gained + gain);
         // A limit may strike while the answer there is refined.
         if self.descent.next.at.is_due || self.descent.next.at.errors.gradient > 0.0 {
             self.source.channel.show(&self.descent.next);
@@ -173,6 +189,7 @@ impl Solve<'_> {
         descent.change_units(&metric, ratios);
         self.watch.course.start.iter_mut().zip(ratios).for_each(|(start, ratio)| *start /= ratio);
         self.source.sampler.controller.rescale(growth);
+        self.source.sampler.pin.iter_mut().for_each(|pin| pin.change_units(ratios));
         descent.current.at.errors.gradient *= growth;
         descent.measure_slope(&mut self.source).await?;
         let flatness = descent.pairs.latest(PAIRS).map(|(s, _)| dot(s, s)).fold(0.0, f64::max);
@@ -184,7 +201,7 @@ impl Solve<'_> {
 
     /// The remedies for a step that gets nowhere: better answers for as long as there are any, and then
     /// a fresh memory. False if there is none left.
-    async fn recover(&mut self) -> Outcome<bool> {
+    pub(super) async fn recover(&mut self) -> Outcome<bool> {
         self.source.sampler.controller.doubt();
         let (of_trial, of_current) =
             (self.descent.trial.at.first_tolerance, self.descent.current.at.first_tolerance);

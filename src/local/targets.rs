@@ -67,7 +67,7 @@ impl Scales {
     }
 }
 
-fn are_default(limits: &Limits) -> bool {
+pub(super) fn are_default(limits: &Limits) -> bool {
     limits.tolerance.is_none()
         && limits.relative_tolerance.is_none()
         && limits.gradient_tolerance.is_none()

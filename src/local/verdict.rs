@@ -1,10 +1,11 @@
 //! From evidence to a status. Each status needs evidence for it, and what is left is `stalled`.
 
+use super::costly::Obstacle;
 use super::evidence::{Evidence, Finding, Undefined};
 use crate::Status;
 use crate::accuracy::Floor;
 use crate::engine::run::Limits;
-use crate::tuning::CLEAR;
+use crate::tuning::{CLEAR, LEAP};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Verdict {
@@ -26,6 +27,9 @@ pub(super) enum Hindrance {
     /// The inner solver gets no more accurate.
     Floor,
     Noise,
+    /// Better answers cost more than `max_work` leaves, or than anyone is likely to have.
+    Budget,
+    Cost,
     Kink,
     FlatStart,
     Rounding,
@@ -40,6 +44,7 @@ impl Verdict {
             Self::Undefined(_) => Status::NotFinite,
             Self::WrongGradient => Status::WrongGradient,
             Self::Stopped(Hindrance::Rounding) => Status::RoundingLimit,
+            Self::Stopped(Hindrance::Budget | Hindrance::Cost) => Status::WorkLimit,
             Self::Stopped(_) => Status::Stalled,
         }
     }
@@ -59,18 +64,32 @@ pub(super) fn judge(seen: &Evidence, limits: &Limits) -> Option<Verdict> {
         _ if is_credible && seen.estimate <= aim => Verdict::Converged(aim),
         _ if !seen.is_stuck => return None,
         (_, Finding::Undefined(part)) => Verdict::Undefined(part),
+        _ if hindrance(seen) == Hindrance::Budget => Verdict::Stopped(Hindrance::Budget),
         _ if is_credible && seen.estimate <= acceptable => Verdict::ConvergedUpTo(hindrance(seen)),
         (_, Finding::Misfit { is_sure: true, .. }) if hindrance(seen) == Hindrance::Unknown => {
             Verdict::WrongGradient
         }
         _ => Verdict::Stopped(hindrance(seen)),
     };
-    let runs_on = matches!(verdict, Verdict::Stopped(_)) && limits.patience == Some(f64::INFINITY);
+    let is_obstructed = seen.rounds.is_some_and(|rounds| rounds.obstacle.is_some());
+    let runs_on = matches!(verdict, Verdict::Stopped(_))
+        && !is_obstructed
+        && limits.patience == Some(f64::INFINITY);
     (!runs_on).then_some(verdict)
 }
 
 /// The first cause that is large enough to explain what holds the slope up.
 fn hindrance(seen: &Evidence) -> Hindrance {
+    match (seen.rounds.map(|rounds| rounds.obstacle), seen.finding) {
+        (Some(Some(Obstacle::Budget)), _) => return Hindrance::Budget,
+        (Some(Some(Obstacle::Cost)), _) => return Hindrance::Cost,
+        (Some(Some(Obstacle::Floor)), _) => return Hindrance::Floor,
+        (Some(Some(Obstacle::Noise)), _) => return Hindrance::Noise,
+        // The rounds have ruled out their own errors.
+        (Some(None), Finding::Jump(_)) => return Hindrance::Kink,
+        (Some(None), _) => return Hindrance::Unknown,
+        (None, _) => {}
+    }
     let symptom = match seen.finding {
         Finding::Jump(jump) => jump,
         Finding::Misfit { by_values, by_gradient, .. } => (by_values - by_gradient).abs(),
@@ -80,8 +99,10 @@ fn hindrance(seen: &Evidence) -> Hindrance {
     let falls_short = inner
         .residual
         .is_some_and(|residual| residual > CLEAR * inner.tolerance.max(f64::EPSILON.sqrt()));
-    let of_inner =
-        seen.slope_error.max(if inner.residual.is_none() { inner.last_change } else { 0.0 });
+    // A solver may have stopped at its floor after a small change, and far from the truth.
+    let last_change =
+        inner.last_change * if inner.floor == Some(Floor::Unchanged) { LEAP } else { 1.0 };
+    let of_inner = seen.slope_error.max(if inner.residual.is_none() { last_change } else { 0.0 });
     match seen.finding {
         _ if explains(seen.slope_rounding) && seen.slope_error <= seen.slope_rounding => {
             Hindrance::Rounding
@@ -126,6 +147,7 @@ mod tests {
             finding: Finding::Smooth,
             ray: None,
             inner: Inner::default(),
+            rounds: None,
             was_finite: true,
             is_spoilt: false,
         }

@@ -142,7 +142,7 @@ options! {
     max_ratio: f64 = 100.0, ABOVE_ONE;
     /// No policy asks for a smaller accuracy than this, and no function gets a smaller `tol`.
     min_accuracy: f64 = 1e-300, POSITIVE;
-    /// No policy asks for a larger accuracy than this, and no function gets a larger `tol`.
+    /// No policy asks for a larger accuracy than this, and no function gets a larger `tol`. A function starts there.
     max_accuracy: f64 = f64::INFINITY, POSITIVE_OR_INFINITE;
     /// The most work for one call of an oracle that is told an accuracy.
     max_inner_work: f64 = 1e4, POSITIVE_OR_INFINITE;

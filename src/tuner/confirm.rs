@@ -14,6 +14,7 @@ impl State {
         self.fresh.x.copy_from_slice(x);
         let near = self.nearest(x);
         let wanted = near.map_or(f64::INFINITY, |(k, _)| self.visits[k].gradient_error / CLEAR);
+        let wanted = wanted.max(self.harmless_error());
         let DeltaOracle { sampler, sample, .. } = &mut self.oracle;
         let is_finite = sampler.sample(channel, x, (wanted, true), sample).await;
         self.read_sample(channel);
@@ -22,7 +23,11 @@ impl State {
             let is_sharp = self.fresh.raw_errors[0] <= AIM * sample.value.abs()
                 && sample.errors.gradient <= ACCEPTABLE.sqrt() * self.fresh.slope;
             let is_exact = self.oracle.sampler.controller.is_ignored();
-            if is_exact || sample.floor.is_some() || (attempt > 1 && is_sharp) {
+            if is_exact
+                || self.oracle.sampler.controller.is_costly()
+                || sample.floor.is_some()
+                || (attempt > 1 && is_sharp)
+            {
                 break;
             }
             self.refine(channel, (f64::INFINITY, CONFIRMING_RATIOS[attempt.min(1)])).await;
@@ -49,6 +54,11 @@ impl State {
             0.0 => self.fresh.turn(told, channel.rows),
             _ => self.oracle.sampler.controller.errors(told.reading).gradient,
         };
+        if self.oracle.sampler.controller.is_costly() {
+            let error = error.max(self.fresh.gradient_error);
+            return error > 2.0 * self.harmless_error()
+                || self.search.missed() > CLEAR * self.aim();
+        }
         let is_drowned = 2.0 * error > told.signal.min(slope);
         // At the function's own floor, no other tolerance would have done better.
         let (floor, rounding) = (

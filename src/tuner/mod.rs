@@ -18,7 +18,7 @@ use channel::{Exchange, Task};
 use rows::Rows;
 use state::State;
 
-const OPTIONS: [&str; 3] = ["min_accuracy", "max_accuracy", "history"];
+const OPTIONS: [&str; 4] = ["tolerance", "min_accuracy", "max_accuracy", "history"];
 
 /// Turns a function with an inner tolerance into one without, for any optimiser.
 ///
@@ -84,7 +84,8 @@ pub struct Tuned<'a> {
 }
 
 impl Tuner {
-    /// For `d` variables and `m` constraints. It takes the options `min_accuracy`, `max_accuracy` and `history`.
+    /// For `d` variables and `m` constraints. It takes the options `tolerance`, `min_accuracy`, `max_accuracy`
+    /// and `history`.
     ///
     /// With constraints, an [`Answer`]'s `gradient` has room for the objective's and then each of theirs.
     pub fn new(d: usize, m: usize, options: &Options) -> Result<Self> {

@@ -12,8 +12,9 @@ use super::visit::Visit;
 use crate::accuracy::DeltaOracle;
 use crate::linalg::{distance, norm};
 use crate::tuning::{
-    ACCEPTABLE, AIM, CLEAR, CONSTRAINT_FRACTION, HOST_FRACTION, LEAP, MAX_REFINEMENTS,
-    MEASURING_RATIO, OBJECTIVE_FRACTION, ROUNDINGS, SPAN, STEEPEST_FALL, VALUE_MARGIN,
+    ACCEPTABLE, AIM, CLEAR, CONSTRAINT_FRACTION, CURVATURE_WINDOW, HOST_FRACTION, LEAP,
+    MAX_REFINEMENTS, MEASURING_RATIO, OBJECTIVE_FRACTION, ROUNDINGS, SPAN, STEEPEST_FALL,
+    VALUE_MARGIN,
 };
 use crate::{Options, Result, memory};
 use std::mem::swap;
@@ -32,6 +33,9 @@ pub(super) struct State {
     value_shares: Vec<f64>,
     /// The last change of the gradients, for a unit of distance. Infinite until the host has made a step.
     pub(super) curvature: f64,
+    /// The least of late.
+    least_curvature: f64,
+    tolerance: Option<f64>,
     pace: Pace,
     /// Whether the objective's value has stayed the same down to the tightest tolerance.
     is_value_exact: bool,
@@ -56,6 +60,8 @@ impl State {
             rough_values: memory::zeros(rows.weights.len())?,
             value_shares: memory::zeros(rows.weights.len())?,
             curvature: f64::INFINITY,
+            least_curvature: f64::INFINITY,
+            tolerance: options.tolerance,
             pace: Pace::default(),
             is_value_exact: false,
             search: Search::default(),
@@ -119,7 +125,23 @@ impl State {
     fn fraction(&self, weights: &[f64], length: f64) -> f64 {
         let shares = self.value_shares.iter().zip(weights).skip(1);
         let share = shares.map(|(share, weight)| share * weight).fold(0.0, f64::max);
-        HOST_FRACTION.min(CONSTRAINT_FRACTION * length / share)
+        self.leniency() * HOST_FRACTION.min(CONSTRAINT_FRACTION * length / share)
+    }
+
+    /// A costly level is worth leaving only once the host has got what it can from it.
+    fn leniency(&self) -> f64 {
+        if self.oracle.sampler.controller.is_costly() { SPAN } else { 1.0 }
+    }
+
+    pub(super) fn aim(&self) -> f64 {
+        self.tolerance.unwrap_or(AIM * self.span)
+    }
+
+    /// The error of costly gradients that leaves the objective within the tolerance. They are asked for no less.
+    pub(super) fn harmless_error(&self) -> f64 {
+        let is_known =
+            self.oracle.sampler.controller.is_costly() && self.least_curvature.is_finite();
+        if is_known { (self.aim() * self.least_curvature).sqrt() } else { 0.0 }
     }
 
     async fn sample(&mut self, channel: &mut Channel<'_>, near: Option<(usize, f64)>) -> bool {
@@ -129,8 +151,9 @@ impl State {
         let near_slope = near.map_or(f64::INFINITY, |(k, _)| self.visits[k].slope);
         let expected =
             near.map_or(f64::INFINITY, |(_, length)| near_slope.min(self.curvature * length));
+        let harmless = self.harmless_error();
         let DeltaOracle { sampler, sample, .. } = &mut self.oracle;
-        let wanted = (fraction * expected, !sampler.controller.is_ignored());
+        let wanted = ((fraction * expected).max(harmless), !sampler.controller.is_ignored());
         let is_finite = sampler.sample(channel, &self.fresh.x, wanted, sample).await;
         self.read_sample(channel);
         if !is_finite {
@@ -139,6 +162,7 @@ impl State {
             return false;
         }
         for attempt in 0..MAX_REFINEMENTS {
+            let leniency = self.leniency();
             let (fresh, near) =
                 (&mut self.fresh, near.map(|(k, length)| (&self.visits[k], length)));
             let slope = fresh.slope;
@@ -168,19 +192,24 @@ impl State {
                     }
                 }
             }
-            let of_value =
-                OBJECTIVE_FRACTION * self.span * fresh.gradient_error / fresh.raw_errors[0];
+            let of_value = leniency * OBJECTIVE_FRACTION * self.span * fresh.gradient_error
+                / fresh.raw_errors[0];
             let wanted = (fraction * fresh.signal).min(if of_value > 0.0 {
                 of_value
             } else {
                 f64::INFINITY
             });
+            let wanted = wanted.max(harmless);
             let is_rough = fresh.gradient_error > MEASURING_RATIO * wanted;
             if !(is_rough || is_due) || !self.refine(channel, (wanted, ratio)).await {
                 break;
             }
         }
         self.allow_for_unmeasured(self.fresh.slope, near_slope);
+        if near.is_some() && self.curvature > 0.0 {
+            self.least_curvature =
+                self.curvature.min((1.0 + 1.0 / CURVATURE_WINDOW as f64) * self.least_curvature);
+        }
         near.into_iter().for_each(|near| self.make_consistent(near));
         true
     }

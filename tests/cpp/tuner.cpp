@@ -67,6 +67,6 @@ TEST_CASE("a tuner goes on after an exception, and refuses what does not fit") {
     CHECK_REFUSED(invalid_argument, "x must have", tuned({1, 2, 3}));
     CHECK_REFUSED(invalid_argument, "values must have length 2",
                   tom::tune(off_by_tolerance, 2, 1)({1, 2}));
-    CHECK_REFUSED(invalid_argument, "no option of a tuner", tom::Tuner(2, 0, {{"tolerance", 1}}));
+    CHECK_REFUSED(invalid_argument, "no option of a tuner", tom::Tuner(2, 0, {{"max_work", 1}}));
     CHECK_REFUSED(out_of_order, "no answer yet", tom::Tuner(2).result());
 }

@@ -21,7 +21,7 @@ end
 new_tuner(d, rows, options) = with_options(given -> create(tom_tuner, tom_tuner_new, d, rows - 1, given), options)
 
 """
-    tune(fun; min_accuracy, max_accuracy, history) -> Tuner
+    tune(fun; tolerance, min_accuracy, max_accuracy, history) -> Tuner
 
 Turns the `fun(x, tol)` of [`minimize`](@ref) into `tuned(x)`, which chooses `tol` and returns `(value, gradient)`,
 for any optimiser. With `m` constraints, both give a vector of `m + 1` values, with the objective first, and their

@@ -52,6 +52,6 @@ function test_it_goes_on_after_an_error_and_refuses_what_does_not_fit()
     assert_error(@() tuned([3; 1]), 'Octave:index-out-of-bounds', 'out of bound');
     assert_equal(tuned([2; 7]), 7);
     assert_invalid(@() tuned([1; 2; 3]), 'x must be');
-    assert_invalid(@() tom.tune(@in_a_disc, 'tolerance', 1), 'no option of a tuner');
+    assert_invalid(@() tom.tune(@in_a_disc, 'max_work', 1), 'no option of a tuner');
     assert_invalid(@() feval(tom.tune(@(x, tol) deal([1; 2], x)), [1; 2]), 'Jacobian');
 end

@@ -205,7 +205,7 @@ def test_it_goes_on_after_an_exception_and_keeps_to_its_limits():
 @pytest.mark.parametrize(
     ("words", "call"),
     {
-        "no option of a tuner": lambda: tom.tune(Spring(), tolerance=1),
+        "no option of a tuner": lambda: tom.tune(Spring(), max_work=1),
         "gradient must have shape": lambda: tom.tune(lambda x, tol: ([1, 2], x))([1, 2]),
         "has constraints": lambda: tom.tune(Spring().constrained)(LOAD, accuracy=1),
         "x must have shape": lambda: list(map(tom.tune(Spring()), [LOAD, LOAD[1:]])),

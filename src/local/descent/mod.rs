@@ -14,6 +14,7 @@ mod compact;
 mod faces;
 mod model;
 mod pairs;
+mod prediction;
 mod records;
 mod search;
 mod source;
@@ -213,6 +214,11 @@ impl Descent {
 
     /// Searches along the model's step.
     pub(crate) async fn step(&mut self, source: &mut impl Source) -> Outcome<Search> {
+        let reach = self.aim_at_model(source).await?;
+        self.search(source, reach).await
+    }
+
+    async fn aim_at_model(&mut self, source: &mut impl Source) -> Outcome<Reach> {
         let psi_at_end = match &mut self.model {
             Some(model) => {
                 model
@@ -226,7 +232,7 @@ impl Descent {
                 0.0
             }
         };
-        self.search(source, Reach::Step { psi_at_end }).await
+        Ok(Reach::Step { psi_at_end })
     }
 
     /// Moves to the point in `next`, and returns the curvature on the way if that is positive.

@@ -164,6 +164,12 @@ impl Model {
         Ok(self.best.psi)
     }
 
+    /// `out = B step`, after [`Self::minimize`].
+    pub(super) fn bend(&mut self, pairs: &Pairs, step: &[f64], out: &mut [f64]) {
+        self.compact.square(pairs, step);
+        self.compact.finish_product(pairs, step, out);
+    }
+
     pub(super) fn end(&self) -> &[f64] {
         &self.best.z
     }

@@ -74,7 +74,7 @@ impl Descent {
     }
 
     /// The objective's slope over the step to the trial, and the share of `Psi` in it.
-    fn first_slope(&self) -> (f64, f64) {
+    pub(super) fn first_slope(&self) -> (f64, f64) {
         let normal = self.model.as_ref().map(Model::normal);
         let (of_f, of_psi) = self.current.center().slopes(&self.trial.x, self.trial.psi, normal);
         (of_f + of_psi, of_psi)

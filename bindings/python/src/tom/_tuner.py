@@ -210,7 +210,7 @@ def tune(fun: FunctionWithArgs, *, args: object = (), **options: Option) -> Tune
 
     `fun` and `args` are those of `minimize`, and `tuned` returns `(value, gradient)`. With m
     constraints, both give m + 1 values and their Jacobian of m + 1 rows, with the objective first.
-    The options are `min_accuracy`, `max_accuracy` and `history`.
+    The options are `tolerance`, `min_accuracy`, `max_accuracy` and `history`.
 
     `tuned` shifts the values within their errors, so that they agree with the gradients. Call its
     `confirm` at the result for accurate ones.
