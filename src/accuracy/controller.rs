@@ -146,15 +146,12 @@ impl Controller {
         }
     }
 
-    /// Whether a tighter answer than this one would be bought only to measure it, at a price that is too high for that.
-    pub(super) fn is_enough(&self, reading: Reading, error: f64) -> bool {
-        self.steep_tariff().is_some_and(|tariff| {
-            let wanted = self
-                .tolerance_for(error)
-                .min(self.last_asked)
-                .max(Self::within_stride(tariff, self.last_asked));
-            reading.tolerance <= self.last_asked && reading.tolerance < 2.0 * wanted
-        })
+    /// The tolerance for asking again about a costly answer. `None` if that would only serve to measure it.
+    pub(super) fn needed_after(&self, reading: Reading, error: f64) -> Option<f64> {
+        let (tariff, last) = (self.steep_tariff()?, self.last_asked);
+        let needed = self.tolerance_for(error).max(Self::within_stride(tariff, last));
+        let tolerance = self.within_range(if reading.tolerance > last { last } else { needed });
+        (2.0 * tolerance <= reading.tolerance).then_some(tolerance)
     }
 
     /// How far the last tolerance that made a difference moved the gradient.
@@ -230,11 +227,6 @@ impl Controller {
         (error, ratio): (f64, f64),
         silences: i32,
     ) -> f64 {
-        if let Some(tariff) = self.steep_tariff() {
-            let (from, last) = (reading.tolerance, self.last_asked);
-            let needed = self.tolerance_for(error).max(Self::within_stride(tariff, last));
-            return self.within_range(if from > last { last } else { needed });
-        }
         let from = reading.tolerance.min(self.hint.tolerance_for(self.level(reading)));
         let ratio = match self.response {
             Response::NotAtFirst if self.is_thorough => f64::MAX,
@@ -242,6 +234,8 @@ impl Controller {
             Response::NotAtFirst => ratio.max(SPAN * SPAN),
             Response::Unmeasured | Response::Ignored | Response::Measured(_) => ratio,
         };
+        // A request that is only repeated would stay silent for ever.
+        let ratio = if silences > 0 { ratio.max(MEASURING_RATIO) } else { ratio };
         // A solver that has not started costs nothing until it does, and should then not be sent to rounding.
         let ratio = if self.is_digging { LEAP } else { ratio.powi(1 << silences.min(8)) };
         let tolerance = self.tolerance_for(error).clamp(from / ratio / LEAP, from / ratio);

@@ -251,10 +251,11 @@ impl Sampler {
         let (mut silences, mut accidents) = (0, 0);
         while sample.floor.is_none() {
             let rough = sample.reading;
-            if self.controller.is_enough(rough, wanted.0) {
-                break;
-            }
-            let tolerance = self.controller.tighter(rough, wanted, silences);
+            let tolerance = match self.controller.needed_after(rough, wanted.0) {
+                Some(tolerance) => tolerance,
+                None if self.controller.is_costly() => break,
+                None => self.controller.tighter(rough, wanted, silences),
+            };
             let loosest = tolerance.max(rough.tolerance / MEASURING_RATIO.sqrt());
             if !self.insist(function, point, (sample, tolerance), fine).await
                 && !self.try_others(function, point, (tolerance, loosest), fine).await
