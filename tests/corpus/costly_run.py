@@ -106,7 +106,7 @@ def main():
         name: each(solve, [(name, seed) for seed in range(*options.seeds)], options.jobs)
         for name in names
     }
-    print("| Family | solves | well | false | within the tolerance | median error | work over dearest call | calls |")
+    print("| Family | solves | well | false | within 1 | median error | work / dearest | calls |")
     for name, records in found.items():
         ended = [r for r in records if r.status == "converged"]
         cells = (
