@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pytest
 import scipy.optimize
+import scipy.stats
 
 import tom
 
@@ -79,13 +80,14 @@ def test_a_mesh_ends_near_its_tolerance_for_the_work_of_a_few_dear_calls(toleran
 
 @pytest.mark.parametrize("deviation", [1.0, 1e-4, 1e4])
 def test_samples_cost_a_small_multiple_of_what_statistics_demands_in_any_unit(deviation):
-    least_work = np.sum(1 / SCALES) / (2 * 1e-6)
+    # The samples for that mean error, times the quantile that the stated confidence rests on.
+    least_work = np.sum(1 / SCALES) / (2 * 1e-6) * scipy.stats.f.ppf(0.95, 1, 9)
     options = {"max_accuracy": deviation / 10} if deviation > 1 else {}
     funs = [Samples(seed, deviation) for seed in range(40)]
     results = [solve(fun, tolerance=1e-6, **options) for fun in funs]
     assert all(r.status == "converged" and "95% confidence" in r.message for r in results)
     assert sum(fun.error(r.x) > 1e-6 for fun, r in zip(funs, results, strict=True)) <= 4
-    assert np.median([r.inner_work for r in results]) < 10 * least_work
+    assert np.median([r.inner_work for r in results]) < 3 * least_work
 
 
 @pytest.mark.parametrize("kind", [Midpoints, Samples])
