@@ -33,7 +33,7 @@ end
     @test refuses(() -> tuned([3, 1]), ErrorException, "mishap")
     @test isapprox(tuned([3, 1])[1], 2; rtol = 0.05)
     @test refuses(() -> tuned([1, 2, 3]), TomError, "x must have")
-    @test refuses(() -> tune(off_by_max_work; tolerance = 1), TomError, "no option of a tuner")
+    @test refuses(() -> tune(off_by_tolerance; max_work = 1), TomError, "no option of a tuner")
     @test refuses(() -> tune((x, tol) -> ([1, 2], x))([1, 2]), ArgumentError, "Jacobian")
     nested = tune((x, tol) -> nested(x))
     @test refuses(() -> nested([1]), TomError, "busy")
