@@ -62,6 +62,11 @@ impl Sampler {
         self.recall
     }
 
+    /// Has the next measurement find that out afresh.
+    pub(crate) fn forget_recall(&mut self) {
+        self.recall = None;
+    }
+
     /// Asks at a new point, for a gradient with about this error. False if the answer is not finite.
     ///
     /// The point is to blame for most such answers, and a shorter step is the cheapest cure. So unless it

@@ -135,6 +135,23 @@ def test_the_default_gives_way_to_a_millionth_where_that_is_in_reach():
     assert fun.error(result.x) < 3e-6
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_samples_that_agree_at_the_start_are_still_found_to_be_random(seed):
+    fun = Samples(seed)
+
+    def calm_at_the_start(x, tol):
+        value, gradient, *rest = fun(x, tol)
+        return (
+            (value, gradient, *rest)
+            if x.any()
+            else (1 + fun.error(x), fun.gradient(x) + tol, *rest)
+        )
+
+    result = tom.minimize(calm_at_the_start, np.zeros(3), tolerance=1e-5)
+    assert "95% confidence" in result.message
+    assert fun.error(result.x) < 3e-5
+
+
 def test_a_last_level_that_is_too_coarse_is_named():
     result = solve(Midpoints(finest=64), tolerance=1e-14)
     assert result.status == "stalled"

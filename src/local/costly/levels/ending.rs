@@ -2,11 +2,13 @@
 
 use super::super::plan::{CONTRACTIONS, Obstacle};
 use super::Levels;
+use crate::linalg::distance;
 use crate::local::descent::Outcome;
 use crate::local::evidence::{Evidence, Finding};
 use crate::local::refutation::Ending;
 use crate::local::solve::Solve;
 use crate::tuning::{CLEAR, ODD_ERROR, STEEPEST_FALL, STRIKES};
+use std::mem::swap;
 
 impl Solve<'_> {
     pub(super) async fn end_round(
@@ -14,6 +16,11 @@ impl Solve<'_> {
         levels: &mut Levels,
         (is_stuck, is_unbounded): (bool, bool),
     ) -> Outcome<Option<Evidence>> {
+        if self.has_stopped_repeating(levels).await {
+            self.unpin();
+            self.source.sampler.forget_recall();
+            return self.descent.measure_slope(&mut self.source).await.map(|()| None);
+        }
         let outlook = levels.outlook();
         let mut left = self.left(levels, self.need(&outlook).1 <= outlook.depth);
         if levels.is_corrected() {
@@ -78,6 +85,30 @@ impl Solve<'_> {
                 }
             }
         }
+    }
+
+    /// Small samples can agree at the start, as counts do where nearly all fall on one side. Rough values are the sign.
+    async fn has_stopped_repeating(&mut self, levels: &mut Levels) -> bool {
+        if !levels.are_values_rough || levels.rechecks >= STRIKES || levels.ladder.top_index() > 1 {
+            return false;
+        }
+        levels.rechecks += 1;
+        let is_first_finite = self.ask_here(levels.tolerance(0)).await;
+        swap(&mut self.descent.next.at, &mut self.descent.trial.at);
+        if !(is_first_finite && self.ask_here(levels.tolerance(0)).await) {
+            return false;
+        }
+        let [first, second, fine] =
+            [&self.descent.next, &self.descent.trial, &self.descent.current]
+                .map(|point| &point.at.gradient);
+        let has_changed =
+            CLEAR * distance(first, second) > distance(second, fine) && first != second;
+        // The controller must not be left with a corrected answer.
+        if !(has_changed && self.ask_here(levels.tolerance(1)).await) {
+            return false;
+        }
+        swap(&mut self.descent.current.at, &mut self.descent.trial.at);
+        true
     }
 
     /// Levels may also agree because an iterative solver has met its floor, or has not begun to work. The signs are

@@ -49,6 +49,8 @@ pub(in crate::local) struct Levels {
     are_sparse: bool,
     /// The climbs in a row that were made because the steps were stuck.
     escapes: u32,
+    /// How often a request has been repeated, to see that its answer still does.
+    rechecks: u32,
     /// The rounds in a row that have ended at the edge of their trust.
     strays: i32,
     /// The rounds in a row without a step.
@@ -75,6 +77,7 @@ impl Levels {
             silences: (0, 0.0),
             are_sparse: false,
             escapes: 0,
+            rechecks: 0,
             strays: 0,
             idle_rounds: 0,
             has_survived: false,
