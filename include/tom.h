@@ -2304,7 +2304,8 @@ void tom_solver_free(struct tom_solver *solver);
 
 /**
  * A tuner for d variables and m >= 0 constraints. `options` may be NULL, and may set only
- * tolerance, min_accuracy, max_accuracy and history.
+ * min_accuracy, max_accuracy, history and tolerance. The last is the error that the host's
+ * result may have, in the objective's unit, and only keeps meshes and samples from getting finer.
  */
 tom_error tom_tuner_new(size_t d,
                         size_t m,

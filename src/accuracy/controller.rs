@@ -136,8 +136,8 @@ impl Controller {
 
     /// Takes two answers at one point that have each been worked out anew.
     pub(super) fn learn_tariff(&mut self, [rough, fine]: [Reading; 2]) {
-        let mut tariff = Tariff::new(-rough.tolerance.min(rough.level()).ln(), rough.work, 0.0);
-        tariff.observe(-fine.tolerance.min(fine.level()).ln(), fine.work);
+        let mut tariff = Tariff::new(-rough.met_tolerance().ln(), rough.work, 0.0);
+        tariff.observe(-fine.met_tolerance().ln(), fine.work);
         self.tariff = Some(tariff);
         // The first point may be a special one, such as 0, where a mesh does well.
         if tariff.is_steep() {
@@ -288,7 +288,7 @@ impl Controller {
         self.reach = self.reach.min(reading.tolerance);
         self.hint.observe(reading);
         if let Some(tariff) = &mut self.tariff {
-            tariff.observe(-reading.tolerance.min(reading.level()).ln(), reading.work);
+            tariff.observe(-reading.met_tolerance().ln(), reading.work);
         }
         if self.is_costly() {
             self.last_asked = self.last_asked.min(reading.tolerance);

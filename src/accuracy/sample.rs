@@ -20,6 +20,11 @@ impl Reading {
     pub(crate) fn level(&self) -> f64 {
         self.residual.unwrap_or(self.tolerance)
     }
+
+    /// The tightest tolerance that it meets.
+    pub(crate) fn met_tolerance(&self) -> f64 {
+        self.tolerance.min(self.level())
+    }
 }
 
 /// Of the value, and of the gradient in the Euclidean norm.

@@ -125,7 +125,8 @@ unsafe fn run(
 }
 
 /// A tuner for d variables and m >= 0 constraints. `options` may be NULL, and may set only
-/// tolerance, min_accuracy, max_accuracy and history.
+/// min_accuracy, max_accuracy, history and tolerance. The last is the error that the host's
+/// result may have, in the objective's unit, and only keeps meshes and samples from getting finer.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_tuner_new(
     d: usize,

@@ -27,7 +27,7 @@ impl Solve<'_> {
                 let tolerance = rough.tolerance.min(fall * fine.tolerance);
                 return Some([Reading { tolerance, ..rough }, fine]);
             }
-            rough = Reading { tolerance: fine.tolerance.min(fine.level()), ..fine };
+            rough = Reading { tolerance: fine.met_tolerance(), ..fine };
             if rough.tolerance <= tightest
                 || !self.ask_here((rough.tolerance / MEASURING_RATIO).max(tightest)).await
             {
