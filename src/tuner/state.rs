@@ -141,7 +141,8 @@ impl State {
     pub(super) fn harmless_error(&self) -> f64 {
         let is_known =
             self.oracle.sampler.controller.is_costly() && self.least_curvature.is_finite();
-        if is_known { (self.aim() * self.least_curvature).sqrt() } else { 0.0 }
+        // A level is kept until its error is twice this, which must still be within the tolerance.
+        if is_known { 0.5 * (self.aim() * self.least_curvature).sqrt() } else { 0.0 }
     }
 
     async fn sample(&mut self, channel: &mut Channel<'_>, near: Option<(usize, f64)>) -> bool {
@@ -200,7 +201,13 @@ impl State {
                 f64::INFINITY
             });
             let wanted = wanted.max(harmless);
-            let is_rough = fresh.gradient_error > MEASURING_RATIO * wanted;
+            // Only a curvature says what a costly answer's error is worth, and the host's first step gives one.
+            let is_early =
+                self.oracle.sampler.controller.is_costly() && self.least_curvature.is_infinite();
+            let (wanted, is_rough) = match is_early {
+                true => (f64::INFINITY, false),
+                false => (wanted, fresh.gradient_error > MEASURING_RATIO * wanted),
+            };
             if !(is_rough || is_due) || !self.refine(channel, (wanted, ratio)).await {
                 break;
             }

@@ -178,8 +178,9 @@ def test_a_wrong_gradient_is_named_without_a_very_dear_call(kind):
     assert result.inner_work < 1e8
 
 
-def test_a_tuner_asks_for_no_finer_mesh_than_its_tolerance_needs():
-    tuned, x = tom.tune(fun := Midpoints(), tolerance=1e-8), np.zeros(4)
+@pytest.mark.parametrize("x", [np.zeros(4), BEST_CUBIC])
+def test_a_tuner_asks_for_no_finer_mesh_than_its_tolerance_needs(x):
+    tuned = tom.tune(fun := Midpoints(), tolerance=1e-8)
     for _ in range(3):
         x = scipy.optimize.minimize(tuned, x, jac=True, method="L-BFGS-B", tol=1e-15).x
         if not (is_misled := tuned.confirm(x).is_misled):
