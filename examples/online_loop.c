@@ -42,7 +42,7 @@ int main(void) {
     for (int k = 0; k < 1000 && gain > 1e-9 * gained; k++) {
         double accuracy = INFINITY;
         if (schedule) require(tom_online_next(schedule, t * t, 1, &accuracy));
-        require(tom_tuner_evaluate(tuner, gradient_alone, &heated, CELLS, y, accuracy, NULL, gradient,
+        require(tom_tuner_evaluate(tuner, gradient_alone, &heated, CELLS, 0, y, accuracy, NULL, gradient,
                                    &report));
 
         if (k > 0) step = fmin(1.2 * step, 0.7 * distance(y, last_y) / distance(gradient, last_gradient));
@@ -67,7 +67,7 @@ int main(void) {
         }
     }
 
-    require(tom_tuner_confirm(tuner, misfit, &heated, CELLS, x, NULL, NULL, &report));
+    require(tom_tuner_confirm(tuner, misfit, &heated, CELLS, 0, x, NULL, NULL, &report));
     printf("objective %.10f after %.0f CG iterations\n", report.objective, report.inner_work);
     tom_online_free(schedule);
     tom_tuner_free(tuner);

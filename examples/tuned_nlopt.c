@@ -8,7 +8,7 @@ static plate heated;
 /* NLopt's objective. Its `gradient` may be NULL, which the tuner takes too. */
 static double tuned(unsigned d, const double *x, double *gradient, void *tuner) {
     double value;
-    require(tom_tuner_evaluate(tuner, misfit, &heated, d, x, INFINITY, &value, gradient, NULL));
+    require(tom_tuner_evaluate(tuner, misfit, &heated, d, 0, x, INFINITY, &value, gradient, NULL));
     return value;
 }
 
@@ -29,7 +29,7 @@ int main(void) {
     do {
         double value;
         ending = nlopt_optimize(host, x, &value);
-        require(tom_tuner_confirm(tuner, misfit, &heated, CELLS, x, NULL, NULL, &report));
+        require(tom_tuner_confirm(tuner, misfit, &heated, CELLS, 0, x, NULL, NULL, &report));
     } while (report.is_misled && ++runs < 3);
 
     printf("objective %.10f after %.0f CG iterations\n", report.objective, report.inner_work);

@@ -1482,12 +1482,13 @@ module tom
       integer(c_int32_t) :: tom_tuner_new
     end function
 
-    function tom_tuner_evaluate(tuner, function, user, d, x, accuracy, values, gradients, report) bind(c)
+    function tom_tuner_evaluate(tuner, function, user, d, m, x, accuracy, values, gradients, report) bind(c)
       import
       type(c_ptr), value :: tuner
       procedure(tom_oracle_callback), optional :: function
       type(c_ptr), value :: user
       integer(c_size_t), value :: d
+      integer(c_size_t), value :: m
       real(c_double), intent(in), optional :: x(*)
       real(c_double), value :: accuracy
       real(c_double), intent(inout), optional :: values(*)
@@ -1496,12 +1497,13 @@ module tom
       integer(c_int32_t) :: tom_tuner_evaluate
     end function
 
-    function tom_tuner_confirm(tuner, function, user, d, x, values, gradients, report) bind(c)
+    function tom_tuner_confirm(tuner, function, user, d, m, x, values, gradients, report) bind(c)
       import
       type(c_ptr), value :: tuner
       procedure(tom_oracle_callback), optional :: function
       type(c_ptr), value :: user
       integer(c_size_t), value :: d
+      integer(c_size_t), value :: m
       real(c_double), intent(in), optional :: x(*)
       real(c_double), intent(inout), optional :: values(*)
       real(c_double), intent(inout), optional :: gradients(*)
@@ -1540,9 +1542,11 @@ module tom
       integer(c_int32_t) :: tom_tuner_tell
     end function
 
-    function tom_tuner_result(tuner, values, gradients, value_errors, report) bind(c)
+    function tom_tuner_result(tuner, d, m, values, gradients, value_errors, report) bind(c)
       import
       type(c_ptr), value :: tuner
+      integer(c_size_t), value :: d
+      integer(c_size_t), value :: m
       real(c_double), intent(inout), optional :: values(*)
       real(c_double), intent(inout), optional :: gradients(*)
       real(c_double), intent(inout), optional :: value_errors(*)

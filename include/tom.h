@@ -2505,10 +2505,10 @@ tom_error tom_tuner_new(size_t d,
                         struct tom_tuner **out);
 
 /**
- * Writes the answer for the host at the d numbers `x`: m + 1 `values`, and (m + 1) d `gradients`,
- * with the objective first in both. They and `report` may be NULL. `function` is called as often as
- * that takes, and not at all if the point is a recent one, or is not finite, which gives NaN. If it
- * returns TOM_STOP or TOM_FAILED, the error is TOM_ERROR_CALLBACK, and the tuner can go on.
+ * Writes the answer for the host at the tuner's d numbers `x`: its m + 1 `values`, and (m + 1) d
+ * `gradients`, with the objective first in both. They and `report` may be NULL. `function` is called as
+ * often as that takes, and not at all if the point is a recent one, or is not finite, which gives NaN.
+ * If it returns TOM_STOP or TOM_FAILED, the error is TOM_ERROR_CALLBACK, and the tuner can go on.
  *
  * Pass INFINITY as `accuracy` to leave it to the tuner. Without constraints it may instead be an
  * accuracy in the unit of the objective, as a schedule gives it.
@@ -2517,6 +2517,7 @@ tom_error tom_tuner_evaluate(struct tom_tuner *tuner,
                              tom_oracle_callback function,
                              void *user,
                              size_t d,
+                             size_t m,
                              const double *x,
                              double accuracy,
                              double *values,
@@ -2531,6 +2532,7 @@ tom_error tom_tuner_confirm(struct tom_tuner *tuner,
                             tom_oracle_callback function,
                             void *user,
                             size_t d,
+                            size_t m,
                             const double *x,
                             double *values,
                             double *gradients,
@@ -2560,10 +2562,12 @@ tom_error tom_tuner_tell(struct tom_tuner *tuner, const struct tom_answer *answe
 
 /**
  * Writes the last answer as tom_tuner_evaluate does, and an estimate of each value's error to the
- * m + 1 `value_errors`. Any output may be NULL. Only the report is to be had before an evaluation
- * has finished.
+ * m + 1 `value_errors`. Any output may be NULL, but d and m must be the tuner's. Only the report is
+ * to be had before an evaluation has finished.
  */
 tom_error tom_tuner_result(struct tom_tuner *tuner,
+                           size_t d,
+                           size_t m,
                            double *values,
                            double *gradients,
                            double *value_errors,

@@ -68,9 +68,10 @@ public:
 
     /// The last answer.
     [[nodiscard]] Tuned result() const {
-        const std::vector<double> rows(request_.constraints + 1);
-        Tuned last{report(), rows, std::vector<double>(rows.size() * request_.point.size()), rows};
-        detail::throw_if_refused(tom_tuner_result(handle_.get(), last.values.data(),
+        const std::size_t d = request_.point.size(), m = request_.constraints;
+        const std::vector<double> rows(m + 1);
+        Tuned last{report(), rows, std::vector<double>(rows.size() * d), rows};
+        detail::throw_if_refused(tom_tuner_result(handle_.get(), d, m, last.values.data(),
                                                   last.gradients.data(), last.value_errors.data(),
                                                   nullptr));
         return last;
@@ -78,8 +79,9 @@ public:
 
     [[nodiscard]] TunerReport report() const {
         auto facts = TOM_INIT(tom_tuner_report);
-        detail::throw_if_refused(
-            tom_tuner_result(handle_.get(), nullptr, nullptr, nullptr, &facts));
+        detail::throw_if_refused(tom_tuner_result(handle_.get(), request_.point.size(),
+                                                  request_.constraints, nullptr, nullptr, nullptr,
+                                                  &facts));
         return from_c(facts);
     }
 

@@ -86,6 +86,17 @@ fn request(point: &[f64], tolerance: f64, evaluations: u64) -> Request<'_> {
     }
 }
 
+fn check_sizes(tuner: &Tuner, d: usize, m: usize) -> Result<()> {
+    let (dimension, count) = tuner.sizes();
+    pointers::check_dimension(d, dimension)?;
+    if m == count {
+        return Ok(());
+    }
+    Err(Error::invalid(format!(
+        "m must be the problem's number of constraints, {count}, but is {m}"
+    )))
+}
+
 /// Writes the last answer to those of the arrays that are not NULL. A refusal writes none.
 unsafe fn write(tuner: &Tuner, outputs: [(&str, *mut f64); 3]) -> Result<()> {
     let tuned = tuner.result()?;
@@ -106,6 +117,7 @@ unsafe fn write(tuner: &Tuner, outputs: [(&str, *mut f64); 3]) -> Result<()> {
 unsafe fn run(
     tuner: *mut tom_tuner,
     oracle: OracleCallback,
+    (d, m): (usize, usize),
     begin: impl FnOnce(&mut Tuner) -> Result<()>,
     (values, gradients, report): (*mut f64, *mut f64, *mut tom_tuner_report),
 ) -> tom_error {
@@ -113,6 +125,7 @@ unsafe fn run(
         // SAFETY: the header's contract.
         let report = unsafe { StructOut::optional("report", report)? };
         oracle.function.ok_or_else(|| Error::invalid("function must not be NULL"))?;
+        check_sizes(tuner, d, m)?;
         begin(tuner)?;
         let evaluations = tuner.report().evaluations;
         while let Some((point, tolerance, answer)) = tuner.ask() {
@@ -152,10 +165,10 @@ pub unsafe extern "C" fn tom_tuner_new(
     })
 }
 
-/// Writes the answer for the host at the d numbers `x`: m + 1 `values`, and (m + 1) d `gradients`,
-/// with the objective first in both. They and `report` may be NULL. `function` is called as often as
-/// that takes, and not at all if the point is a recent one, or is not finite, which gives NaN. If it
-/// returns TOM_STOP or TOM_FAILED, the error is TOM_ERROR_CALLBACK, and the tuner can go on.
+/// Writes the answer for the host at the tuner's d numbers `x`: its m + 1 `values`, and (m + 1) d
+/// `gradients`, with the objective first in both. They and `report` may be NULL. `function` is called as
+/// often as that takes, and not at all if the point is a recent one, or is not finite, which gives NaN.
+/// If it returns TOM_STOP or TOM_FAILED, the error is TOM_ERROR_CALLBACK, and the tuner can go on.
 ///
 /// Pass INFINITY as `accuracy` to leave it to the tuner. Without constraints it may instead be an
 /// accuracy in the unit of the objective, as a schedule gives it.
@@ -165,6 +178,7 @@ pub unsafe extern "C" fn tom_tuner_evaluate(
     function: tom_oracle_callback,
     user: *mut c_void,
     d: usize,
+    m: usize,
     x: *const f64,
     accuracy: f64,
     values: *mut f64,
@@ -174,7 +188,7 @@ pub unsafe extern "C" fn tom_tuner_evaluate(
     // SAFETY: the header's contract.
     unsafe {
         let begin = |tuner: &mut Tuner| tuner.begin(pointers::array("x", x, d)?, accuracy);
-        run(tuner, OracleCallback { function, user }, begin, (values, gradients, report))
+        run(tuner, OracleCallback { function, user }, (d, m), begin, (values, gradients, report))
     }
 }
 
@@ -186,6 +200,7 @@ pub unsafe extern "C" fn tom_tuner_confirm(
     function: tom_oracle_callback,
     user: *mut c_void,
     d: usize,
+    m: usize,
     x: *const f64,
     values: *mut f64,
     gradients: *mut f64,
@@ -194,7 +209,7 @@ pub unsafe extern "C" fn tom_tuner_confirm(
     // SAFETY: the header's contract.
     unsafe {
         let begin = |tuner: &mut Tuner| tuner.begin_confirming(pointers::array("x", x, d)?);
-        run(tuner, OracleCallback { function, user }, begin, (values, gradients, report))
+        run(tuner, OracleCallback { function, user }, (d, m), begin, (values, gradients, report))
     }
 }
 
@@ -264,11 +279,13 @@ pub unsafe extern "C" fn tom_tuner_tell(
 }
 
 /// Writes the last answer as tom_tuner_evaluate does, and an estimate of each value's error to the
-/// m + 1 `value_errors`. Any output may be NULL. Only the report is to be had before an evaluation
-/// has finished.
+/// m + 1 `value_errors`. Any output may be NULL, but d and m must be the tuner's. Only the report is
+/// to be had before an evaluation has finished.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_tuner_result(
     tuner: *mut tom_tuner,
+    d: usize,
+    m: usize,
     values: *mut f64,
     gradients: *mut f64,
     value_errors: *mut f64,
@@ -279,6 +296,7 @@ pub unsafe extern "C" fn tom_tuner_result(
     unsafe {
         with_tuner(tuner, |tuner| {
             let report = StructOut::optional("report", report)?;
+            check_sizes(tuner, d, m)?;
             if outputs.iter().any(|(_, out)| !out.is_null()) {
                 write(tuner, outputs)?;
             }

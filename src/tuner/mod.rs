@@ -312,6 +312,11 @@ impl Tuner {
         }))
     }
 
+    /// Its `d` and `m`.
+    pub(crate) fn sizes(&self) -> (usize, usize) {
+        (self.exchange.point.len(), self.value_errors.len() - 1)
+    }
+
     /// The report on the last answer, with the totals up to now.
     pub fn report(&self) -> TunerReport {
         self.report

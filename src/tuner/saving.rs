@@ -117,7 +117,7 @@ impl Tuner {
 
     /// If it fails, nothing has changed.
     fn restore(&mut self, from: &Archive<'_>) -> Result<()> {
-        let (d, m) = (self.exchange.point.len(), self.value_errors.len() - 1);
+        let (d, m) = self.sizes();
         from.require_count("variables", d)?;
         from.require_count("constraints", m)?;
         let mut rows = Rows::new(d, m)?;

@@ -178,7 +178,7 @@ static void minimize(answers *found) {
     KEEPS(tom_minimize(bowl, NULL, NULL, options, 1, &found->minimum, &report));
     CHECK(report.status == TOM_STATUS_CONVERGED);
     KEEPS(tom_tuner_new(1, 0, NULL, &tuner));
-    KEEPS(tom_tuner_evaluate(tuner, bowl, NULL, 1, &x, INFINITY, &found->tuned, NULL, NULL));
+    KEEPS(tom_tuner_evaluate(tuner, bowl, NULL, 1, 0, &x, INFINITY, &found->tuned, NULL, NULL));
     tom_tuner_free(tuner);
     tom_options_free(options);
 }

@@ -14,23 +14,24 @@ mutable struct Tuner <: Resource
     caller::Caller
     options::Vector{Pair{Symbol,Any}}
     rows::Int  # How many values `fun` gives, or 0 until it has shown that.
-    d::Int
+    sizes::Tuple{Int,Int}  # The d and m of `handle`.
     is_busy::Bool
     has_answered::Bool  # Whether `fun` has, and so has shown the types that it takes.
 end
 
-new_tuner(d, rows, options) = with_options(given -> create(tom_tuner, tom_tuner_new, d, rows - 1, given), options)
+new_tuner(sizes, options) = with_options(given -> create(tom_tuner, tom_tuner_new, sizes..., given), options)
 
 "Takes the sizes and the state of the bytes `saved`, or for `nothing` those of any checkpoint."
 function adopt!(tuned::Tuner, saved)
     d, m = Ref{Csize_t}(0), Ref{Csize_t}(0)
     bytes = saved === nothing ? (0, C_NULL) : (length(saved), saved)
     with_options(given -> succeed(tom_tuner_saved_sizes(given, bytes..., d, m)), tuned.options)
-    handle = new_tuner(max(d[], 1), m[] + 1, tuned.options)
+    sizes = (max(Int(d[]), 1), Int(m[]))
+    handle = new_tuner(sizes, tuned.options)
     saved === nothing || succeed(tom_tuner_load(handle, bytes...))
     close(tuned.handle)
-    tuned.handle = handle
-    tuned.d, tuned.rows = tuned.evaluations > 0 ? (d[], m[] + 1) : (0, 0)
+    tuned.handle, tuned.sizes = handle, sizes
+    tuned.rows = tuned.evaluations > 0 ? sizes[2] + 1 : 0
     return tuned
 end
 
@@ -58,7 +59,7 @@ confirm(tuned, x).is_misled
 """
 function tune(@nospecialize(fun); options...)
     require_function(fun)
-    return adopt!(Tuner(Handle{tom_tuner}(), Caller(fun, Float64), listed(options), 0, 0, false, false), nothing)
+    return adopt!(Tuner(Handle{tom_tuner}(), Caller(fun, Float64), listed(options), 0, (0, 0), false, false), nothing)
 end
 
 (tuned::Tuner)(x; accuracy::Real = Inf) = answer_at(tuned, x, tom_tuner_begin, Float64(accuracy))
@@ -100,7 +101,8 @@ function answer_at(tuned, x, start, arguments...)
     point, request = some_numbers("x", vec(x)), tom_request()
     is_open() = (succeed(tom_tuner_ask(tuned.handle, request)); request.kind != TOM_REQUEST_FINISHED)
     function begin_with(rows)
-        rows > 0 && ((tuned.handle, tuned.d) = (new_tuner(length(point), rows, tuned.options), length(point)))
+        sizes = (length(point), rows - 1)
+        rows > 0 && ((tuned.handle, tuned.sizes) = (new_tuner(sizes, tuned.options), sizes))
         succeed(start(tuned.handle, length(point), point, arguments...))
         return is_open()
     end
@@ -122,8 +124,9 @@ function answer_at(tuned, x, start, arguments...)
     finally
         tuned.is_busy = false
     end
-    values, gradients = zeros(max(tuned.rows, 1)), zeros(tuned.d, max(tuned.rows, 1))
-    succeed(tom_tuner_result(tuned.handle, values, gradients, C_NULL, C_NULL))
+    d, m = tuned.sizes
+    values, gradients = zeros(m + 1), zeros(d, m + 1)
+    succeed(tom_tuner_result(tuned.handle, d, m, values, gradients, C_NULL, C_NULL))
     return tuned.rows > 1 ? (values, permutedims(gradients)) : (values[1], reshape(gradients, size(x)))
 end
 
@@ -156,7 +159,7 @@ end
 function report_of(tuned::Tuner, index = nothing)
     raw = tom_tuner_report()
     if index === nothing
-        succeed(tom_tuner_result(tuned.handle, C_NULL, C_NULL, C_NULL, raw))
+        succeed(tom_tuner_result(tuned.handle, tuned.sizes..., C_NULL, C_NULL, C_NULL, raw))
     else
         succeed(tom_tuner_history(tuned.handle, index - 1, raw))
     end
@@ -177,7 +180,8 @@ function Base.getproperty(tuned::Tuner, name::Symbol)
     name === :cost && return cost_power(report_of(tuned).cost_exponent)
     name === :history && return [report_of(tuned, index) for index in 1:report_of(tuned).evaluations]
     name === :value_error && getfield(tuned, :rows) > 1 || return report_of(tuned)[name]
-    errors = zeros(getfield(tuned, :rows))
-    succeed(tom_tuner_result(tuned.handle, C_NULL, C_NULL, errors, C_NULL))
+    d, m = tuned.sizes
+    errors = zeros(m + 1)
+    succeed(tom_tuner_result(tuned.handle, d, m, C_NULL, C_NULL, errors, C_NULL))
     return errors
 end

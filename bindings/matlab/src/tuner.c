@@ -56,16 +56,17 @@ static void tuner_result(mxArray **out, const mxArray **in) {
     out[0] = new_column(tuner->residuals);
     out[1] = mxCreateDoubleMatrix((mwSize)tuner->length, (mwSize)tuner->residuals, mxREAL);
     out[2] = new_column(tuner->residuals);
-    require_ok(
-        tom_tuner_result(tuner->object, mxGetPr(out[0]), mxGetPr(out[1]), mxGetPr(out[2]), NULL));
+    require_ok(tom_tuner_result(tuner->object, tuner->length, tuner->residuals - 1, mxGetPr(out[0]),
+                                mxGetPr(out[1]), mxGetPr(out[2]), NULL));
 }
 
 /* The report after an evaluation, counted from 1, or the present one for []. */
 static void tuner_report(mxArray **out, const mxArray **in) {
-    tom_tuner *tuner = entry_of(in[0], TUNER)->object;
+    const entry *tuner = entry_of(in[0], TUNER);
+    size_t d = tuner->length, m = tuner->residuals - 1;
     tom_tuner_report report = TOM_INIT(tom_tuner_report);
-    if (is_absent(in[1])) require_ok(tom_tuner_result(tuner, NULL, NULL, NULL, &report));
-    else require_ok(tom_tuner_history(tuner, read_count(in[1], "index") - 1, &report));
+    if (is_absent(in[1])) require_ok(tom_tuner_result(tuner->object, d, m, NULL, NULL, NULL, &report));
+    else require_ok(tom_tuner_history(tuner->object, read_count(in[1], "index") - 1, &report));
     out[0] = new_struct();
     PUT(out[0], report, objective);
     PUT(out[0], report, value_error);

@@ -129,13 +129,13 @@ functions! {
     tom_solver_take_log("solver": "tom_solver*", "text": "char**");
     tom_solver_free("solver": "tom_solver*");
     tom_tuner_new("d": "size_t", "m": "size_t", "options": "tom_options*", "out": "tom_tuner**");
-    tom_tuner_evaluate("tuner": "tom_tuner*", "function": "tom_oracle_callback", "user": "void*", "d": "size_t", "x": "double*", "accuracy": "double", "values": "double*", "gradients": "double*", "report": "tom_tuner_report*");
-    tom_tuner_confirm("tuner": "tom_tuner*", "function": "tom_oracle_callback", "user": "void*", "d": "size_t", "x": "double*", "values": "double*", "gradients": "double*", "report": "tom_tuner_report*");
+    tom_tuner_evaluate("tuner": "tom_tuner*", "function": "tom_oracle_callback", "user": "void*", "d": "size_t", "m": "size_t", "x": "double*", "accuracy": "double", "values": "double*", "gradients": "double*", "report": "tom_tuner_report*");
+    tom_tuner_confirm("tuner": "tom_tuner*", "function": "tom_oracle_callback", "user": "void*", "d": "size_t", "m": "size_t", "x": "double*", "values": "double*", "gradients": "double*", "report": "tom_tuner_report*");
     tom_tuner_begin("tuner": "tom_tuner*", "d": "size_t", "x": "double*", "accuracy": "double");
     tom_tuner_begin_confirming("tuner": "tom_tuner*", "d": "size_t", "x": "double*");
     tom_tuner_ask("tuner": "tom_tuner*", "request": "tom_request*");
     tom_tuner_tell("tuner": "tom_tuner*", "answer": "tom_answer*");
-    tom_tuner_result("tuner": "tom_tuner*", "values": "double*", "gradients": "double*", "value_errors": "double*", "report": "tom_tuner_report*");
+    tom_tuner_result("tuner": "tom_tuner*", "d": "size_t", "m": "size_t", "values": "double*", "gradients": "double*", "value_errors": "double*", "report": "tom_tuner_report*");
     tom_tuner_history("tuner": "tom_tuner*", "index": "size_t", "report": "tom_tuner_report*");
     tom_tuner_set_multipliers("tuner": "tom_tuner*", "m": "size_t", "multipliers": "double*");
     tom_tuner_forget("tuner": "tom_tuner*");

@@ -204,6 +204,7 @@ fn tune_a_point(tuner: u64) {
             Some(oracle),
             none.cast(),
             3,
+            0,
             x.as_ptr(),
             INF,
             none,
@@ -386,7 +387,7 @@ pub fn table() -> Vec<Row> {
     let (solver, asked) = (handle("tom_solver_new"), prepared("tom_solver_new", ask));
     let (tuner, tuned) = (handle("tom_tuner_new"), prepared("tom_tuner_new", tune_a_point));
     let anywhere = pointer(vector.good.clone(), []).or(with_last(&[1.0; 3], NAN));
-    let tuner_report = filled::<tom_tuner_report>();
+    let (tuner_report, same_count) = (filled::<tom_tuner_report>(), whole(0, &[1, -1, 1 << 61]));
     let minimizing = pointer(minimizer(), [solver.good.clone()]);
     let (capacity, room) =
         (whole(1 << 15, &[0, 9]), argument(Memory(vec![CANARY; 1 << 12]), []).or(NULL));
@@ -510,13 +511,13 @@ pub fn table() -> Vec<Row> {
         tom_solver_take_log: (solver, out);
 
         tom_tuner_new: (size, whole(0, &[-1, 1 << 61]).or(Bits(2)), options.or(NULL), out);
-        tom_tuner_evaluate: (tuner, function(oracle as _), none, same_size.called(&["x"]), anywhere, limit, out.or(NULL), outputs.or(NULL), tuner_report.or(NULL));
-        tom_tuner_confirm: (tuner, function(oracle as _), none, same_size.called(&["x"]), anywhere, out.or(NULL), outputs.or(NULL), tuner_report.or(NULL));
+        tom_tuner_evaluate: (tuner, function(oracle as _), none, same_size, same_count, anywhere, limit, out.or(NULL), outputs.or(NULL), tuner_report.or(NULL));
+        tom_tuner_confirm: (tuner, function(oracle as _), none, same_size, same_count, anywhere, out.or(NULL), outputs.or(NULL), tuner_report.or(NULL));
         tom_tuner_begin: (tuner, same_size.called(&["x"]), anywhere, limit);
         tom_tuner_begin_confirming: (tuner, same_size.called(&["x"]), anywhere);
         tom_tuner_ask: (tuner, request);
         tom_tuner_tell: (prepared("tom_tuner_new", begin_tuning), structure::<tom_answer>(&answer, NULL));
-        tom_tuner_result: (tuned, out.or(NULL), outputs.or(NULL), out.or(NULL), tuner_report.or(NULL));
+        tom_tuner_result: (tuned, same_size, same_count, out.or(NULL), outputs.or(NULL), out.or(NULL), tuner_report.or(NULL));
         tom_tuner_history: (tuned, whole(0, &[-1, 1]), tuner_report);
         tom_tuner_set_multipliers: (tuner, whole(0, &[1, -1]).called(&["multipliers"]), argument(vector.good.clone(), []));
         tom_tuner_forget: (tuner);

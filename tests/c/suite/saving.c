@@ -103,7 +103,7 @@ static void test_solve_goes_on(const char *path, int is_constrained) {
 
 static void descend(tom_tuner *tuner, valley *v, int steps, double *x) {
     for (double gradient[2]; steps > 0; steps--) {
-        OK(tom_tuner_evaluate(tuner, depth, v, 2, x, INFINITY, NULL, gradient, NULL));
+        OK(tom_tuner_evaluate(tuner, depth, v, 2, 0, x, INFINITY, NULL, gradient, NULL));
         x[0] -= 0.4 * gradient[0], x[1] -= 0.4 * gradient[1];
     }
 }
@@ -134,7 +134,7 @@ static void test_tuner_goes_on(const char *path) {
     CHECK(tom_tuner_saved_sizes(NULL, length, bytes, &d, &m) == TOM_OK && d == 2 && m == 0);
     OK(tom_tuner_new(d, m, NULL, &loaded));
     OK(tom_tuner_load(loaded, length, bytes));
-    CHECK(is_refused(tom_tuner_evaluate(loaded, depth, &changed, 2, x, INFINITY, NULL, NULL, NULL),
+    CHECK(is_refused(tom_tuner_evaluate(loaded, depth, &changed, 2, 0, x, INFINITY, NULL, NULL, NULL),
                      TOM_ERROR_INVALID_ARGUMENT, "function has changed"));
     descend(loaded, &v, 25, x);
     CHECK(fabs(x[0] - 1) < 1e-6 && fabs(x[1] - 1) < 1e-6);

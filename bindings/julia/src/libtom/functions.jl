@@ -129,13 +129,13 @@
     tom_solver_take_log(solver::Ptr{tom_solver}, text::Ptr{Cstring})::tom_error
     tom_solver_free(solver::Ptr{tom_solver})::Cvoid
     tom_tuner_new(d::Csize_t, m::Csize_t, options::Ptr{tom_options}, out::Ptr{Ptr{tom_tuner}})::tom_error
-    tom_tuner_evaluate(tuner::Ptr{tom_tuner}, var"function"::tom_oracle_callback, user::Ptr{Cvoid}, d::Csize_t, x::Ptr{Cdouble}, accuracy::Cdouble, values::Ptr{Cdouble}, gradients::Ptr{Cdouble}, report::Ptr{tom_tuner_report})::tom_error
-    tom_tuner_confirm(tuner::Ptr{tom_tuner}, var"function"::tom_oracle_callback, user::Ptr{Cvoid}, d::Csize_t, x::Ptr{Cdouble}, values::Ptr{Cdouble}, gradients::Ptr{Cdouble}, report::Ptr{tom_tuner_report})::tom_error
+    tom_tuner_evaluate(tuner::Ptr{tom_tuner}, var"function"::tom_oracle_callback, user::Ptr{Cvoid}, d::Csize_t, m::Csize_t, x::Ptr{Cdouble}, accuracy::Cdouble, values::Ptr{Cdouble}, gradients::Ptr{Cdouble}, report::Ptr{tom_tuner_report})::tom_error
+    tom_tuner_confirm(tuner::Ptr{tom_tuner}, var"function"::tom_oracle_callback, user::Ptr{Cvoid}, d::Csize_t, m::Csize_t, x::Ptr{Cdouble}, values::Ptr{Cdouble}, gradients::Ptr{Cdouble}, report::Ptr{tom_tuner_report})::tom_error
     tom_tuner_begin(tuner::Ptr{tom_tuner}, d::Csize_t, x::Ptr{Cdouble}, accuracy::Cdouble)::tom_error
     tom_tuner_begin_confirming(tuner::Ptr{tom_tuner}, d::Csize_t, x::Ptr{Cdouble})::tom_error
     tom_tuner_ask(tuner::Ptr{tom_tuner}, request::Ptr{tom_request})::tom_error
     tom_tuner_tell(tuner::Ptr{tom_tuner}, answer::Ptr{tom_answer})::tom_error
-    tom_tuner_result(tuner::Ptr{tom_tuner}, values::Ptr{Cdouble}, gradients::Ptr{Cdouble}, value_errors::Ptr{Cdouble}, report::Ptr{tom_tuner_report})::tom_error
+    tom_tuner_result(tuner::Ptr{tom_tuner}, d::Csize_t, m::Csize_t, values::Ptr{Cdouble}, gradients::Ptr{Cdouble}, value_errors::Ptr{Cdouble}, report::Ptr{tom_tuner_report})::tom_error
     tom_tuner_history(tuner::Ptr{tom_tuner}, index::Csize_t, report::Ptr{tom_tuner_report})::tom_error
     tom_tuner_set_multipliers(tuner::Ptr{tom_tuner}, m::Csize_t, multipliers::Ptr{Cdouble})::tom_error
     tom_tuner_forget(tuner::Ptr{tom_tuner})::tom_error

@@ -13,7 +13,7 @@ from . import _abi, cost
 from ._convert import Array, copied, number, precision_of, reals
 from ._errors import InvalidArgumentError, OutOfOrderError
 from ._function import FunctionWithArgs, read_returns, with_args
-from ._library import Handle, Owner, call, create, lib
+from ._library import Owner, call, create, lib
 from ._options import Option, make_options
 from ._result import History
 from ._saving import Saved, as_bytes, saved_by
@@ -100,8 +100,9 @@ class Tuner(Owner):
     def value_error(self) -> Any:
         """An estimate of the last value's error, or an array of them if there are constraints."""
         with self._lock:
-            errors = np.empty(self._rows or 1)
-            call(lib.tom_tuner_result, self._handle, None, None, errors, None)
+            d, m = self._sizes
+            errors = np.empty(m + 1)
+            call(lib.tom_tuner_result, self._handle, d, m, None, None, errors, None)
             return errors if self._rows else float(errors[0])
 
     @property
@@ -144,24 +145,26 @@ class Tuner(Owner):
                 rows.append(tuple(getattr(raw, name) for name, _ in _FIELDS))
             return np.array(rows, np.dtype(_FIELDS)).view(np.recarray)
 
-    def _new_handle(self, d: int, rows: int) -> Handle:
-        return create(lib.tom_tuner_new, lib.tom_tuner_free, d, rows - 1, self._options)
+    def _renew(self, d: int, m: int, saved: bytes | None = None) -> None:
+        """Replaces the library's tuner. If that fails, nothing has changed."""
+        handle = create(lib.tom_tuner_new, lib.tom_tuner_free, d, m, self._options)
+        if saved is not None:
+            call(lib.tom_tuner_load, handle, len(saved), saved)
+        self._handle, self._sizes = handle, (d, m)
 
     def _adopt(self, saved: bytes | None) -> None:
         """Takes the sizes and the state of what is saved there, or else in the checkpoint."""
         d, m = c_size_t(), c_size_t()
         call(lib.tom_tuner_saved_sizes, self._options, len(saved or b""), saved, byref(d), byref(m))
-        handle = self._new_handle(d.value or 1, m.value + 1)
-        if saved is not None:
-            call(lib.tom_tuner_load, handle, len(saved), saved)
-        self._handle, self._shape, self._rows = handle, None, None
+        self._renew(d.value or 1, m.value, saved)
+        self._shape, self._rows = None, None
         if self.evaluations > 0:
             self._shape, self._rows = (d.value,), (m.value + 1,) if m.value else ()
 
     def _report(self) -> _abi.TunerReport:
         raw = _abi.TunerReport()
         with self._lock:
-            call(lib.tom_tuner_result, self._handle, None, None, None, byref(raw))
+            call(lib.tom_tuner_result, self._handle, *self._sizes, None, None, None, byref(raw))
         return raw
 
     def _require_idle(self) -> None:
@@ -172,7 +175,8 @@ class Tuner(Owner):
         self._require_idle()
         point, request = reals("x", x), _abi.Request()
         if self._rows is None:
-            self._shape, self._handle = point.shape, self._new_handle(point.size, 1)
+            self._renew(point.size, 0)
+            self._shape = point.shape
         elif point.size != math.prod(self._shape or ()):
             raise InvalidArgumentError(f"x must have shape {self._shape}, but has {point.shape}")
         try:
@@ -186,7 +190,7 @@ class Tuner(Owner):
                 answer, rows = self._read(self._fun(asked, request.accuracy), point.shape)
                 if self._rows is None and rows:  # Only now is the number of constraints known.
                     self._rows, tolerance = rows, request.accuracy
-                    self._handle = self._new_handle(point.size, rows[0])
+                    self._renew(point.size, rows[0] - 1)
                     call(begin, self._handle, point.size, point, *arguments)
                     call(lib.tom_tuner_ask, self._handle, byref(request))
                     if request.accuracy != tolerance:
@@ -197,7 +201,8 @@ class Tuner(Owner):
         finally:
             self._is_busy = False
         values, gradients = np.empty(self._rows or 1), np.empty((self._rows or ()) + point.shape)
-        call(lib.tom_tuner_result, self._handle, values, gradients, None, None)
+        d, m = point.size, values.size - 1
+        call(lib.tom_tuner_result, self._handle, d, m, values, gradients, None, None)
         return values if self._rows else float(values[0]), gradients
 
     def _read(self, returned: Any, shape: tuple[int, ...]) -> tuple[_abi.Answer, tuple[int, ...]]:
