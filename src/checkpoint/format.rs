@@ -224,6 +224,23 @@ impl<'a> Record<'a> {
         is_finite.then_some(numbers).ok_or_else(|| self.fault("is not finite"))
     }
 
+    /// The rows of a history of `count` steps, with their numbers from 1. A run that kept no history has left only
+    /// its last row. With `pads`, rows of NaN stand for those that are missing.
+    pub(crate) fn history<const COLUMNS: usize>(
+        &self,
+        count: u64,
+        pads: bool,
+    ) -> Result<impl Iterator<Item = (u64, [f64; COLUMNS])> + use<'a, COLUMNS>> {
+        let saved = self.numbers()?.len() / COLUMNS;
+        self.require((1..=count.max(1)).contains(&(saved as u64)))?;
+        let mut numbers = self.exactly(saved * COLUMNS)?;
+        let missing = count.saturating_sub(saved as u64);
+        Ok((if pads { 1 } else { missing + 1 }..=count).map(move |step| {
+            let cell = |_| (step > missing).then(|| numbers.next()).flatten().unwrap_or(f64::NAN);
+            (step, std::array::from_fn(cell))
+        }))
+    }
+
     /// Whether it stands for something that is absent.
     pub(crate) fn is_empty(&self) -> bool {
         self.numbers().is_ok_and(|numbers| numbers.len() == 0)

@@ -158,7 +158,7 @@ impl Journal {
     }
 
     pub(crate) fn restore(&mut self, from: &Archive<'_>) -> crate::Result<()> {
-        let (counts, history) = (from.get("counts"), from.get("history"));
+        let counts = from.get("counts");
         self.counts = Counts {
             iterations: counts.get("iterations").read()?,
             oracle_calls: counts.get("calls").read()?,
@@ -166,21 +166,15 @@ impl Journal {
             restarts: counts.get("restarts").read()?,
             polish_steps: 0,
         };
-        let (iterations, saved) = (self.counts.iterations, history.numbers()?.len() / COLUMNS);
-        history.require((1..=iterations.max(1)).contains(&(saved as u64)))?;
-        let mut numbers = history.exactly(saved * COLUMNS)?;
-        let first = (iterations + 1).saturating_sub(saved as u64);
+        let iterations = self.counts.iterations;
+        let rows = from.get("history").history::<COLUMNS>(iterations, self.keeps_history)?;
         memory::reserve(
             &mut self.history,
             if self.keeps_history { iterations as usize } else { 0 },
         )?;
-        // A run that kept no history has left only its last row.
-        for iteration in if self.keeps_history { 1 } else { first.max(1) }..=iterations {
+        for (iteration, cells) in rows {
             self.last.iteration = iteration;
-            for cell in self.last.columns() {
-                *cell =
-                    if iteration < first { f64::NAN } else { numbers.next().unwrap_or(f64::NAN) };
-            }
+            self.last.columns().into_iter().zip(cells).for_each(|(out, cell)| *out = cell);
             self.history.extend(self.keeps_history.then_some(self.last));
         }
         Ok(())

@@ -137,22 +137,18 @@ impl Tuner {
     }
 }
 
-/// The last, and if they are wanted all. A tuner that kept no history has left only its last.
+/// The last, and if they are wanted all.
 fn read_reports(
     from: &Archive<'_>,
     is_wanted: bool,
 ) -> Result<(TunerReport, Option<Vec<TunerReport>>)> {
-    let (counts, record) = (from.get("counts"), from.get("history"));
-    let (evaluations, saved) =
-        (counts.get("evaluations").read::<usize>()?, record.numbers()?.len() / COLUMNS);
-    record.require((1..=evaluations.max(1)).contains(&saved))?;
-    let mut numbers = record.exactly(saved * COLUMNS)?;
+    let counts = from.get("counts");
+    let evaluations: usize = counts.get("evaluations").read()?;
+    let rows = from.get("history").history(evaluations as u64, is_wanted)?;
     let mut history = is_wanted.then(|| memory::with_capacity(evaluations)).transpose()?;
-    let (first, mut last) = (evaluations + 1 - saved, TunerReport::default());
-    for evaluation in if is_wanted { 1 } else { first.max(1) }..=evaluations {
-        let cells = [(); COLUMNS]
-            .map(|()| (evaluation >= first).then(|| numbers.next()).flatten().unwrap_or(f64::NAN));
-        last = TunerReport::from_columns(evaluation as u64, cells);
+    let mut last = TunerReport::default();
+    for (evaluation, cells) in rows {
+        last = TunerReport::from_columns(evaluation, cells);
         history.iter_mut().for_each(|history| history.push(last));
     }
     Ok((
