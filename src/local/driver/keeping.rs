@@ -16,7 +16,7 @@ use std::io;
 pub(super) struct Keeping {
     problem: Problem,
     options: Options,
-    identity: OnceCell<Draft>,
+    identity: OnceCell<Identity>,
     snapshot: Draft,
     has_state: bool,
     pairs: Window<Memory>,
@@ -56,6 +56,14 @@ impl Keeping {
             pairs: state.descent.pairs.window(),
             files: Files::default(),
             source: None,
+        }
+    }
+
+    /// It may try the prox, so it is found once, and only by a solve that is saved or loaded.
+    fn identity(&self) -> Result<&Identity> {
+        match self.identity.get() {
+            Some(identity) => Ok(identity),
+            None => Identity::of(&self.problem).map(|found| self.identity.get_or_init(|| found)),
         }
     }
 
@@ -138,12 +146,13 @@ impl Driver {
         }
         (new.run.limits, new.keeping.files) =
             (self.run.limits, std::mem::take(&mut self.keeping.files));
+        new.keeping.identity = std::mem::take(&mut self.keeping.identity);
         *self = new;
         Ok(())
     }
 
     pub(super) fn go_on_from(&mut self, from: &Archive<'_>) -> Result<()> {
-        Identity::of(&self.keeping.problem)?.check(from)?;
+        self.keeping.identity()?.check(from)?;
         self.replace_by(&memory::copied(&self.standing.x)?, |new| new.restore(from))
     }
 
@@ -189,13 +198,10 @@ impl Driver {
     }
 
     fn write(&self, out: &mut Writer<'_>, generation: u64) -> io::Result<()> {
-        let Keeping { problem, identity, snapshot, has_state, pairs, .. } = &self.keeping;
-        if identity.get().is_none() {
-            let mut draft = Draft::default();
-            Identity::of(problem).map_err(io::Error::other)?.store(&mut draft);
-            identity.get_or_init(|| draft);
-        }
-        identity.get().into_iter().try_for_each(|identity| out.draft(identity))?;
+        let Keeping { snapshot, has_state, pairs, .. } = &self.keeping;
+        let mut identity = Draft::default();
+        self.keeping.identity().map_err(io::Error::other)?.store(&mut identity);
+        out.draft(&identity)?;
         self.journal.write(out)?;
         out.record("counts.missed_accuracies", 1, [self.missed_accuracies as f64])?;
         out.record("counts.seconds", 1, [self.run.total_seconds()])?;

@@ -7,11 +7,11 @@ use std::mem::take;
 impl Driver {
     /// Has the ranks meet, or agree on an answer or on whether to begin a step.
     pub(super) fn poll(&mut self, question: Option<Question>) -> Result<()> {
-        let position = self.position();
         let Some(team) = &mut self.team else { return Ok(()) };
         if team.worker.is_none() {
             self.phase = Phase::Summing(Purpose::Meeting);
-            return team.introduce(position);
+            let position = self.position();
+            return self.team.iter_mut().try_for_each(|team| team.introduce(position));
         }
         let answer = self.steps.as_ref().filter(|_| question.is_some()).map(|steps| &steps.answer);
         team.poll(self.run.spent_limit(f64::NEG_INFINITY).is_some(), answer)?;
