@@ -4,70 +4,27 @@
 
 JOBS ?= 2
 # Threads only slow such small products, and would change their rounding.
-RUN_CORPUS = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/corpus/run.py --jobs $(JOBS)
+run_suite = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/$(1) --jobs $(JOBS)
 
-.PHONY: test-corpus stress-corpus
+# $(call suite,NAME,SCRIPT,QUICK,VERIFY) makes test-NAME, which gives the script the arguments QUICK, and
+# stress-NAME. With VERIFY, that first tests the problems of the quick part.
+define suite
+.PHONY: test-$(1) stress-$(1)
 
-test: test-corpus
-test-corpus: library venv
-	$(RUN_CORPUS) --quick
+test: test-$(1)
+test-$(1): library venv
+	$$(call run_suite,$(2)) $(3)
 
-stress-corpus: library venv-stress
-	$(RUN_CORPUS) --verify --quick
-	$(RUN_CORPUS)
+stress-$(1): library venv
+	$(if $(4),$$(call run_suite,$(2)) $(4) $(3))
+	$$(call run_suite,$(2))
+endef
 
-RUN_COSTLY = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/corpus/costly_run.py --jobs $(JOBS)
+$(eval $(call suite,corpus,corpus/run.py,--quick,--verify))
+$(eval $(call suite,costly,corpus/costly_run.py,--seeds 0 30))
+$(eval $(call suite,tuned,corpus/tuned.py,--seeds 0 2))
+$(eval $(call suite,constrained,corpus/constrained.py,--quick,--verify))
+$(eval $(call suite,resumed,corpus/resumed.py,--seeds 0 3))
+$(eval $(call suite,built-in,built_in/run.py,--quick))
 
-.PHONY: test-costly stress-costly
-
-test: test-costly
-test-costly: library venv
-	$(RUN_COSTLY) --seeds 0 30
-
-stress-costly: library venv
-	$(RUN_COSTLY)
-
-RUN_TUNED = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/corpus/tuned.py --jobs $(JOBS)
-
-.PHONY: test-tuned stress-tuned
-
-test: test-tuned
-test-tuned: library venv
-	$(RUN_TUNED) --seeds 0 2
-
-stress-tuned: library venv
-	$(RUN_TUNED)
-
-RUN_CONSTRAINED = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/corpus/constrained.py --jobs $(JOBS)
-
-.PHONY: test-constrained stress-constrained
-
-test: test-constrained
-test-constrained: library venv
-	$(RUN_CONSTRAINED) --quick
-
-stress-constrained: library venv
-	$(RUN_CONSTRAINED) --verify --quick
-	$(RUN_CONSTRAINED)
-
-RUN_RESUMED = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/corpus/resumed.py --jobs $(JOBS)
-
-.PHONY: test-resumed stress-resumed
-
-test: test-resumed
-test-resumed: library venv
-	$(RUN_RESUMED) --seeds 0 3
-
-stress-resumed: library venv
-	$(RUN_RESUMED)
-
-RUN_BUILT_IN = OPENBLAS_NUM_THREADS=1 $(RUN_PYTHON) tests/built_in/run.py --jobs $(JOBS)
-
-.PHONY: test-built-in stress-built-in
-
-test: test-built-in
-test-built-in: library venv
-	$(RUN_BUILT_IN) --quick
-
-stress-built-in: library venv
-	$(RUN_BUILT_IN)
+stress-corpus: venv-stress
