@@ -2426,8 +2426,9 @@ tom_error tom_solver_stop(struct tom_solver *solver,
 
 /**
  * Changes the option "tolerance", "relative_tolerance", "gradient_tolerance", "constraint_tolerance",
- * "max_iterations", "max_work", "time_limit" or "patience". Limits count from the very start. After the
- * solve has ended, call tom_solver_resume too.
+ * "max_iterations", "max_work", "time_limit" or "patience". Limits count from the very start, but
+ * "time_limit" starts again when a solve is loaded from a checkpoint. After the solve has ended, call
+ * tom_solver_resume too.
  */
 tom_error tom_solver_set_limit(struct tom_solver *solver,
                                const char *name,
@@ -2509,6 +2510,7 @@ tom_error tom_tuner_new(size_t d,
  * `gradients`, with the objective first in both. They and `report` may be NULL. `function` is called as
  * often as that takes, and not at all if the point is a recent one, or is not finite, which gives NaN.
  * If it returns TOM_STOP or TOM_FAILED, the error is TOM_ERROR_CALLBACK, and the tuner can go on.
+ * A tuner that was loaded from a checkpoint first calls it at the saved point, to check it.
  *
  * Pass INFINITY as `accuracy` to leave it to the tuner. Without constraints it may instead be an
  * accuracy in the unit of the objective, as a schedule gives it.

@@ -160,8 +160,9 @@ pub unsafe extern "C" fn tom_solver_stop(solver: *mut tom_solver, reason: tom_si
 }
 
 /// Changes the option "tolerance", "relative_tolerance", "gradient_tolerance", "constraint_tolerance",
-/// "max_iterations", "max_work", "time_limit" or "patience". Limits count from the very start. After the
-/// solve has ended, call tom_solver_resume too.
+/// "max_iterations", "max_work", "time_limit" or "patience". Limits count from the very start, but
+/// "time_limit" starts again when a solve is loaded from a checkpoint. After the solve has ended, call
+/// tom_solver_resume too.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tom_solver_set_limit(
     solver: *mut tom_solver,

@@ -169,6 +169,7 @@ pub unsafe extern "C" fn tom_tuner_new(
 /// `gradients`, with the objective first in both. They and `report` may be NULL. `function` is called as
 /// often as that takes, and not at all if the point is a recent one, or is not finite, which gives NaN.
 /// If it returns TOM_STOP or TOM_FAILED, the error is TOM_ERROR_CALLBACK, and the tuner can go on.
+/// A tuner that was loaded from a checkpoint first calls it at the saved point, to check it.
 ///
 /// Pass INFINITY as `accuracy` to leave it to the tuner. Without constraints it may instead be an
 /// accuracy in the unit of the objective, as a schedule gives it.
