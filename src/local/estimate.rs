@@ -1,13 +1,12 @@
-//! How far the current point seems to be from a minimum, or how sure it is that there is none.
+//! How far the current point seems to be from a minimum.
 
 use super::constraints::Stage;
-use super::evidence::Ray;
 use super::solve::Solve;
 use super::targets::Scales;
 use super::units::PAIRS;
 use crate::space;
-use crate::space::{distance, dot, dot_abs, dot_difference, norm, sum_of};
-use crate::tuning::{ACCEPTABLE, AIM, CLEAR, ESCAPE, LEAP};
+use crate::space::{dot, dot_abs, norm, sum_of};
+use crate::tuning::{AIM, CLEAR, LEAP};
 
 impl Solve<'_> {
     /// Of `F - F*`, if the gradient has this error.
@@ -18,12 +17,19 @@ impl Solve<'_> {
     /// The same for the function that the steps see.
     pub(super) fn estimate_of_merit(&self, error: f64) -> f64 {
         let by_curvature = self.estimate_by_curvature(error);
-        if self.feasibility().stage != Stage::Restoring {
-            return by_curvature;
+        // The violations are flat in most directions, and so is a linear objective that the constraints hold.
+        let is_flat = self.feasibility().stage == Stage::Restoring
+            || self.descent.slope < self.least_tangent_slope();
+        if is_flat {
+            by_curvature.min(self.gain_of_long_move(self.descent.slope + error))
+        } else {
+            by_curvature
         }
-        // The violations are flat in most directions. It is enough that no move far longer than `x` would lower them.
-        by_curvature
-            .min(CLEAR * (self.descent.slope + error) * norm(&self.descent.current.x).max(1.0))
+    }
+
+    /// What a move far longer than `x` would gain at this slope.
+    pub(super) fn gain_of_long_move(&self, slope: f64) -> f64 {
+        CLEAR * slope * norm(&self.descent.current.x).max(1.0)
     }
 
     fn estimate_by_curvature(&self, error: f64) -> f64 {
@@ -108,7 +114,8 @@ impl Solve<'_> {
         Scales {
             size: current.objective().abs(),
             whole_fall: fall,
-            fall: fall.min(0.5 * largest * square),
+            // In a linear programme nothing bends, and the constraints' forces explain the fall.
+            fall: fall.min((0.5 * largest * square).max(self.feasibility().of_terms)),
             least_fall: fall.min(0.5 * least * square),
             of_point: (0.5 * largest * dot(&current.x, &current.x)).min(most),
 
@@ -123,34 +130,5 @@ impl Solve<'_> {
         let of_pairs =
             self.descent.pairs.latest(PAIRS).map(|(_, y)| dot_abs(y, x).powi(2)).reduce(f64::max);
         Scales { of_point: scales.of_point.min(LEAP * of_pairs.unwrap_or(f64::INFINITY)), ..scales }
-    }
-
-    /// The line from the start, if the objective falls along it for as far as it can be followed: until no
-    /// unit explains the size of the numbers, or their rounding is about to hide the fall.
-    pub(super) fn ray(&mut self) -> Option<Ray> {
-        let (current, course) = (&self.descent.current, &self.watch.course);
-        let fall = course.first_true_objective - current.true_objective();
-        let slope = dot_difference(self.descent.projected_gradient(), &current.x, &course.start);
-        if !(fall > 0.0 && slope < 0.0) || self.feasibility().stage == Stage::Restoring {
-            return None;
-        }
-        let length = self.units.callers_distance(&current.x, &course.start);
-        let first_size = self.units.callers_norm(&course.start).max(course.first_length);
-        // Beyond that, rounding hides a constraint's limits.
-        let escape = if current.at.constrained.is_some() { f64::EPSILON.recip() } else { ESCAPE };
-        let has_escaped = length > escape * first_size.max(1.0)
-            || fall > ESCAPE * course.first_objective.abs().max(course.first_gain).max(1.0);
-        let is_straight = -2.0 * slope >= fall && distance(&current.x, &course.start) > 0.0;
-        // Far out, a slight violation may pay for any fall that does not keep up.
-        let keeps_up = current.at.constrained.is_none()
-            || LEAP * fall * course.first_length > length * course.first_gain;
-        let is_lost = is_straight && keeps_up && {
-            self.units.add_up(&self.descent.pairs);
-            let terms = [&current.x, &course.start, &self.units.stiffness].map(Vec::as_slice);
-            let square =
-                sum_of(terms, |[x, start, stiffness]| (x - start) * stiffness * (x - start));
-            CLEAR * LEAP * current.at.precision * square > fall && ACCEPTABLE * length > first_size
-        };
-        (has_escaped || is_lost).then_some(Ray { length, fall })
     }
 }

@@ -2,6 +2,7 @@
 
 use super::constraints::Feasibility;
 use super::costly::Obstacle;
+use super::ray::Ray;
 use super::targets::Scales;
 use crate::accuracy::{Floor, Sample};
 
@@ -34,13 +35,6 @@ impl From<&Sample> for Undefined {
     fn from(sample: &Sample) -> Self {
         if sample.value.is_finite() { Self::Gradient } else { Self::Value }
     }
-}
-
-/// A line from the start, along which the objective has fallen and still falls.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Ray {
-    pub(super) length: f64,
-    pub(super) fall: f64,
 }
 
 /// What is known of the inner solver at the last point.

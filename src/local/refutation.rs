@@ -56,6 +56,9 @@ impl Solve<'_> {
                 return Ok(self.go_on_after_all());
             }
         }
+        if self.follow_ray().await? {
+            return Ok(self.go_on_after_all());
+        }
         let Some(finding) = self.kick().await? else { return Ok(self.go_on_after_all()) };
         // A slope that has fallen far rules out a kink, and answers that converge rule out a floor.
         let (slope, at) = (self.descent.slope, &self.descent.current.at);

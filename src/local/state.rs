@@ -5,6 +5,7 @@ use super::costly::Regime;
 use super::course::Course;
 use super::descent::{Descent, Records};
 use super::probation::Probation;
+use super::ray::Ray;
 use super::targets::Scales;
 use super::units::Units;
 use crate::accuracy::Sampler;
@@ -54,6 +55,8 @@ pub(super) struct Watch {
     pub(super) gained: f64,
     /// The error that costly answers leave, however well the steps do on them.
     pub(super) unresolved: f64,
+    /// One that has stayed near the constraints. It counts once any point has met them.
+    pub(super) ray: Option<Ray>,
 }
 
 impl Watch {
@@ -97,6 +100,7 @@ impl State {
                 roughness: 0.0,
                 gained: 0.0,
                 unresolved: 0.0,
+                ray: None,
             },
             regime: Regime::Stepwise,
         })
@@ -105,5 +109,5 @@ impl State {
 
 stored! {
     Watch: is_evaluated, has_just_stepped, course, records, probation, scales, surveyed, is_gradient_borne_out,
-    setbacks, reprieves, drownings, rescues, roughness, gained, unresolved; not needs_projection
+    setbacks, reprieves, drownings, rescues, roughness, gained, unresolved, ray; not needs_projection
 }

@@ -23,6 +23,9 @@ impl Solve<'_> {
             return Ok(None);
         }
         let aimed = self.steer().await?;
+        if self.is_unbounded() {
+            return Ok(Some(self.close(Finding::Smooth, false).await));
+        }
         // Only the multipliers of the coming step show how stationary the point is.
         let has_stepped = std::mem::replace(&mut self.watch.has_just_stepped, false);
         if aimed.is_some()
@@ -49,8 +52,9 @@ impl Solve<'_> {
             }
             if let Some(gain) = search.gain {
                 self.advance(gain).await?;
-                if let Some(ray) = self.ray() {
-                    return match self.feasibility().holds_along(ray, &self.limits()) {
+                if let Some(ray) = self.ray_after_step() {
+                    self.watch.ray = self.feasibility().is_near(ray, &self.limits()).then_some(ray);
+                    return match self.is_unbounded() {
                         true => Ok(Some(self.close(Finding::Smooth, false).await)),
                         false => self.restore().await.map(|()| None),
                     };

@@ -10,7 +10,7 @@ use super::solve::Solve;
 use crate::linalg::{add_scaled, scale};
 use crate::space;
 use crate::space::{dot, dot_abs, norm};
-use crate::tuning::{AIM, CLEAR, CURVATURE_WINDOW, LEAP, PROBATION_FALL, ROUNDINGS};
+use crate::tuning::{ACCEPTABLE, AIM, CLEAR, CURVATURE_WINDOW, LEAP, PROBATION_FALL, ROUNDINGS};
 use std::mem::swap;
 
 impl Solve<'_> {
@@ -50,10 +50,15 @@ impl Solve<'_> {
         )
     }
 
-    /// A slope below this is what rounding leaves of one that has been projected away.
+    /// A slope below this is what rounding leaves of one that has been projected away, or that constraints hold.
     pub(super) fn least_tangent_slope(&self) -> f64 {
-        let is_projected = self.descent.current.at.constrained.is_some();
-        f64::EPSILON * self.descent.slope * if is_projected { ROUNDINGS * ROUNDINGS } else { 1.0 }
+        let (slope, at) = (self.descent.slope, &self.descent.current.at);
+        if at.constrained.is_none() {
+            return f64::EPSILON * slope;
+        }
+        let rounding = ROUNDINGS * f64::EPSILON;
+        (ROUNDINGS * rounding * slope)
+            .max(rounding.max(CLEAR * at.precision) * self.feasibility().pull)
     }
 
     /// Leaves what Newton's step would gain in `watch.surveyed`, if the probes account for the whole slope.
@@ -66,7 +71,8 @@ impl Solve<'_> {
         let mut probes = 0;
         let least_rest = self.least_tangent_slope();
         self.watch.is_gradient_borne_out = true;
-        let (explained, rest) = loop {
+        let is_held = self.descent.slope < ACCEPTABLE * self.feasibility().pull;
+        let (explained, rest, has_looked) = loop {
             let descent = &mut *self.descent;
             descent.aim(|_, slope| -slope);
             let explained = descent.pairs.remove_explained(&mut descent.direction, probes);
@@ -76,8 +82,12 @@ impl Solve<'_> {
                 self.units.unit_free_estimate(&descent.pairs, &descent.direction, least_gain / AIM);
             // Where there are few directions, all are tried.
             let is_enough = most < dimension && probes > 0 && PROBATION_FALL.1 * rest <= least_gain;
-            if probes == most || is_enough || norm(&descent.direction) <= least_rest {
-                break (explained, rest);
+            let left = norm(&descent.direction);
+            if left <= least_rest && is_held {
+                // Probes would find no curvature in rounding errors, and follow them for ever.
+                break (explained, rest.min(self.gain_of_long_move(left)), true);
+            } else if probes == most || is_enough || left <= least_rest {
+                break (explained, rest, probes > 0);
             }
             if !descent.pairs.is_empty() {
                 descent
@@ -92,14 +102,14 @@ impl Solve<'_> {
             match self.probe(least_gain).await? {
                 Some(curvature) if curvature > 0.0 => probes += 1,
                 Some(_) => return self.follow(least_gain).await,
-                None => break (explained, rest),
+                None => break (explained, rest, probes > 0),
             }
         };
         self.descent.measure_slope(&mut self.source).await?;
         // Beside a far stiffer penalty, rounding spoils the probes' conjugacy.
         let is_sharp =
             self.source.channel.merit.as_ref().is_none_or(|merit| merit.growth() < LEAP * LEAP);
-        let is_complete = is_sharp && probes > 0 && rest <= explained.max(least_gain / LEAP);
+        let is_complete = is_sharp && has_looked && rest <= explained.max(least_gain / LEAP);
         self.watch.is_gradient_borne_out &= is_complete;
         if is_complete || explained > self.estimate() {
             self.watch.surveyed = Some(explained + if is_complete { rest } else { 0.0 });
@@ -150,7 +160,7 @@ impl Solve<'_> {
     }
 
     /// Searches along the direction, and moves on if that gains enough, or gains at all and is not yet a habit.
-    async fn follow(&mut self, least_gain: f64) -> Outcome<bool> {
+    pub(super) async fn follow(&mut self, least_gain: f64) -> Outcome<bool> {
         let Some(gain) = self.descent.search(&mut self.source, Reach::Free).await?.gain else {
             return Ok(false);
         };

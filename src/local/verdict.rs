@@ -65,9 +65,7 @@ pub(super) fn judge(seen: &Evidence, limits: &Limits) -> Option<Verdict> {
         seen.feasibility.stage != Stage::Restoring && seen.feasibility.is_acceptable(limits);
     let is_feasible = is_nearly_feasible && seen.feasibility.is_met(limits);
     let verdict = match (gradient_tolerance, seen.finding) {
-        _ if seen.ray.is_some_and(|ray| seen.feasibility.holds_along(ray, limits)) => {
-            Verdict::Unbounded
-        }
+        _ if seen.ray.is_some() && seen.feasibility.is_possible(limits) => Verdict::Unbounded,
         (_, Finding::Flat) => Verdict::Stopped(Hindrance::FlatStart),
         (Some(tolerance), _) => Verdict::Stationary(tolerance),
         // Along the constraints' normals, a misfit does more harm than the estimate allows for.
@@ -154,7 +152,8 @@ fn hindrance(seen: &Evidence) -> Hindrance {
 
 #[cfg(test)]
 mod tests {
-    use super::super::evidence::{Inner, Ray};
+    use super::super::evidence::Inner;
+    use super::super::ray::Ray;
     use super::super::targets::Scales;
     use super::*;
     use crate::Options;

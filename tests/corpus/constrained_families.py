@@ -117,6 +117,8 @@ FAMILIES = {
     "start-at-centre": made_by(programs.from_a_centre),
     "objective-linear": planted(kinds=INEQUALITIES, curved=1, condition=0),
     "objective-vertex": vertex,
+    "objective-face": planted(curved=0, condition=0),
+    "objective-distant-face": planted(curved=0, condition=0, distance=100),
     "objective-constant": planted(weak=1, condition=0),
     "objective-zero": planted(least=0),
     "raw-variables": partial(raw_variables, tells_scales=False),

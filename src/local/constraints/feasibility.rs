@@ -5,7 +5,7 @@ use super::restoration::Stage;
 use super::rows::Rows;
 use crate::accuracy::Constrained;
 use crate::engine::run::Limits;
-use crate::local::evidence::Ray;
+use crate::local::ray::Ray;
 use crate::local::solve::Solve;
 use crate::local::targets::are_default;
 use crate::space;
@@ -30,6 +30,8 @@ pub(in crate::local) struct Feasibility {
     pub(in crate::local) is_quick: bool,
     /// The gap if each were as large as its terms.
     pub(in crate::local) of_terms: f64,
+    /// The sum of the slopes with which they push, in the units of the steps.
+    pub(in crate::local) pull: f64,
     pub(in crate::local) stage: Stage,
     /// Whether any point has met them.
     pub(in crate::local) was_met: bool,
@@ -56,9 +58,14 @@ impl Feasibility {
         self.is_within(limits, ACCEPTABLE)
     }
 
-    /// Whether the ray stays near a set that is not empty.
-    pub(in crate::local) fn holds_along(&self, ray: Ray, limits: &Limits) -> bool {
-        self.is_acceptable(limits) || (self.was_met && self.distance <= ACCEPTABLE * ray.length)
+    /// Whether a ray that ends here stays near the constraints.
+    pub(in crate::local) fn is_near(&self, ray: Ray, limits: &Limits) -> bool {
+        self.is_acceptable(limits) || self.distance <= ACCEPTABLE * ray.length
+    }
+
+    /// Whether this point or an earlier one shows that they can be met.
+    pub(in crate::local) fn is_possible(&self, limits: &Limits) -> bool {
+        self.was_met || self.is_acceptable(limits)
     }
 
     /// Whether a small gradient of the Lagrangian is all that a solution still needs.
@@ -93,6 +100,7 @@ impl Merit {
                 (penalty.residual(value).abs() - 4.0 * f64::EPSILON * self.sizes[i]).max(0.0);
             seen.gap += force.abs().max(penalty.multiplier.abs()) * residual;
             seen.net_gap += force * residual.copysign(penalty.residual(value));
+            seen.pull += force.abs() * self.sensitivities[i].sqrt();
             seen.of_terms += force.abs() * self.sizes[i];
             seen.slack = seen.slack.max(if force == 0.0 { 0.0 } else { residual / self.sizes[i] });
         }
@@ -173,9 +181,9 @@ impl Solve<'_> {
             let terms = sums.map_or(merit.seen_sizes[i], |[_, terms]| terms);
             merit.sizes[i] = terms.max(penalty.limit_near(value)).max(f64::MIN_POSITIVE);
             let usual = merit.sizes[i].max(violation).max(sensitivity.sqrt() * extent.max(1.0));
+            let is_slight = LEAP * violation <= merit.reaches[i].max(CLEAR * usual);
             // Without a step that removes the violation, a reach that followed it would never hold the point.
-            if is_sequential || LEAP * violation <= merit.reaches[i] || merit.reaches[i] < violation
-            {
+            if is_sequential || is_slight || merit.reaches[i] < violation {
                 merit.reaches[i] = if *sensitivity > 0.0 { CLEAR * usual } else { f64::INFINITY };
             }
             merit.reaches[i] =

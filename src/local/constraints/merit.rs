@@ -116,13 +116,14 @@ impl Merit {
         self.structure.has_jacobian()
     }
 
-    /// How far the weights of the method of multipliers have grown beyond what is usual.
+    /// How far the weights of the method of multipliers have grown since the start.
+    pub(in crate::local) fn stiffening(&self) -> f64 {
+        if self.sequence.is_some() { 1.0 } else { self.stiffness / self.first_stiffness }
+    }
+
+    /// The same beyond what is usual.
     pub(in crate::local) fn growth(&self) -> f64 {
-        if self.sequence.is_some() || self.is_restoring() {
-            1.0
-        } else {
-            self.stiffness / (LEAP * self.first_stiffness)
-        }
+        if self.sequence.is_some() || self.is_restoring() { 1.0 } else { self.stiffening() / LEAP }
     }
 
     /// Once the weights have grown far, every step may meet only their curvature, and miss that of the objective.

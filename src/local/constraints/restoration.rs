@@ -300,6 +300,13 @@ impl Solve<'_> {
         (descent.caution, descent.harmless_error) = (1.0, 0.0);
         (self.restarted, self.watch.scales, self.watch.reprieves, self.watch.rescues) =
             (true, None, 0, 0);
+        // The gains of the violations alone are so large that later ones would be lost in their rounding.
+        self.watch.gained = 0.0;
+        self.source
+            .channel
+            .merit
+            .iter_mut()
+            .for_each(|merit| merit.updates.mark = (self.watch.records.steps, 0.0));
         self.adopt_merit(true).await
     }
 }

@@ -25,7 +25,7 @@ pub(super) struct Updates {
     /// The steps of the solve at the last update.
     steps: f64,
     /// Those and their gain, when the pace was last taken.
-    mark: (f64, f64),
+    pub(super) mark: (f64, f64),
 }
 
 impl Updates {

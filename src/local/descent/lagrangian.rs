@@ -7,7 +7,7 @@ use super::model::{Center, Model};
 use super::source::{Abandoned, Outcome, Source};
 use crate::linalg::{self, add_scaled, scale, step_along};
 use crate::space::{self, dot, dot_abs, norm};
-use crate::tuning::{CLEAR, LEAP};
+use crate::tuning::{CLEAR, LEAP, ROUNDINGS};
 
 /// A pair keeps at least the first share of the curvature that the model expected (Powell's damping).
 /// One whose `s` and `y` point the same way needs no more than the second.
@@ -68,8 +68,9 @@ impl Descent {
         if errors > 2.0 * size.max(expected_size) && !self.pairs.is_empty() {
             return None;
         }
-        // Before the first pair the model is only a guess.
-        let is_first = self.pairs.is_empty() && CLEAR * LEAP * rise > dot_abs(s, y);
+        // Before the first pair the model is only a guess, though a better one than rounding errors are.
+        let is_real = size > ROUNDINGS * self.current.at.precision * pull;
+        let is_first = self.pairs.is_empty() && is_real && CLEAR * LEAP * rise > dot_abs(s, y);
         let least = if CLEAR * rise > length * size { LEAST_SHARES.1 } else { LEAST_SHARES.0 };
         if rise < least * square && !is_first {
             // Where the constraints set the step, or rounding would, a flatter model only does harm.
