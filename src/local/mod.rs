@@ -15,6 +15,7 @@ mod inquiry;
 mod kick;
 mod message;
 mod probation;
+mod probe;
 mod ray;
 mod refutation;
 mod rescaling;

@@ -6,12 +6,12 @@
 //! with every variable weighed by its own stiffness.
 
 use super::descent::{Outcome, Reach};
+use super::probe::{Depth, Probe};
 use super::solve::Solve;
-use crate::linalg::{add_scaled, scale};
+use crate::linalg::add_scaled;
 use crate::space;
-use crate::space::{dot, dot_abs, norm};
-use crate::tuning::{ACCEPTABLE, AIM, CLEAR, CURVATURE_WINDOW, LEAP, PROBATION_FALL, ROUNDINGS};
-use std::mem::swap;
+use crate::space::{dot, norm};
+use crate::tuning::{ACCEPTABLE, AIM, CURVATURE_WINDOW, LEAP, PROBATION_FALL, ROUNDINGS};
 
 impl Solve<'_> {
     /// Whether few probes try every direction, and each costs no more than a step.
@@ -56,9 +56,8 @@ impl Solve<'_> {
         if at.constrained.is_none() {
             return f64::EPSILON * slope;
         }
-        let rounding = ROUNDINGS * f64::EPSILON;
-        (ROUNDINGS * rounding * slope)
-            .max(rounding.max(CLEAR * at.precision) * self.feasibility().pull)
+        (ROUNDINGS * ROUNDINGS * f64::EPSILON * slope)
+            .max(self.relative_rounding() * self.feasibility().pull)
     }
 
     /// Leaves what Newton's step would gain in `watch.surveyed`, if the probes account for the whole slope.
@@ -83,12 +82,13 @@ impl Solve<'_> {
             // Where there are few directions, all are tried.
             let is_enough = most < dimension && probes > 0 && PROBATION_FALL.1 * rest <= least_gain;
             let left = norm(&descent.direction);
+            let of_rounding = rest.min(self.gain_of_long_move(left));
             if left <= least_rest && is_held {
-                // Probes would find no curvature in rounding errors, and follow them for ever.
-                break (explained, rest.min(self.gain_of_long_move(left)), true);
+                break (explained, of_rounding, true);
             } else if probes == most || is_enough || left <= least_rest {
                 break (explained, rest, probes > 0);
             }
+            let descent = &mut *self.descent;
             if !descent.pairs.is_empty() {
                 descent
                     .direction
@@ -99,10 +99,12 @@ impl Solve<'_> {
             self.keep_to_tangent();
             let descent = &mut *self.descent;
             descent.pairs.make_conjugate(&mut descent.direction, probes);
-            match self.probe(least_gain).await? {
-                Some(curvature) if curvature > 0.0 => probes += 1,
-                Some(_) => return self.follow(least_gain).await,
-                None => break (explained, rest, probes > 0),
+            let depth = if probes > 0 { self.depth_of_slope() } else { Depth::Clear };
+            match self.probe(least_gain, depth).await? {
+                Probe::Bends => probes += 1,
+                Probe::Falls => return self.follow(least_gain).await,
+                Probe::Rounding => break (explained, of_rounding, true),
+                Probe::Failed => break (explained, rest, probes > 0),
             }
         };
         self.descent.measure_slope(&mut self.source).await?;
@@ -126,37 +128,6 @@ impl Solve<'_> {
             .for_each(|(s, _)| add_scaled(&mut newton, -dot(s, descent.projected_gradient()), s));
         descent.direction = newton;
         self.follow(least_gain).await
-    }
-
-    /// Takes a pair along the direction, and returns its curvature. That is 0 where the objective falls far, or does
-    /// not bend upwards, and the direction then leads there. `None` if no probe can be made.
-    async fn probe(&mut self, least_gain: f64) -> Outcome<Option<f64>> {
-        let descent = &mut *self.descent;
-        let size = norm(&descent.direction);
-        if !size.is_normal() {
-            return Ok(None);
-        }
-        let downhill = -dot(&descent.direction, descent.projected_gradient());
-        scale(&mut descent.direction, size.recip().copysign(downhill));
-        // Short, so that a bent valley looks straight, but far above the rounding of the gradient.
-        let least =
-            descent.current.at.precision.sqrt() * dot_abs(&descent.direction, &descent.current.x);
-        let curvature = self.watch.course.least_curvature().min(descent.pairs.theta);
-        let action = least_gain / LEAP;
-        let guess = (action * size / downhill.abs()).min((action / curvature).sqrt()).max(least);
-        let Ok((length, chord)) = self.find_chord((guess, least), action).await? else {
-            return Ok(None);
-        };
-        self.watch.is_gradient_borne_out &=
-            CLEAR * (chord.misfit().abs() + chord.value_noise) <= chord.bend();
-        if chord.last <= chord.first || chord.sure_gain() > least_gain {
-            scale(&mut self.descent.direction, length);
-            return Ok(Some(0.0));
-        }
-        swap(&mut self.descent.next, &mut self.descent.trial);
-        let curvature = self.descent.learn_from_next(&mut self.source).await?;
-        self.watch.course.note_curvature(curvature);
-        Ok(curvature)
     }
 
     /// Searches along the direction, and moves on if that gains enough, or gains at all and is not yet a habit.

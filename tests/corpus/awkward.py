@@ -2,6 +2,7 @@
 
 import numpy as np
 from reference import polish
+from scipy.sparse.linalg import cg
 from scipy.special import xlogy
 from terms import L1, Box, Simplex, Term
 from trial import Problem, by_returns, seeded
@@ -76,6 +77,51 @@ def raw_polynomial(rng, turn):
     data = np.polyval(rng.normal(size=3), np.linspace(-1, 1, 20)) + rng.normal(0, 0.1, 20)
     best = np.linalg.lstsq(matrix / matrix[0], data, rcond=None)[0] / matrix[0]
     return Problem(np.zeros(3), squares(matrix, data), anchor=best, excuses={"rounding_limit": ""})
+
+
+def dependent_columns(rng, rows):
+    """A matrix whose rank is at most half its width, and data for it."""
+    n = int(rng.integers(4, 30))
+    rank = int(rng.integers(1, n // 2 + 1))
+    matrix, data = rng.normal(size=(rows, rank)) @ rng.normal(size=(rank, n)), rng.normal(size=rows)
+    return matrix / np.sqrt(n * rows), data
+
+
+def least_solution(matrix, data):
+    return np.linalg.lstsq(matrix, data, rcond=1e-10)[0]
+
+
+def redundant(rng, turn):
+    """A fit with more unknowns than the data determine, by its residuals or its normal equations."""
+    matrix, data = dependent_columns(rng, 20)
+    gram, load = matrix.T @ matrix, data @ matrix
+
+    def normal(x):
+        return x @ gram @ x / 2 - load @ x, gram @ x - load
+
+    x0 = rng.choice([1, 100]) * rng.normal(size=len(load))
+    exact = normal if turn % 2 else squares(matrix, data)
+    return Problem(x0, exact, anchor=least_solution(matrix, data))
+
+
+def redundant_source(rng, turn):
+    """The same through conjugate gradients, which start warm or cold."""
+    sources, data = dependent_columns(rng, 40)
+    chain = (2 + rng.uniform(0.05, 0.5)) * np.eye(40) - np.eye(40, k=1) - np.eye(40, k=-1)
+    matrix = np.linalg.solve(chain, sources)
+
+    def fresh():
+        state, adjoint = np.zeros((2, 40))
+
+        def function(x, tol):
+            state[:] = cg(chain, sources @ x, x0=turn % 2 * state, rtol=tol)[0]
+            adjoint[:] = cg(chain, state - data, x0=turn % 2 * adjoint, rtol=tol)[0]
+            return np.sum((state - data) ** 2) / 2, adjoint @ sources, 0.0, 1
+
+        return function
+
+    x0 = rng.normal(size=matrix.shape[1])
+    return Problem(x0, squares(matrix, data), fresh, anchor=least_solution(matrix, data))
 
 
 def barrier(rng, turn):
@@ -161,6 +207,8 @@ def family(make, group):
 
 
 SOLVABLE = steep_start, distant_start, hidden_variable, at_the_solution, zero_optimum
-FAMILIES = [family(make, "exact") for make in (*SOLVABLE, raw_polynomial, barrier, entropy)] + [
-    family(make, "failures") for make in (infinite_slope, flat_start, kink, unbounded)
+FAMILIES = [
+    *(family(make, "exact") for make in (*SOLVABLE, raw_polynomial, redundant, barrier, entropy)),
+    *(family(make, "failures") for make in (infinite_slope, flat_start, kink, unbounded)),
+    family(redundant_source, "solvers"),
 ]

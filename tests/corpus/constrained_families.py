@@ -119,6 +119,7 @@ FAMILIES = {
     "objective-vertex": vertex,
     "objective-face": planted(curved=0, condition=0),
     "objective-distant-face": planted(curved=0, condition=0, distance=100),
+    "objective-singular": made_by(programs.singular),
     "objective-constant": planted(weak=1, condition=0),
     "objective-zero": planted(least=0),
     "raw-variables": partial(raw_variables, tells_scales=False),

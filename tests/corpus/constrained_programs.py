@@ -143,6 +143,16 @@ def plant(
     ).shuffle(rng)
 
 
+def singular(rng):
+    """The objective bends in few directions, so the solution is not unique."""
+    p = plant(rng, curved=0, distance=rng.choice([1, 100]))
+    n = len(p.x0)
+    axes = np.linalg.qr(rng.normal(size=(n, int(rng.integers(1, n // 2 + 1)))))[0]
+    hessian = axes @ axes.T @ p.hessian @ axes @ axes.T
+    p.gradient, p.hessian = p.gradient + (p.hessian - hessian) @ p.solution, hessian
+    return p
+
+
 def duplicated(rng):
     """Some rows come again, as they are or with a factor."""
     p = plant(rng)
