@@ -60,7 +60,10 @@ impl Solve<'_> {
         let (mut estimate, scales) =
             (self.estimate_with((at.errors.gradient + unseen).max(change)), self.final_scales());
         // Only an optimum of 0 brings the objective this near to 0, and then leaves nothing to gain.
-        if is_stuck && finding == Finding::Smooth && scales.size <= scales.default_acceptable() {
+        if is_stuck
+            && matches!(finding, Finding::Smooth | Finding::Jump(_))
+            && scales.size <= scales.default_acceptable()
+        {
             estimate = estimate.min(scales.size + at.errors.value);
         }
         let (feasibility, largest_entry) =

@@ -34,7 +34,7 @@ use crate::checkpoint::{Archive, stored};
 use crate::linalg::{self, Metric, multiply_entries, scale, step_along};
 use crate::memory::zeros;
 use crate::space::{self, distance, dot_abs, norm};
-use crate::tuning::{CLEAR, ERROR_FRACTION, MAX_REFINEMENTS, MEASURING_RATIO};
+use crate::tuning::{CLEAR, ERROR_FRACTION, MAX_REFINEMENTS, MEASURING_RATIO, ROUNDINGS};
 use crate::{Options, Problem, Prox, Result};
 use model::{Center, Model};
 use preconditioned::Preconditioned;
@@ -308,8 +308,10 @@ impl Descent {
             self.learn_from_next(source).await?
         };
         if self.pairs.is_empty() {
-            self.blind_length =
-                Some(distance(&self.current.x, &self.next.x).max(f64::MIN_POSITIVE));
+            // A step that a bound has cut to the last bits of `x` is no guide to the next.
+            let least =
+                (ROUNDINGS * f64::EPSILON * space::max_abs(&self.current.x)).max(f64::MIN_POSITIVE);
+            self.blind_length = Some(distance(&self.current.x, &self.next.x).max(least));
         }
         self.measure_slope(source).await?;
         Ok(curvature)
