@@ -5,8 +5,8 @@ use super::solve::Solve;
 use super::targets::Scales;
 use super::units::PAIRS;
 use crate::space;
-use crate::space::{dot, dot_abs, norm, sum_of};
-use crate::tuning::{AIM, CLEAR, LEAP};
+use crate::space::{dot, dot_abs, sum_of};
+use crate::tuning::{AIM, LEAP};
 
 impl Solve<'_> {
     /// Of `F - F*`, if the gradient has this error.
@@ -29,7 +29,7 @@ impl Solve<'_> {
 
     /// What a move far longer than `x` would gain at this slope.
     pub(super) fn gain_of_long_move(&self, slope: f64) -> f64 {
-        CLEAR * slope * norm(&self.descent.current.x).max(1.0)
+        slope * self.descent.long_move()
     }
 
     fn estimate_by_curvature(&self, error: f64) -> f64 {
@@ -48,6 +48,8 @@ impl Solve<'_> {
         } else if curvature.is_finite() {
             (0.5 * (slope + error) * ((slope + error) / curvature))
                 .max(self.descent.first_order_gain)
+        } else if self.descent.is_looking_far() {
+            self.descent.first_order_gain + self.gain_of_long_move(error)
         } else {
             f64::INFINITY
         }

@@ -1,7 +1,8 @@
 //! One probe of a survey.
 //!
 //! Where the minimum is not unique, all that is left of the slope in the end is rounding. That points along
-//! the minima, where nothing bends, so it would promise a gain however far the solve followed it.
+//! the minima, where nothing bends, so it would promise a gain however far the solve followed it. It is
+//! probed all the same, since it may be the only sign of a saddle.
 
 use super::descent::{Descent, Outcome};
 use super::solve::Solve;
@@ -60,9 +61,6 @@ impl Solve<'_> {
 
     /// Takes a pair along the direction.
     pub(super) async fn probe(&mut self, least_gain: f64, depth: Depth) -> Outcome<Probe> {
-        if depth == Depth::Lost {
-            return Ok(Probe::Rounding);
-        }
         let descent = &mut *self.descent;
         let size = norm(&descent.direction);
         if !size.is_normal() {
@@ -82,7 +80,7 @@ impl Solve<'_> {
         let (at, rise) = (&self.descent.current.at, chord.last - chord.first);
         let falls = rise <= 0.0 || chord.sure_gain() > least_gain;
         let is_flat =
-            rise < at.precision.sqrt() * self.weighed(&self.descent.direction) * chord.length;
+            rise.abs() < at.precision.sqrt() * self.weighed(&self.descent.direction) * chord.length;
         // A rough level's gradient belongs to no function. With such a pair the steps would follow its errors.
         let is_idle = !falls
             && self.source.sampler.pin.is_some()
@@ -90,7 +88,7 @@ impl Solve<'_> {
         swap(&mut self.descent.next, &mut self.descent.trial);
         if is_flat && is_idle {
             return Ok(Probe::Failed);
-        } else if is_flat && depth == Depth::Doubtful && !self.is_slope_repeated().await? {
+        } else if is_flat && (depth == Depth::Lost || (depth == Depth::Doubtful && !self.is_slope_repeated().await?)) {
             return Ok(Probe::Rounding);
         }
         self.watch.is_gradient_borne_out &=

@@ -17,7 +17,7 @@ pub(super) struct Ray {
 
 impl Solve<'_> {
     pub(super) fn is_unbounded(&self) -> bool {
-        self.watch.ray.is_some() && self.feasibility().is_possible(&self.limits())
+        self.watch.ray.is_some() && self.feasibility().is_possible()
     }
 
     /// The line to the current point, if the objective falls along it for as far as it can be followed: until no
@@ -26,9 +26,10 @@ impl Solve<'_> {
         self.ray_with(self.slope_along_line())
     }
 
-    /// Steps along constraints zigzag, and the gradient points across their way. A long one shows the slope better.
-    pub(super) fn ray_after_step(&mut self) -> Option<Ray> {
+    /// Whether the last step has ended on a ray. Keeps one that stays near the constraints.
+    pub(super) fn notice_ray(&mut self) -> bool {
         let mut slope = self.slope_along_line();
+        // Steps along constraints zigzag, and the gradient points across their way. A long one shows the slope better.
         if self.descent.current.at.constrained.is_some() {
             let [to, from] =
                 [&self.descent.current, &self.descent.next].map(|end| self.line_to(end));
@@ -36,7 +37,9 @@ impl Solve<'_> {
                 slope = slope.min((from.fall - to.fall) * (to.length / (to.length - from.length)));
             }
         }
-        self.ray_with(slope)
+        let Some(ray) = self.ray_with(slope) else { return false };
+        self.watch.ray = self.feasibility().is_near(ray, &self.limits()).then_some(ray);
+        true
     }
 
     /// Goes on along the line from the start, if the objective falls there much as it has all the way. A

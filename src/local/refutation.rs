@@ -17,6 +17,9 @@ impl Solve<'_> {
             for _ in 0..MAX_REFINEMENTS {
                 self.descent.refine(&mut self.source, LEAP).await?;
             }
+            if self.watch.course.least_curvature().is_infinite() {
+                self.descent.look_far(&mut self.source).await?;
+            }
             if self.is_hopeless(self.watch.course.least_curvature()) {
                 // That curvature may be from far back. A survey of every direction can find out.
                 let here = self.curvature_of_pairs();

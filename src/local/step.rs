@@ -52,8 +52,7 @@ impl Solve<'_> {
             }
             if let Some(gain) = search.gain {
                 self.advance(gain).await?;
-                if let Some(ray) = self.ray_after_step() {
-                    self.watch.ray = self.feasibility().is_near(ray, &self.limits()).then_some(ray);
+                if self.notice_ray() {
                     return match self.is_unbounded() {
                         true => Ok(Some(self.close(Finding::Smooth, false).await)),
                         false => self.restore().await.map(|()| None),

@@ -140,6 +140,9 @@ impl Solve<'_> {
             return Ok(false);
         }
         self.advance(gain).await?;
+        if self.source.sampler.pin.is_none() {
+            self.notice_ray();
+        }
         self.rescale().await?;
         Ok(true)
     }

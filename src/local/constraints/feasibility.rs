@@ -64,8 +64,8 @@ impl Feasibility {
     }
 
     /// Whether this point or an earlier one shows that they can be met.
-    pub(in crate::local) fn is_possible(&self, limits: &Limits) -> bool {
-        self.was_met || self.is_acceptable(limits)
+    pub(in crate::local) fn is_possible(&self) -> bool {
+        self.was_met || self.violation == 0.0
     }
 
     /// Whether a small gradient of the Lagrangian is all that a solution still needs.

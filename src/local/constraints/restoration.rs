@@ -108,6 +108,7 @@ impl Solve<'_> {
     /// Keeps the haven, and changes the stage if that is due. True if it has.
     pub(super) async fn watch_violations(&mut self) -> Outcome<bool> {
         let (current, seen, limits) = (&self.descent.current, self.feasibility(), self.limits());
+        let is_vacuous = self.is_met_by_size_alone();
         let (Some(merit), Some(answer)) = (&mut self.source.channel.merit, &current.at.constrained)
         else {
             return Ok(false);
@@ -127,7 +128,7 @@ impl Solve<'_> {
         if if own.was_feasible {
             is_near && objective <= own.objective
         } else {
-            is_near || here <= at_haven
+            !is_vacuous && (is_near || here <= at_haven)
         } {
             own.objective = objective;
             own.haven.copy_from_slice(&current.x);
@@ -147,6 +148,17 @@ impl Solve<'_> {
             return self.restore().await.map(|()| true);
         }
         Ok(false)
+    }
+
+    /// Whether the objective has led so far out, before any point met the constraints, that their terms dwarf
+    /// a violation which would matter at the start.
+    fn is_met_by_size_alone(&self) -> bool {
+        let (seen, course) = (self.feasibility(), &self.watch.course);
+        let may_be = !seen.was_met && seen.stage == Stage::Optimising && seen.distance > 0.0 && seen.is_acceptable(&self.limits());
+        may_be && {
+            let size = self.units.callers_norm(&course.start).max(1.0);
+            seen.distance > ACCEPTABLE.sqrt() * size && ACCEPTABLE.sqrt() * self.units.callers_norm(&self.descent.current.x) > size
+        }
     }
 
     /// Goes back to the haven if that is far more feasible, and drops the objective unless it is feasible.
@@ -188,7 +200,10 @@ impl Solve<'_> {
             return false;
         };
         let [here, there] = merit.compare(&answer.values, violations);
-        if self.feasibility().is_acceptable(&self.limits()) {
+        if self.watch.ray.is_some() {
+            // Only from there can the steps find out whether the constraints can be met at all.
+            true
+        } else if self.feasibility().is_acceptable(&self.limits()) {
             there <= ACCEPTABLE * ACCEPTABLE * violations.len() as f64
                 && self.is_outdone_by(objective)
         } else {
@@ -199,8 +214,11 @@ impl Solve<'_> {
     /// Whether that objective is far lower than the current one, beside its change since the start.
     pub(super) fn is_outdone_by(&self, objective: f64) -> bool {
         let (current, first) = (&self.descent.current, self.watch.course.first_true_objective);
+        // That point may have gained as much from a violation that is allowed.
+        let both = self.source.channel.merit.as_ref().zip(current.at.constrained.as_ref());
+        let of_violation = both.map_or(0.0, |(merit, answer)| AIM * merit.feasibility(answer).of_terms);
         let margin = ACCEPTABLE.sqrt() * (objective.abs() + (objective - first).abs())
-            + self.descent.noise(current);
+            + of_violation + self.descent.noise(current);
         current.true_objective() - objective > margin
     }
 

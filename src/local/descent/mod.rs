@@ -34,7 +34,7 @@ use crate::checkpoint::{Archive, stored};
 use crate::linalg::{self, Metric, multiply_entries, scale, step_along};
 use crate::memory::zeros;
 use crate::space::{self, distance, dot_abs, norm};
-use crate::tuning::{CLEAR, ERROR_FRACTION, MAX_REFINEMENTS, MEASURING_RATIO, ROUNDINGS};
+use crate::tuning::{CLEAR, ERROR_FRACTION, MAX_REFINEMENTS, MEASURING_RATIO};
 use crate::{Options, Problem, Prox, Result};
 use model::{Center, Model};
 use preconditioned::Preconditioned;
@@ -308,13 +308,36 @@ impl Descent {
             self.learn_from_next(source).await?
         };
         if self.pairs.is_empty() {
-            // A step that a bound has cut to the last bits of `x` is no guide to the next.
-            let least =
-                (ROUNDINGS * f64::EPSILON * space::max_abs(&self.current.x)).max(f64::MIN_POSITIVE);
-            self.blind_length = Some(distance(&self.current.x, &self.next.x).max(least));
+            let length = distance(&self.current.x, &self.next.x).max(f64::MIN_POSITIVE);
+            // Where `Psi` alone has kept the step short, its length is no guide, and a bolder one loses nothing.
+            let is_whole = !has_left_wall && 2.0 * length * self.pairs.theta >= self.slope;
+            self.blind_length = Some(match self.blind_length {
+                Some(last) if self.model.is_some() && is_whole && 2.0 * length < last => {
+                    (CLEAR * last).min(self.long_move())
+                }
+                _ => length,
+            });
         }
         self.measure_slope(source).await?;
         Ok(curvature)
+    }
+
+    /// A length far beyond that of `x`.
+    pub(crate) fn long_move(&self) -> f64 {
+        CLEAR * norm(&self.current.x).max(1.0)
+    }
+
+    /// Without any curvature, aims at a long move, so that `first_order_gain` shows what `Psi` leaves of it.
+    pub(crate) async fn look_far(&mut self, source: &mut impl Source) -> Outcome<()> {
+        if self.model.is_some() && self.pairs.is_empty() {
+            self.blind_length = Some(self.long_move());
+            self.measure_slope(source).await?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn is_looking_far(&self) -> bool {
+        self.model.is_some() && self.blind_length.is_some_and(|length| 2.0 * length >= self.long_move())
     }
 
     /// Takes the pair between `next` and the current point, and returns its curvature, if that is positive.
