@@ -88,7 +88,10 @@ impl Solve<'_> {
         swap(&mut self.descent.next, &mut self.descent.trial);
         if is_flat && is_idle {
             return Ok(Probe::Failed);
-        } else if is_flat && (depth == Depth::Lost || (depth == Depth::Doubtful && !self.is_slope_repeated().await?)) {
+        } else if is_flat
+            && (depth == Depth::Lost
+                || (depth == Depth::Doubtful && !self.is_slope_repeated().await?))
+        {
             return Ok(Probe::Rounding);
         }
         self.watch.is_gradient_borne_out &=

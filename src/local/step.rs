@@ -83,8 +83,13 @@ impl Solve<'_> {
             is_stuck || matches!(self.feasibility().stage, Stage::Exhausted | Stage::Lost);
         let is_due = is_stuck
             || self.descent.slope == 0.0
-            || (aimed.is_none() && self.has_passed_probation());
+            || (aimed.is_none() && self.has_passed_probation() && self.has_news());
         if is_due { self.conclude(is_stuck).await } else { Ok(None) }
+    }
+
+    /// After a failed step, tests on a mere hope would fail as before, and clear the count of the setbacks each time.
+    fn has_news(&self) -> bool {
+        self.watch.has_just_stepped || self.estimate() <= self.scales().aim(&self.limits())
     }
 
     async fn conclude(&mut self, is_stuck: bool) -> Outcome<Option<Evidence>> {

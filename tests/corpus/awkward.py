@@ -92,7 +92,7 @@ def least_solution(matrix, data):
 
 
 def redundant(rng, turn):
-    """A fit with more unknowns than the data determine, by its residuals or its normal equations."""
+    """A fit whose unknowns are not all determined, by its residuals or its normal equations."""
     matrix, data = dependent_columns(rng, 20)
     gram, load = matrix.T @ matrix, data @ matrix
 

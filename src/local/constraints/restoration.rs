@@ -154,10 +154,14 @@ impl Solve<'_> {
     /// a violation which would matter at the start.
     fn is_met_by_size_alone(&self) -> bool {
         let (seen, course) = (self.feasibility(), &self.watch.course);
-        let may_be = !seen.was_met && seen.stage == Stage::Optimising && seen.distance > 0.0 && seen.is_acceptable(&self.limits());
+        let may_be = !seen.was_met
+            && seen.stage == Stage::Optimising
+            && seen.distance > 0.0
+            && seen.is_acceptable(&self.limits());
         may_be && {
             let size = self.units.callers_norm(&course.start).max(1.0);
-            seen.distance > ACCEPTABLE.sqrt() * size && ACCEPTABLE.sqrt() * self.units.callers_norm(&self.descent.current.x) > size
+            seen.distance > ACCEPTABLE.sqrt() * size
+                && ACCEPTABLE.sqrt() * self.units.callers_norm(&self.descent.current.x) > size
         }
     }
 
@@ -216,9 +220,11 @@ impl Solve<'_> {
         let (current, first) = (&self.descent.current, self.watch.course.first_true_objective);
         // That point may have gained as much from a violation that is allowed.
         let both = self.source.channel.merit.as_ref().zip(current.at.constrained.as_ref());
-        let of_violation = both.map_or(0.0, |(merit, answer)| AIM * merit.feasibility(answer).of_terms);
+        let of_violation =
+            both.map_or(0.0, |(merit, answer)| AIM * merit.feasibility(answer).of_terms);
         let margin = ACCEPTABLE.sqrt() * (objective.abs() + (objective - first).abs())
-            + of_violation + self.descent.noise(current);
+            + of_violation
+            + self.descent.noise(current);
         current.true_objective() - objective > margin
     }
 

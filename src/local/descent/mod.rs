@@ -337,7 +337,8 @@ impl Descent {
     }
 
     pub(crate) fn is_looking_far(&self) -> bool {
-        self.model.is_some() && self.blind_length.is_some_and(|length| 2.0 * length >= self.long_move())
+        self.model.is_some()
+            && self.blind_length.is_some_and(|length| 2.0 * length >= self.long_move())
     }
 
     /// Takes the pair between `next` and the current point, and returns its curvature, if that is positive.
