@@ -124,19 +124,6 @@ def redundant_source(rng, turn):
     return Problem(x0, squares(matrix, data), fresh, anchor=least_solution(matrix, data))
 
 
-def squared_hinge(rng, turn):
-    """Separable points, so the objective is 0 all over a polytope, edges included."""
-    points = rng.normal(size=(60, int(rng.integers(2, 20))))
-    normal = rng.normal(size=points.shape[1])
-    points *= np.sign(points @ normal)[:, None]
-
-    def exact(x):
-        miss = np.maximum(1 - points @ x, 0)
-        return miss @ miss, -2 * miss @ points
-
-    return Problem(rng.normal(size=len(normal)), exact, anchor=2 * normal / min(points @ normal))
-
-
 def linear_in_a_box(rng, turn):
     """The first step has length 1, so it may end one rounding short of a bound."""
     cost = np.r_[rng.normal(), np.zeros(turn % 3)]
@@ -229,7 +216,7 @@ def family(make, group):
 SOLVABLE = steep_start, distant_start, hidden_variable, at_the_solution, zero_optimum
 FAMILIES = [
     *(family(make, "exact") for make in (*SOLVABLE, raw_polynomial, barrier, entropy)),
-    *(family(make, "exact") for make in (redundant, squared_hinge, linear_in_a_box)),
+    *(family(make, "exact") for make in (redundant, linear_in_a_box)),
     *(family(make, "failures") for make in (infinite_slope, flat_start, kink, unbounded)),
     family(redundant_source, "solvers"),
 ]

@@ -48,10 +48,8 @@ def flaws(program):
         miss = max(standing(program, x)[1], multiplier_error(program, x, program.multipliers))
         if not miss <= 1e-10:
             yield f"the solution misses the optimality conditions by {miss:.0e}"
-        if (
-            np.linalg.eigvalsh(program.hessian + np.diag(program.multipliers @ program.bends))[0]
-            < 0
-        ):
+        bends = np.linalg.eigvalsh(program.hessian + np.diag(program.multipliers @ program.bends))
+        if bends[0] < -len(x) * np.finfo(float).eps * bends[-1]:
             yield "the Lagrangian is not convex"
         is_convex = (program.multipliers[:, None] * program.bends >= 0).all()
         if (

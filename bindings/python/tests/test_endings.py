@@ -218,3 +218,18 @@ def test_a_signal_ends_one_long_call(call):
     # Either would take minutes.
     assert time.process_time() - began < 20
     assert tom.solve(tom.least_squares(np.eye(2), [1, 2])).status == "converged"
+
+
+def test_the_edge_of_a_plateau_at_zero_is_no_kink():
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        points = rng.normal(size=(60, rng.integers(2, 20)))
+        points *= np.sign(points @ rng.normal(size=points.shape[1]))[:, None]
+
+        def squared_hinge(x, tol, points=points):
+            miss = np.maximum(1 - points @ x, 0)
+            return miss @ miss, -2 * miss @ points
+
+        result = tom.minimize(squared_hinge, rng.normal(size=points.shape[1]))
+        assert result.status == "converged", (seed, result.message)
+        assert squared_hinge(result.x, 0)[0] < 1e-12, seed
