@@ -43,8 +43,11 @@ $(C_OUT)/%$(EXE): examples/%.c include/tom.h | library
 
 $(addprefix $(C_OUT)/,heat_control$(EXE) online_loop$(EXE) tuned_nlopt): examples/plate.h
 
-$(C_OUT)/tuned_nlopt: examples/tuned_nlopt.c include/tom.h | library
+.PHONY: nlopt-tools
+nlopt-tools:
 	@$(NEED) libnlopt-dev
+
+$(C_OUT)/tuned_nlopt: examples/tuned_nlopt.c include/tom.h | library nlopt-tools
 	$(C_COMPILE) -lnlopt $(C_SHARED)
 
 RETURNS_READER := $(foreach name,returns_csv returns_layout csv cell_number text_file, \

@@ -15,7 +15,7 @@ released-history:
 	@tests/released/need-history
 
 test-released: released-history
-test-released-c: mpi-tools
+test-released-c: mpi-tools nlopt-tools
 test-released-cpp: cpp-tools
 test-released-matlab: matlab
 test-released-python: venv

@@ -89,7 +89,8 @@ impl Solve<'_> {
         let has_escaped = length > escape * first_size.max(1.0)
             || fall > ESCAPE * course.first_objective.abs().max(course.first_gain).max(1.0);
         let is_straight = -2.0 * slope >= fall && distance(&current.x, &course.start) > 0.0;
-        let is_lost = is_straight && keeps_up && {
+        // Noise over tiny first steps shows any stiffness, so the fall must be large by itself too.
+        let is_lost = is_straight && keeps_up && fall > course.first_true_objective.abs() && {
             self.units.add_up(&self.descent.pairs);
             let terms = [&current.x, &course.start, &self.units.stiffness].map(Vec::as_slice);
             let square =

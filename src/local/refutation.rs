@@ -44,6 +44,11 @@ impl Solve<'_> {
             }
         } else if !self.confirm(Self::is_estimate_within_aim).await? {
             return Ok(self.go_on_after_all());
+        } else if self.feasibility().stage == Stage::Restoring
+            // A Jacobian that lacks a row makes any point look like the least violation.
+            && let Some(misfit) = self.examine_constraints().await?
+        {
+            return Ok(Some((misfit, true)));
         }
         let (before, aim) = (self.estimate(), self.scales().aim(&self.limits()));
         let is_in_doubt = is_stuck

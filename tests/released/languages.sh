@@ -35,7 +35,7 @@ build() {
 }
 
 c_program_runs() {
-    local program=$work/program compiler
+    local program=$work/program compiler libraries=()
     read -ra compiler <<<"$CC"
     if grep -q '<mpi\.h>' "$1"; then
         local name reference=mpi_reference.c
@@ -46,7 +46,8 @@ c_program_runs() {
         tests/c/run-mpi "$TOM_LIBRARY" "$work/$name" "$work/reference"
         return
     fi
-    build "$program" "${compiler[@]}" -std=c99 "$1" "${c_modules[@]}"
+    if grep -q '<nlopt\.h>' "$1"; then libraries=(-lnlopt); fi
+    build "$program" "${compiler[@]}" -std=c99 "$1" "${c_modules[@]}" "${libraries[@]}"
     if [[ $1 == */portfolio.c ]]; then
         printf 'week,A,B\n1,0.05,-0.03\n2,-0.03,0.05\n' >"$work/returns.csv"
         in_work "$program" returns.csv 0.6

@@ -44,6 +44,16 @@ USES: dict[str, Callable[[Any], object]] = {
 }
 
 
+def square(x: Any, tol: float) -> tuple[float, Any]:
+    return x @ x, 2 * x
+
+
+def samples_since_0_3() -> Iterator[object]:
+    tuned, constraint = tom.tune(square), tom.Constraint(square, 1.0, 4.0)
+    yield from (tuned, tuned.confirm([1.0, 2.0]), constraint, tom.Ranks(0, 1, np.copy))
+    yield tom.minimize(square, [1.0, 2.0], constraints=constraint, history=True)
+
+
 def real_samples() -> Iterator[object]:
     problem = tom.robust_hull(np.array([[1, -2], [-1, 3], [0.5, 0]]), sigma=0.01, mu=0.1)
     solver = tom.Solver("fgm", problem, history=True, polish="off", max_iterations=5)
@@ -67,6 +77,8 @@ def real_samples() -> Iterator[object]:
     delta = np.logspace(-6, -1, 30)
     yield from (tom.fit_cost(delta, np.ceil(3 / np.sqrt(delta))), tom.fit_cost([0.1], [1]))
 
+    if hasattr(tom, "tune"):
+        yield from samples_since_0_3()
     yield from (tom.describe_options()["tolerance"], tom.STOP, tom.FAILED)
     yield from (kind("a message") for kind in CLASSES if issubclass(kind, Exception))
 
