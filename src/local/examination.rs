@@ -112,12 +112,20 @@ impl Solve<'_> {
             else {
                 continue;
             };
-            if let (Ok(middle), Ok(short)) =
-                (self.chord(length / CLEAR).await?, self.chord(length / LEAP).await?)
-                && let misfit @ Finding::Misfit { is_sure: true, .. } =
-                    diagnose([long, middle, short])
-            {
-                return Ok(Some(misfit));
+            let (mut chords, mut length) = ([long; 3], length);
+            for k in 1..=2 + STRIKES {
+                length /= CLEAR;
+                let Ok(short) = self.chord(length).await? else { break };
+                chords = [chords[1], chords[2], short];
+                if k > 1
+                    && let misfit @ Finding::Misfit { is_sure: true, .. } = diagnose(chords)
+                {
+                    return Ok(Some(misfit));
+                }
+                // The gradient has set the lengths, so they are too long where the values change far faster.
+                if k > 1 && short.scatter() <= short.action() {
+                    break;
+                }
             }
         }
         Ok(None)
