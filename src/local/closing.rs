@@ -49,7 +49,7 @@ impl Solve<'_> {
         };
         let here = if was_finite { self.ray() } else { None };
         let near = here.filter(|&ray| self.feasibility().is_near(ray, &self.limits()));
-        let ray = near.or(self.watch.ray.take());
+        let ray = near.or(self.watch.ray);
         let (Iterate { x, at, .. }, controller) =
             (&self.descent.current, &self.source.sampler.controller);
         // Steps across a kink show any stiffness, so there only the examination's longest counts.

@@ -17,7 +17,7 @@ pub(super) struct Ray {
 
 impl Solve<'_> {
     pub(super) fn is_unbounded(&self) -> bool {
-        self.watch.ray.is_some() && self.feasibility().is_possible()
+        self.watch.ray.is_some() && self.feasibility().is_possible(&self.limits())
     }
 
     /// The line to the current point, if the objective falls along it for as far as it can be followed: until no

@@ -65,7 +65,7 @@ pub(super) fn judge(seen: &Evidence, limits: &Limits) -> Option<Verdict> {
         seen.feasibility.stage != Stage::Restoring && seen.feasibility.is_acceptable(limits);
     let is_feasible = is_nearly_feasible && seen.feasibility.is_met(limits);
     let verdict = match (gradient_tolerance, seen.finding) {
-        _ if seen.ray.is_some() && seen.feasibility.is_possible() => Verdict::Unbounded,
+        _ if seen.ray.is_some() && seen.feasibility.is_possible(limits) => Verdict::Unbounded,
         (_, Finding::Flat) => Verdict::Stopped(Hindrance::FlatStart),
         (Some(tolerance), _) => Verdict::Stationary(tolerance),
         // Along the constraints' normals, a misfit does more harm than the estimate allows for.

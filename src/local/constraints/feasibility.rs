@@ -64,8 +64,10 @@ impl Feasibility {
     }
 
     /// Whether this point or an earlier one shows that they can be met.
-    pub(in crate::local) fn is_possible(&self) -> bool {
-        self.was_met || self.violation == 0.0
+    pub(in crate::local) fn is_possible(&self, limits: &Limits) -> bool {
+        // Far out, their terms dwarf any violation. Only the objective leads there.
+        let is_restored = self.stage == Stage::Restoring && self.is_acceptable(limits);
+        self.was_met || is_restored || self.violation == 0.0
     }
 
     /// Whether a small gradient of the Lagrangian is all that a solution still needs.
