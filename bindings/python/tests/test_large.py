@@ -125,6 +125,14 @@ def fail():
     raise ZeroDivisionError
 
 
+@pytest.fixture(autouse=True)
+def listen_for_ctrl_c():
+    """A process that was started in the background inherits an ignored SIGINT."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
 def interrupt():
     signal.raise_signal(signal.SIGINT)
 
