@@ -36,7 +36,8 @@ class Scheduled:
         self.schedule: tom.Online | None = None
 
     def gradient(self, x: Array, impact: float) -> Array:
-        return self.tuned(x, None if self.schedule is None else self.schedule.next(impact))[1]
+        accuracy = None if self.schedule is None else self.schedule.next(impact)
+        return self.tuned(x, accuracy=accuracy)[1]
 
     def restart(self, gain: float) -> None:
         self.schedule = tom.online([1.0], self.tuned.cost, gain)
