@@ -10,7 +10,7 @@ C_SUITE := $(wildcard tests/c/suite/*) $(C_SUPPORT)
 C_SYSTEM := $(if $(EXE),-l:libwinpthread.a,-lpthread -ldl)
 C_EXAMPLES := $(addprefix $(C_OUT)/,$(addsuffix $(EXE),demo heat_control online_loop portfolio print-returns))
 C_PROGRAMS := $(C_EXAMPLES) $(addprefix $(C_OUT)/,suite-shared$(EXE) host$(EXE) traps$(EXE) suite-static \
-    tuned_nlopt suite-cargo-static own-blas-static out-of-memory libstand-in-blas.so)
+    tuned_nlopt suite-cargo-static own-blas-static out-of-memory leaving libstand-in-blas.so)
 
 # The static library of `make install`, and what a program that links it needs too. Hiding its symbols
 # takes the GNU tools for ELF, so only Linux has it.
@@ -65,6 +65,9 @@ $(C_OUT)/suite-cargo-static: $(C_SUITE) $(CARGO_OUT)/libtom.a
 $(C_OUT)/own-blas-static: examples/demo.c tests/c/stand_in_blas.c $(ARCHIVE)
 $(C_OUT)/suite-static $(C_OUT)/suite-cargo-static $(C_OUT)/own-blas-static:
 	$(C_COMPILE) $(filter %.a,$^) $(ARCHIVE_NEEDS)
+
+$(C_OUT)/leaving: tests/c/leaving.c $(C_SUPPORT) $(CARGO_OUT)/libtom.a
+	$(C_COMPILE) $(filter %.a,$^) $(ARCHIVE_NEEDS) -Wl,--wrap=cblas_dgemv
 
 $(C_OUT)/host$(EXE): tests/c/host.c $(C_SUPPORT) | build-tools
 	$(C_COMPILE) -lm $(C_SYSTEM)

@@ -48,24 +48,28 @@ trait Routines {
 }
 
 #[cfg(system_blas)]
-fn routines() -> &'static dyn Routines {
+fn with_routines<T>(call: impl FnOnce(&dyn Routines) -> T) -> T {
+    let permit = permit::Permit::take();
     #[cfg(openblas)]
-    if openblas::has_faulty_kernels() {
-        return &rust::Rust;
+    if permit.is_void() || openblas::has_faulty_kernels() {
+        drop(permit);
+        return call(&rust::Rust);
     }
-    &system::System
+    let answer = call(&system::System);
+    drop(permit);
+    answer
 }
 
 #[cfg(not(system_blas))]
-fn routines() -> &'static dyn Routines {
-    &rust::Rust
+fn with_routines<T>(call: impl FnOnce(&dyn Routines) -> T) -> T {
+    call(&rust::Rust)
 }
 
 /// Call this before work that may reach BLAS. It fails if BLAS has no room, or computes wrongly.
 pub(crate) fn reserve_workspace() -> Result<()> {
     #[cfg(openblas)]
-    permit::MOST_CALLS.store(openblas::prepare()?, Relaxed);
-    self_test::run_once(routines())
+    openblas::prepare()?;
+    with_routines(self_test::run_once)
 }
 
 /// How many BLAS calls may run at once.
@@ -81,7 +85,7 @@ pub(crate) fn multiply(a: &[f64], x: &[f64], y: &mut [f64], threads: Threads) {
     let width = x.len();
     assert!(width > 0 && a.len() == width * y.len());
     threads.split(y, a.len() / ENTRIES_PER_THREAD, |first, y| {
-        routines().multiply(&a[first * width..], x, y);
+        with_routines(|blas| blas.multiply(&a[first * width..], x, y));
     });
 }
 
@@ -90,7 +94,7 @@ pub(crate) fn multiply_transposed(a: &[f64], x: &[f64], y: &mut [f64], threads: 
     let width = y.len();
     assert!(!a.is_empty() && a.len() == width * x.len());
     threads.split(y, a.len() / ENTRIES_PER_THREAD, |first, y| {
-        routines().multiply_transposed(&a[first..], width, x, y);
+        with_routines(|blas| blas.multiply_transposed(&a[first..], width, x, y));
     });
 }
 
@@ -116,7 +120,7 @@ pub(super) fn add_gram(
     assert!(!a.is_empty() && a.len().is_multiple_of(n) && gram.len() == n * n && first < n);
     let worthwhile = (a.len() / n).saturating_mul(n * n - first * first) / OPERATIONS_PER_THREAD;
     threads.split_triangle(&mut gram[first * n..], n, worthwhile, |skipped, panel| {
-        routines().add_gram(a, form, n, first + skipped, panel);
+        with_routines(|blas| blas.add_gram(a, form, n, first + skipped, panel));
     });
 }
 
@@ -135,17 +139,17 @@ pub(crate) fn mirror_lower(a: &mut [f64], n: usize) {
 /// Overwrites the lower triangle with its Cholesky factor. False if it is not positive definite.
 pub(crate) fn cholesky(a: &mut [f64], n: usize) -> bool {
     assert!(n > 0 && a.len() == n * n);
-    routines().cholesky(a, n) && a[n * n - 1].is_finite()
+    with_routines(|blas| blas.cholesky(a, n)) && a[n * n - 1].is_finite()
 }
 
 /// `x = L^-1 x`, for the leading lower triangle of a matrix whose rows are `stride` apart.
 pub(crate) fn solve_lower(factor: &[f64], stride: usize, x: &mut [f64]) {
     assert!(stride >= x.len().max(1) && factor.len() >= stride * x.len());
-    routines().solve_triangle(factor, stride, Form::Plain, x);
+    with_routines(|blas| blas.solve_triangle(factor, stride, Form::Plain, x));
 }
 
 /// `x = (L L^T)^-1 x`, for `L` as in [`solve_lower`].
 pub(crate) fn solve_cholesky(factor: &[f64], stride: usize, x: &mut [f64]) {
     solve_lower(factor, stride, x);
-    routines().solve_triangle(factor, stride, Form::Transposed, x);
+    with_routines(|blas| blas.solve_triangle(factor, stride, Form::Transposed, x));
 }

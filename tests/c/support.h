@@ -18,6 +18,10 @@
 enum { THREADED_N = 2500, THREADED_D = 500 };
 
 static inline void fail(const char *file, int line, const char *what, const char *why) {
+#ifndef _WIN32
+    /* Only one thread may call exit. Others that fail wait here for good. */
+    flockfile(stderr);
+#endif
     fprintf(stderr, "%s:%d: %s: %s\n", file, line, what, why);
     exit(EXIT_FAILURE);
 }

@@ -3,24 +3,32 @@
 #[cfg(private_openblas)]
 mod buffers;
 
-use super::permit::TABLE_LENGTH;
+use super::permit::{self, Permit};
 use crate::Result;
 use libc::{c_char, c_int};
-use std::{ffi::CStr, sync::OnceLock};
+use std::ffi::CStr;
+use std::sync::{OnceLock, atomic::Ordering::Relaxed};
 
 unsafe extern "C" {
     fn openblas_get_config() -> *const c_char;
     safe fn openblas_get_parallel() -> c_int;
 }
 
-/// Gets OpenBLAS ready, and says how many calls it can take at once.
-pub(super) fn prepare() -> Result<usize> {
+/// Gets OpenBLAS ready, and sets how many calls it can take at once.
+pub(super) fn prepare() -> Result<()> {
+    #[cfg(target_os = "linux")]
+    permit::watch_the_process();
+    let held = Permit::take();
+    if held.is_void() {
+        return Ok(());
+    }
     #[cfg(private_openblas)]
     let calls = buffers::available()?;
     #[cfg(not(private_openblas))]
-    let calls = TABLE_LENGTH;
+    let calls = permit::TABLE_LENGTH;
     // A serial build may have no lock on its buffers, as Debian's has none, and does not say.
-    Ok(calls.min(if openblas_get_parallel() == 0 { 1 } else { TABLE_LENGTH }))
+    permit::MOST_CALLS.store(if openblas_get_parallel() == 0 { 1 } else { calls }, Relaxed);
+    Ok(())
 }
 
 /// Whether OpenBLAS has chosen kernels that are known to compute wrongly.

@@ -1,6 +1,5 @@
-//! The routines of the BLAS and LAPACK that are linked. Each holds a [`Permit`] while they run.
+//! The routines of the BLAS and LAPACK that are linked. Their caller holds a permit.
 
-use super::permit::Permit;
 use super::{Form, Routines};
 use cblas::{Diagonal, Layout::RowMajor, Part, Transpose};
 use libc::{c_char, c_int};
@@ -33,7 +32,6 @@ pub(super) struct System;
 impl Routines for System {
     fn multiply(&self, a: &[f64], x: &[f64], y: &mut [f64]) {
         let (rows, n) = (count(y.len()), count(x.len()));
-        let _permit = Permit::take();
         // SAFETY: `a` holds at least `y.len()` rows of `x.len()` entries, as the caller asserts.
         unsafe { cblas::dgemv(RowMajor, Transpose::None, rows, n, 1.0, a, n, x, 1, 0.0, y, 1) }
     }
@@ -42,7 +40,6 @@ impl Routines for System {
         // Older OpenBLAS multiplies by beta = 0, which would keep a NaN.
         y.fill(0.0);
         let (m, n, lda) = (count(x.len()), count(y.len()), count(stride));
-        let _permit = Permit::take();
         // SAFETY: `a` holds `y.len()` columns of `x.len()` rows, as the caller asserts.
         unsafe { cblas::dgemv(RowMajor, Transpose::Ordinary, m, n, 1.0, a, lda, x, 1, 1.0, y, 1) }
     }
@@ -55,7 +52,6 @@ impl Routines for System {
         };
         let (k, lda, ldc, form) = (count(depth), count(stride), count(n), form.into());
         let (rows, m, part) = (count(panel.len() / n), count(first), &a[first * spacing..]);
-        let _permit = Permit::take();
         // SAFETY: `panel` is whole rows of the product from `first` on, and `part` starts at the same
         // vector of `a`. The first call fills the columns before `first`, the second the triangle.
         unsafe {
@@ -71,7 +67,6 @@ impl Routines for System {
 
     fn cholesky(&self, a: &mut [f64], n: usize) -> bool {
         let (order, mut info) = (count(n), 0);
-        let _permit = Permit::take();
         // SAFETY: `a` is `n x n`. Fortran's upper triangle is the row-major lower one.
         unsafe { dpotrf_(c"U".as_ptr(), &order, a.as_mut_ptr(), &order, &mut info) };
         info == 0
@@ -79,7 +74,6 @@ impl Routines for System {
 
     fn solve_triangle(&self, factor: &[f64], stride: usize, form: Form, x: &mut [f64]) {
         let (n, lda, form) = (count(x.len()), count(stride), form.into());
-        let _permit = Permit::take();
         // SAFETY: `factor` holds `x.len()` rows that are `stride` apart, as the caller asserts.
         unsafe {
             cblas::dtrsv(RowMajor, Part::Lower, form, Diagonal::Generic, n, factor, lda, x, 1)
