@@ -50,6 +50,11 @@ impl Solve<'_> {
         let here = if was_finite { self.ray() } else { None };
         let near = here.filter(|&ray| self.feasibility().is_near(ray, &self.limits()));
         let ray = near.or(self.watch.ray);
+        let error = (self.descent.current.at.errors.gradient + unseen).max(change);
+        let (mut estimate, scales) = (self.estimate_with(error), self.final_scales());
+        if is_stuck && finding == Finding::Smooth && estimate > scales.aim(&self.limits()) {
+            estimate = self.estimate_by_prox(error).await;
+        }
         let (Iterate { x, at, .. }, controller) =
             (&self.descent.current, &self.source.sampler.controller);
         // Steps across a kink show any stiffness, so there only the examination's longest counts.
@@ -57,8 +62,6 @@ impl Solve<'_> {
             .descent
             .pairs
             .largest_stiffness(if matches!(finding, Finding::Jump(_)) { 1 } else { PAIRS });
-        let (mut estimate, scales) =
-            (self.estimate_with((at.errors.gradient + unseen).max(change)), self.final_scales());
         // Only an optimum of 0 brings the objective this near to 0, and then leaves nothing to gain.
         if is_stuck
             && matches!(finding, Finding::Smooth | Finding::Jump(_))

@@ -55,6 +55,19 @@ impl Solve<'_> {
         }
     }
 
+    /// The same with the help of the prox. Where `f` is flat, the term may still bend, or end the way.
+    pub(super) async fn estimate_by_prox(&mut self, error: f64) -> f64 {
+        let plain = self.estimate_of_merit(error);
+        let implied = 0.5 * self.descent.slope * (self.descent.slope / plain);
+        let curvature = implied.min(self.watch.course.least_curvature());
+        let gain = match curvature.is_normal() {
+            true => self.descent.gain_at(&mut self.source, curvature).await,
+            false => None,
+        };
+        let by_prox = gain.map(|gain| (gain.sqrt() + error / (2.0 * curvature).sqrt()).powi(2));
+        by_prox.map_or(plain, |by_prox| plain.min(by_prox)) + self.constraints_gap()
+    }
+
     pub(super) fn estimate(&self) -> f64 {
         self.estimate_with(self.descent.current.at.errors.gradient)
     }

@@ -220,8 +220,11 @@ impl Solve<'_> {
         let (current, first) = (&self.descent.current, self.watch.course.first_true_objective);
         // That point may have gained as much from a violation that is allowed.
         let both = self.source.channel.merit.as_ref().zip(current.at.constrained.as_ref());
-        let of_violation =
-            both.map_or(0.0, |(merit, answer)| AIM * merit.feasibility(answer).of_terms);
+        let of_violation = both.map_or(0.0, |(merit, answer)| {
+            let rows = merit.forces(answer).zip(&merit.restoration.at_haven).zip(&merit.sizes);
+            rows.map(|((force, violation), size)| force.abs() * (2.0 * violation).max(AIM * size))
+                .sum()
+        });
         let margin = ACCEPTABLE.sqrt() * (objective.abs() + (objective - first).abs())
             + of_violation
             + self.descent.noise(current);

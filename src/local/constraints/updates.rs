@@ -118,16 +118,21 @@ impl Solve<'_> {
         }
         let (length, size) = (space::distance(&to.x, &from.x), norm(&to.x));
         let (start, metric) = (&self.watch.course.start, &self.units.metric);
-        let share = |j: usize| {
-            let [before, after] = [from, to].map(|end| extent(end.x[j], start[j], metric.unit(j)));
-            metric.unit(j) * (to.x[j] - from.x[j]).abs() / before.max(after)
-        };
-        let share = space::largest((0..start.len()).map(share).fold(0.0, f64::max));
+        // The terms are those of the point where the solve stays. They shrink at most as far as any variable does.
+        let here = if is_trial { from } else { to };
+        let (mut share, mut shrinking) = (0.0f64, 1.0f64);
+        for (j, &start) in start.iter().enumerate() {
+            let [before, after] = [from, here].map(|end| extent(end.x[j], start, metric.unit(j)));
+            share = share.max(metric.unit(j) * (to.x[j] - from.x[j]).abs() / after);
+            shrinking = shrinking.max(before / after);
+        }
+        let (share, shrinking) = (space::largest(share), space::largest(shrinking));
         let kept = if is_trial { 1.0 } else { (size / (size + length)).powi(2) };
         for (i, (before, after)) in before.values.iter().zip(&after.values).enumerate() {
             let change = ((after - before).abs() - CLEAR * to.at.precision * after.abs()).max(0.0);
             merit.sensitivities[i] = (kept * merit.sensitivities[i]).max((change / length).powi(2));
-            merit.seen_sizes[i] = (kept * merit.seen_sizes[i]).max(change / share);
+            merit.seen_sizes[i] =
+                (kept.min(shrinking.recip()) * merit.seen_sizes[i]).max(change / share);
         }
     }
 

@@ -336,6 +336,18 @@ impl Descent {
         Ok(())
     }
 
+    /// What a proximal gradient step would gain if `f` had this curvature. `None` without a prox, or if it fails so far out.
+    pub(crate) async fn gain_at(
+        &mut self,
+        source: &mut impl Source,
+        curvature: f64,
+    ) -> Option<f64> {
+        let far =
+            self.model.as_mut()?.project_gradient(source, self.current.center(), curvature).await;
+        self.measure_slope(source).await.ok()?;
+        far.ok().map(|(_, gain)| gain.abs())
+    }
+
     pub(crate) fn is_looking_far(&self) -> bool {
         self.model.is_some()
             && self.blind_length.is_some_and(|length| 2.0 * length >= self.long_move())
