@@ -72,6 +72,10 @@ impl Solve<'_> {
             return self.confirm_gradient().await;
         } else if !self.are_constraints_settled() {
             self.watch.probation = None;
+            // Slight weights hide the errors of the constraints' values from the gradient, which sets the tolerance.
+            if aimed.is_some() && self.watch.records.idle_steps >= f64::from(STRIKES) {
+                self.descent.caution = (0.5 * self.descent.caution).max(f64::EPSILON);
+            }
             if (is_stuck || self.descent.slope == 0.0)
                 && let Some(misfit) = self.press_on().await?
             {
