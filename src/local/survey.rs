@@ -11,7 +11,7 @@ use super::solve::Solve;
 use crate::linalg::add_scaled;
 use crate::space;
 use crate::space::{dot, norm};
-use crate::tuning::{ACCEPTABLE, AIM, CURVATURE_WINDOW, LEAP, PROBATION_FALL, ROUNDINGS};
+use crate::tuning::{ACCEPTABLE, AIM, CLEAR, CURVATURE_WINDOW, LEAP, PROBATION_FALL, ROUNDINGS};
 
 impl Solve<'_> {
     /// Whether few probes try every direction, and each costs no more than a step.
@@ -50,14 +50,17 @@ impl Solve<'_> {
         )
     }
 
-    /// A slope below this is what rounding leaves of one that has been projected away, or that constraints hold.
+    /// A slope below this is what rounding or the inner solver's floor leaves of one that has been projected away, or that constraints hold.
     pub(super) fn least_tangent_slope(&self) -> f64 {
         let (slope, at) = (self.descent.slope, &self.descent.current.at);
         if at.constrained.is_none() {
             return f64::EPSILON * slope;
         }
+        let pull = self.feasibility().pull;
+        let of_floor = if at.floor.is_some() { CLEAR * at.errors.gradient } else { 0.0 };
         (ROUNDINGS * ROUNDINGS * f64::EPSILON * slope)
-            .max(self.relative_rounding() * self.feasibility().pull)
+            .max(self.relative_rounding() * pull)
+            .max(of_floor.min(AIM * pull))
     }
 
     /// Leaves what Newton's step would gain in `watch.surveyed`, if the probes account for the whole slope.
