@@ -83,8 +83,12 @@ impl Solve<'_> {
             }
             return Ok(None);
         }
-        let is_stuck =
-            is_stuck || matches!(self.feasibility().stage, Stage::Exhausted | Stage::Lost);
+        let seen = self.feasibility();
+        // The next step takes up the objective again.
+        if seen.stage == Stage::Restoring && seen.is_acceptable(&self.limits()) {
+            return Ok(None);
+        }
+        let is_stuck = is_stuck || matches!(seen.stage, Stage::Exhausted | Stage::Lost);
         let is_due = is_stuck
             || self.descent.slope == 0.0
             || (aimed.is_none() && self.has_passed_probation() && self.has_news());
