@@ -56,6 +56,18 @@ def raw_variables(rng, tells_scales):
     return Case(program, x_units=x_units, tells_scales=tells_scales)
 
 
+def raw_face(rng):
+    program = plant(rng, curved=0, condition=0)
+    return Case(program, x_units=10.0 ** rng.integers(-3, 4, len(program.x0)))
+
+
+def face_by_cg(rng):
+    """Only the inner solver's errors give the face of solutions a slope."""
+    sizes = int(rng.integers(20, 50)), int(rng.integers(1, 7))
+    program = plant(rng, *sizes, condition=0, curved=0, has_state=True)
+    return Case(program, is_warm=True, returns=int(rng.integers(3)))
+
+
 def with_cg(rng, is_warm, returns):
     sizes = int(rng.integers(20, 50)), int(rng.integers(1, 7))
     term = rng.choice(["free", "box"])
@@ -119,6 +131,9 @@ FAMILIES = {
     "objective-vertex": vertex,
     "objective-face": planted(curved=0, condition=0),
     "objective-distant-face": planted(curved=0, condition=0, distance=100),
+    "objective-raw-face": raw_face,
+    "objective-face-by-cg": face_by_cg,
+    "objective-on-a-ball": planted(term="ball", curved=0, condition=0),
     "objective-singular": made_by(programs.singular),
     "objective-constant": planted(weak=1, condition=0),
     "objective-zero": planted(least=0),

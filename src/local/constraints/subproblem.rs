@@ -13,7 +13,7 @@ use crate::linalg::{Metric, mirror_lower};
 use crate::local::descent::{Descent, Outcome};
 use crate::local::inquiry::Inquiry;
 use crate::space;
-use crate::tuning::{AIM, CLEAR, SPAN, STRIKES};
+use crate::tuning::{ACCEPTABLE, AIM, CLEAR, SPAN, STRIKES};
 
 /// The stiffness of the proximal term over the model's, where the constraints are consistent.
 const BOLDEST: f64 = 1e10;
@@ -93,13 +93,29 @@ impl Subproblem<'_, '_> {
         let (theta, anchor) = (self.descent.pairs.theta, self.anchor);
         let of_start = self.energy(|i, penalty| penalty.excess(self.answer.values[i]));
         let usual = of_start + slope * (slope / theta) + self.energy_of_forces(|i| anchor[i]);
-        let boldness = least.max(BOLDEST * theta);
-        let bold = self.solve(boldness).await?;
-        if self.energy_of_forces(|i| bold.multipliers[i] - anchor[i]) <= INCREDIBLE * usual {
-            return Ok((bold, boldness));
+        let mut boldness = least.max(BOLDEST * theta);
+        let mut proposal = self.solve(boldness).await?;
+        if self.energy_of_forces(|i| proposal.multipliers[i] - anchor[i]) > INCREDIBLE * usual {
+            boldness = least.max(theta * (CLEAR * usual / of_start).min(BOLDEST).sqrt());
+            proposal = self.solve(boldness).await?;
         }
-        let modest = least.max(theta * (CLEAR * usual / of_start).min(BOLDEST).sqrt());
-        Ok((self.solve(modest).await?, modest))
+        // A row is weighed by its steepest variable. In unequal units it may then hardly hold the others.
+        let most = (2.0 * self.worst_miss(&self.answer.values)).max(ACCEPTABLE.sqrt());
+        while self.worst_miss(&proposal.values) > most && f64::EPSILON * boldness < theta {
+            boldness *= SPAN;
+            proposal = self.solve(boldness).await?;
+        }
+        Ok((proposal, boldness))
+    }
+
+    /// The largest `miss` of a constraint, for the size of its terms.
+    fn worst_share(&self, miss: impl Fn(usize, &Penalty) -> f64) -> f64 {
+        let rows = self.merit.penalties.iter().zip(&self.merit.sizes).enumerate();
+        rows.map(|(i, (penalty, size))| miss(i, penalty).abs() / size).fold(0.0, f64::max)
+    }
+
+    fn worst_miss(&self, values: &[f64]) -> f64 {
+        self.worst_share(|i, penalty| penalty.excess(values[i]))
     }
 
     /// Leaves the step in the descent's direction.
@@ -152,17 +168,23 @@ impl Subproblem<'_, '_> {
         let mut now = self.propose(self.anchor.to_vec()).await?;
         let of_start = self.energy(|i, penalty| penalty.excess(self.answer.values[i]));
         let rounding = self.energy(|i, _| f64::EPSILON * self.merit.sizes[i]);
+        let least_share = (self.worst_miss(&self.answer.values) / CLEAR).max(AIM);
         let (mut least, mut idle, mut was_whole) = (f64::INFINITY, 0, false);
         for _ in 0..NEWTON_STEPS {
-            let error = self.energy(|i, penalty| {
-                match (self.relaxed(&now, i, stiffness), now.multipliers[i]) {
-                    (value, 0.0) => penalty.excess(value),
-                    (value, multiplier) => value - penalty.limit_for(multiplier),
-                }
-            });
+            let miss = |i: usize, penalty: &Penalty| match (
+                self.relaxed(&now, i, stiffness),
+                now.multipliers[i],
+            ) {
+                (value, 0.0) => penalty.excess(value),
+                (value, multiplier) => value - penalty.limit_for(multiplier),
+            };
+            let error = self.energy(miss);
             idle += u32::from(was_whole && error > 0.5 * least);
             least = least.min(error);
-            if error <= AIM * (now.promise.abs() + of_start) + rounding || idle >= STRIKES {
+            // The energy weighs a row by its steepest variable, so in unequal units it can hide a large miss.
+            let is_solved = error <= AIM * (now.promise.abs() + of_start) + rounding
+                && self.worst_share(miss) <= least_share;
+            if is_solved || idle >= STRIKES {
                 break;
             }
             let target = self.newton_step(&now, stiffness);
