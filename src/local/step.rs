@@ -47,7 +47,8 @@ impl Solve<'_> {
                 self.follow_search(search);
             }
             self.watch.has_just_stepped = search.gain.is_some();
-            if search.has_overshot && !self.descent.pairs.is_empty() {
+            let is_suspect = search.has_overshot || (search.gain.is_some() && self.is_far_leap());
+            if is_suspect && !self.descent.pairs.is_empty() {
                 self.source.sampler.controller.doubt();
             }
             if let Some(gain) = search.gain {
@@ -93,6 +94,14 @@ impl Solve<'_> {
             || self.descent.slope == 0.0
             || (aimed.is_none() && self.has_passed_probation() && self.has_news());
         if is_due { self.conclude(is_stuck).await } else { Ok(None) }
+    }
+
+    /// Whether the step to `next` dwarfs `x` under constraints. Along a face of solutions, errors alone may drive that.
+    fn is_far_leap(&self) -> bool {
+        let (from, to) = (&self.descent.current, &self.descent.next);
+        from.at.constrained.is_some()
+            && from.at.errors.gradient > 0.0
+            && space::distance(&from.x, &to.x) > 2.0 * space::norm(&from.x)
     }
 
     /// After a failed step, tests on a mere hope would fail as before, and clear the count of the setbacks each time.
