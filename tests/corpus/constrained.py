@@ -19,6 +19,19 @@ from play import CutOff
 from run import conclude, each
 
 QUICK_SEEDS, SEEDS = (0, 2), (0, 20)
+# Each of these has a difficulty that is too rare for the seeds above to meet, and must end well.
+RARE = {
+    ("objective-raw-face", 4, "adjoint"): "a far excursion inflates the size of the terms",
+    ("objective-raw-face", 8, "adjoint"): "an earlier point has gained from its violation",
+    ("objective-raw-face", 19, "jacobian"): "the subproblem's energy hides a large miss",
+    ("objective-raw-face", 1778, "jacobian"): "a row hardly holds its flattest variables",
+    ("objective-face-by-cg", 6, "jacobian"): "the inner solver's floor gives the face a slope",
+    ("objective-face-by-cg", 18, "jacobian"): "the gradient hides the errors of the values",
+    ("objective-face-by-cg", 568, "jacobian"): "errors drive ever longer steps along the face",
+    ("objective-on-a-ball", 16, "adjoint"): "only the term bends",
+    ("raw-variables", 950, "adjoint"): "the units change between updates of the multipliers",
+    ("unbounded", 16, "adjoint"): "the objective falls while the constraints are restored",
+}
 LEAST_WELL = 0.98
 VERDICTS = "well", "bad", "false", "blame"
 
@@ -108,6 +121,13 @@ def targets(records):
     yield not broken, f"{broken} break a property"
 
 
+def rare_difficulties(families):
+    for (family, seed, form), difficulty in RARE.items():
+        if family in families:
+            record = solve(family, seed, form)
+            yield record.verdict == "well" and not record.faults, f"{family}/{seed}: {difficulty}"
+
+
 def main():
     forms = "jacobian", "adjoint", "scipy"
     parser = argparse.ArgumentParser(description=__doc__)
@@ -136,7 +156,7 @@ def main():
 
     family_table(found)
     print(*(f"\n{r.line}" for r in found if r.verdict != "well" or r.faults), sep="")
-    results = list(targets(found))
+    results = [*targets(found), *rare_difficulties(names)]
     for holds, sentence in results:
         print("ok  " if holds else "FAIL", sentence)
     passed = sum(holds for holds, _ in results)

@@ -249,6 +249,7 @@ impl Merit {
     /// The variables have new units, in which gradients are about this many times as large.
     pub(in crate::local) fn rescale(&mut self, growth: f64) {
         self.restoration.rescale(growth);
+        self.updates.forget_distances();
         self.stiffness *= growth * growth;
         self.first_stiffness *= growth * growth;
         self.sensitivities.iter_mut().for_each(|sensitivity| *sensitivity *= growth * growth);

@@ -37,6 +37,11 @@ impl Updates {
         steps: 0.0,
         mark: (0.0, 0.0),
     };
+
+    /// Distances in other units set no record for those to come.
+    pub(super) fn forget_distances(&mut self) {
+        (self.last, self.least, self.futile) = (f64::INFINITY, f64::INFINITY, 0);
+    }
 }
 
 impl Solve<'_> {
