@@ -396,3 +396,26 @@ def test_bounds_for_each_entry_go_with_a_penalty_or_a_simplex():
     for prox, expected in (tom.prox.l1([1, 0.2, 1]), 0.3), (tom.prox.simplex(), 0.2):
         result = tom.minimize(fun, np.zeros(3), bounds, prox)
         assert result.x == pytest.approx([0.1, expected, 0.7])
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        {"bounds": (0, None)},
+        {"prox": tom.prox.l2_ball(1e20)},
+        {"prox": lambda request: tom.Answer(0.0, prox=np.maximum(request.point, 0))},
+    ],
+    ids=["bounds", "ball", "own"],
+)
+def test_a_step_that_rounding_swallows_is_no_convergence(term):
+    """So far from 0, the doubles are too far apart for any to be within the tolerance."""
+    offset = 1e13
+    for seed in range(30):
+        centre = np.random.default_rng(seed).uniform(0.1, 0.9, 3)
+
+        def fun(x, tol, centre=centre):
+            miss = (x - offset) - centre
+            return 1 + miss @ miss, 2 * miss
+
+        result = tom.minimize(fun, np.full(3, offset), tolerance=1e-12, **term)
+        assert result.status == "rounding_limit"

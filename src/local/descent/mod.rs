@@ -345,7 +345,8 @@ impl Descent {
         let far =
             self.model.as_mut()?.project_gradient(source, self.current.center(), curvature).await;
         self.measure_slope(source).await.ok()?;
-        far.ok().map(|(_, gain)| gain.abs())
+        // The slope still shows a step that the rounding of `x` has swallowed.
+        far.ok().map(|(slope, gain)| gain.abs().max(slope * (slope / curvature)))
     }
 
     pub(crate) fn is_looking_far(&self) -> bool {
